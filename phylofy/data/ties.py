@@ -1,0 +1,60 @@
+"""Which waits are ties, and what the ties say about how the ages were rounded."""
+
+import numpy as np
+
+from phylofy.data.waits import WaitingTimes
+from phylofy.errors import counted
+from phylofy.values import Array
+
+# Sorted waits that jump by this factor are taken to be of two kinds.
+GAP = 30
+
+
+def tied(waits: WaitingTimes) -> Array:
+    """Mark the waits that are zero but for the noise in the tree."""
+    return waits.durations <= tie_threshold(waits.durations, waits.noise)
+
+
+def tie_threshold(durations: Array, noise: float) -> float:
+    """The noise, or a little more if a cluster of waits straddles it below a clear gap."""
+    near = durations <= 4 * noise
+    if not near.any() or near.all():
+        return noise
+    top = float(durations[near].max())
+    return max(top, noise) if durations[~near].min() >= GAP * top else noise
+
+
+def natural_resolution(waits: WaitingTimes) -> float:
+    """The smallest wait that is no tie, where ties exist; otherwise 0."""
+    ties = tied(waits)
+    return float(waits.durations[~ties].min()) if ties.any() and not ties.all() else 0.0
+
+
+def on_grid(waits: WaitingTimes, resolution: float) -> bool:
+    """Whether the shorter waits are multiples of the resolution, as rounding leaves them."""
+    steps = np.sort(waits.durations[~tied(waits)])[:20] / resolution
+    return bool(np.mean(abs(steps - steps.round()) < 0.05) >= 0.9)
+
+
+def near_ties(waits: WaitingTimes) -> Array:
+    """Mark a few waits far shorter than the rest: what resolving a polytomy at random leaves."""
+    ties = tied(waits)
+    ordered = np.sort(waits.durations[~ties])
+    if waits.noise > 0 and len(ordered) >= 6:
+        jumps = np.diff(np.log(ordered[: len(ordered) // 2 + 1]))
+        # k exponential waits fall below a gap g with probability near g^-k.
+        stark = (jumps >= np.log(GAP)) & (jumps * np.arange(1, len(jumps) + 1) >= 10)
+        if stark.any():
+            return ~ties & (waits.durations <= ordered[stark.nonzero()[0][-1]])
+    return np.zeros_like(ties)
+
+
+def tie_warnings(durations: Array, noise: float) -> tuple[str, ...]:
+    count = np.count_nonzero(durations <= tie_threshold(durations, noise))
+    if not count:
+        return ()
+    return (
+        f"tied branching times: {int(count):,} of {counted(len(durations), 'wait')} "
+        f"{'is' if count == 1 else 'are'} zero or within the tree's rounding noise "
+        "(polytomies, or rounded ages).",
+    )

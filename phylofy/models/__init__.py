@@ -1,0 +1,1 @@
+"""The Mittag-Leffler law, rate families, processes and simulation."""

@@ -1,0 +1,160 @@
+"""The Mittag-Leffler functions behind the likelihood, as Chebyshev series in ``nu`` and ``z``.
+
+With ``z = exp(x) = rate * t^nu`` and ``s = PIVOT/(PIVOT + z)``, each function is written around
+a factor ``H(nu, s)`` that is bounded and smooth on the whole closed square::
+
+    density    E_{nu,nu}(-z)/nu     = exp(-z) + (1 - nu) s^2 H
+    survival   E_{nu,1}(-z)         = exp(-z) + (1 - nu) s H
+    cdf        E_{nu,nu+1}(-z)      = s H        times z: the distribution function
+    area       E_{nu,nu+2}(-z)      = s H        times z t: that function's integral
+
+So the error is relative everywhere, in the far tail and as ``nu`` reaches 1.
+``scripts/make_kernels.py`` computes the coefficients.
+
+A *jet* stacks a function with its derivatives: (f, f_nu, f_x, f_nu_nu, f_nu_x, f_x_x).
+"""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from phylofy.values import Array
+
+with np.load(Path(__file__).with_name("kernels.npz")) as _stored:
+    _TABLES = dict(_stored)
+PIVOT = float(_TABLES.pop("pivot"))
+# Past this x every function is a pure power of z, and s^2 is near underflow.
+X_LIMIT = 300.0
+_POWER = {"density": 2, "survival": 1, "cdf": 1, "area": 1}
+_NU_ORDERS = np.arange(len(_TABLES["density"]))
+_JET_TERMS = 44
+# The number of points whose basis fits in the processor's cache.
+_BLOCK = 2048
+
+
+def log_density_factor(nu: Array, x: Array) -> Array:
+    """``ln(E_{nu,nu}(-z)/nu)``. ``x`` is flat, and ``nu`` has one value or one for each."""
+    return _log_with_exponential("density", nu, x)
+
+
+def log_tails(nu: Array, x: Array) -> tuple[Array, Array]:
+    """The logs of the distribution and survival functions, each taken from the smaller one."""
+    clipped = np.minimum(x, X_LIMIT)
+    s = PIVOT / (PIVOT + np.exp(clipped))
+    lower = clipped + np.log(s * _smooth_factor("cdf", nu, 1 - 2 * s))
+    upper = _log_with_exponential("survival", nu, x)
+    early, smaller = lower < upper, np.minimum(lower, upper)
+    larger = np.log1p(-np.exp(smaller))
+    return np.where(early, smaller, larger), np.where(early, larger, smaller)
+
+
+def _log_with_exponential(name: str, nu: Array, x: Array) -> Array:
+    clipped = np.minimum(x, X_LIMIT)
+    z = np.exp(clipped)
+    s = PIVOT / (PIVOT + z)
+    tail = (1 - nu) * s ** _POWER[name] * _smooth_factor(name, nu, 1 - 2 * s)
+    with np.errstate(divide="ignore", over="ignore"):
+        result = np.log(np.exp(-z) + tail) - _POWER[name] * (x - clipped)
+        return np.where(nu == 1, -np.exp(x), result) if (nu == 1).any() else result
+
+
+def _smooth_factor(name: str, nu: Array, u: Array) -> Array:
+    result = np.empty_like(u)
+    table = _TABLES[name]
+    shared = _nu_basis(nu[:1])[0] @ table if len(u) and nu.min() == nu.max() else None
+    for start in range(0, len(u), _BLOCK):
+        part = slice(start, start + _BLOCK)
+        basis = _basis(u[part], table.shape[1])
+        if shared is None:
+            result[part] = np.einsum("pk,kp->p", _nu_basis(nu[part]) @ table, basis)
+        else:
+            result[part] = np.einsum("k,kp->p", shared, basis)
+    return result
+
+
+def _nu_basis(nu: Array) -> Array:
+    return np.cos(np.arccos(2 * nu - 1)[:, None] * _NU_ORDERS)
+
+
+def _basis(u: Array, terms: int) -> Array:
+    """Chebyshev polynomials, doubling their number at each step: T(m+k) = 2 T(m) T(k) - T(m-k)."""
+    basis = np.empty((terms, *u.shape))
+    basis[0], basis[1] = 1, u
+    known = 1
+    while known < terms - 1:
+        count = min(known, terms - 1 - known)
+        block = basis[known + 1 : known + 1 + count]
+        np.multiply(basis[1 : count + 1], 2 * basis[known], out=block)
+        block -= basis[known - count : known][::-1]
+        known += count
+    return basis
+
+
+@cache
+def _jet_table(name: str) -> Array:
+    """Coefficients for the jet of ``s^k H``, with ``s^k`` left outside."""
+    size = _JET_TERMS
+    times_u = (np.eye(size, k=1) + np.eye(size, k=-1)) / 2
+    times_u[0, 1] = 1
+    d_u = np.pad(chebyshev.chebder(np.eye(size), axis=1), ((0, 0), (0, 1)))
+    # du/dx = (1 - u^2)/2 and d(ln s)/dx = -(1 + u)/2.
+    d_x = (d_u - d_u @ times_u @ times_u - _POWER[name] * (np.eye(size) + times_u)) / 2
+    d_nu = np.pad(chebyshev.chebder(np.eye(len(_NU_ORDERS)), scl=2), ((0, 1), (0, 0)))
+    h = np.pad(_TABLES[name][:, : size - 2], ((0, 0), (0, 2)))
+    return np.hstack([h, d_nu @ h, h @ d_x, d_nu @ d_nu @ h, d_nu @ h @ d_x, h @ d_x @ d_x])
+
+
+def _jet_coefficients(name: str, nu: Array) -> Array:
+    jet = (_nu_basis(nu) @ _jet_table(name)).reshape(len(nu), 6, _JET_TERMS)
+    if name == "area":
+        return jet
+    product = jet * (1 - nu)[:, None, None]
+    product[:, 1] -= jet[:, 0]
+    product[:, 3] -= 2 * jet[:, 1]
+    product[:, 4] -= jet[:, 2]
+    return product
+
+
+def _series_jets(coefficients: Array, u: Array, last: Array | None = None) -> Array:
+    """Sum each row's series at its points; ``last`` has other series for the last column."""
+    rows, columns = u.shape
+    jets = np.empty((6, rows, columns))
+    by_row = jets.transpose(1, 0, 2)
+    step = max(1, _BLOCK // columns)
+    for top in range(0, rows, step):
+        band = slice(top, top + step)
+        for left in range(0, columns, _BLOCK):
+            basis = _basis(u[band, left : left + _BLOCK], _JET_TERMS).transpose(1, 0, 2)
+            np.matmul(coefficients[band], basis, out=by_row[band, :, left : left + _BLOCK])
+        if last is not None:
+            by_row[band, :, -1:] = last[band] @ basis[:, :, -1:]
+    return jets
+
+
+def wait_jets(nu: Array, x: Array, *, censored: bool) -> Array:
+    """Jets of the density factor at ``x`` (a row for each ``nu``), for ``x <= X_LIMIT``.
+
+    If ``censored``, the last column holds the survival function's instead.
+    """
+    z = np.exp(x)
+    s = PIVOT / (PIVOT + z)
+    last = _jet_coefficients("survival", nu) if censored else None
+    jets = _series_jets(_jet_coefficients("density", nu), 1 - 2 * s, last)
+    power = s * s
+    if censored:
+        power[:, -1] = s[:, -1]
+    jets *= power
+    decay = np.exp(-np.minimum(z, 700))  # subnormal numbers are slow
+    jets[0] += decay
+    decay *= np.minimum(z, 700)
+    jets[2] -= decay
+    jets[5] += decay * (np.minimum(z, 700) - 1)
+    return jets
+
+
+def area_jets(nu: Array, x: Array) -> Array:
+    """Jets of ``E_{nu,nu+2}(-z)``."""
+    s = PIVOT / (PIVOT + np.exp(x))
+    return _series_jets(_jet_coefficients("area", nu), 1 - 2 * s) * s
