@@ -1,0 +1,1 @@
+"""From a file, text or foreign object to trees and times."""

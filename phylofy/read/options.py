@@ -1,0 +1,78 @@
+"""The options for reading a source, checked once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, TypedDict
+
+from phylofy.data.dating import DEFAULT_TOLERANCE
+from phylofy.errors import PhylofyError, suggestion
+from phylofy.values import choice, finite, positive, whole
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keyword options of `phylofy.load`, for the functions that pass them on."""
+
+    drop: str | Sequence[str]
+    clade: str | Sequence[str]
+    prune_extinct: bool
+    stem: bool
+    scale: float
+    tolerance: float
+    tree: int | str | None
+    input: str
+    column: int | str | None
+    n0: int | None
+    decimal: str | None
+    encoding: str | None
+    reader: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    drop: tuple[str, ...] = ()
+    clade: tuple[str, ...] = ()
+    prune_extinct: bool = False
+    stem: bool = False
+    scale: float = 1.0
+    tolerance: float = DEFAULT_TOLERANCE
+    tree: int | str | None = None
+    input: str = "ages"
+    column: str | None = None
+    n0: int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    reader: str = "phylofy"
+    burnin: float = 0
+    thin: int = 1
+
+
+def checked_reading(**given: Any) -> Reading:
+    known = [field.name for field in fields(Reading)]
+    for name in given.keys() - set(known):
+        raise TypeError(f"unknown option {name!r}. {suggestion(name, known)}")
+    values = {**vars(Reading()), **given}
+    for name in ("drop", "clade"):
+        names = values[name]
+        values[name] = (names,) if isinstance(names, str) else tuple(map(str, names or ()))
+    values["column"] = None if values["column"] is None else str(values["column"])
+    values["thin"] = whole("thin", values["thin"], 1)
+    options = Reading(**values)
+    positive("scale", options.scale)
+    choice("input", options.input, ("ages", "waits", "events"))
+    choice("reader", options.reader, ("phylofy", "dendropy"))
+    choice("decimal", options.decimal or ".", (".", ","))
+    if not 0 <= finite("tolerance", options.tolerance) < 1:
+        raise PhylofyError("tolerance is a share of the tree's height. Give one from 0 to below 1.")
+    if finite("burnin", options.burnin) < 0 or (options.burnin >= 1 and options.burnin % 1):
+        raise PhylofyError(f"burnin is {options.burnin}. Give a share below 1 or a count of trees.")
+    if options.n0 is not None and options.input == "ages":
+        raise PhylofyError("n0 is for a death process. Add --input waits or --input events.")
+    _check_encoding(options.encoding)
+    return options
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        "text".encode(encoding or "utf-8")
+    except (LookupError, UnicodeError):
+        raise PhylofyError(f"{encoding!r} is no encoding. Give one such as cp1251.") from None

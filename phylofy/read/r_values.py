@@ -1,0 +1,79 @@
+"""R's serialised objects as plain Python values. No R code is ever evaluated."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import DamagedFileError
+from phylofy.read.streams import decoded
+
+# How a .rda or .RData file starts, and how a .rds file does.
+WORKSPACE_MAGIC = tuple(b"RD%c%c" % (kind, version) for kind in b"XAB" for version in b"23")
+OBJECT_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n")
+_MAX_NESTING = 30
+
+
+@dataclass(frozen=True)
+class RValue:
+    """``kind`` is numbers, strings, list or other."""
+
+    kind: str
+    items: Any = ()
+    attributes: dict[str, "RValue"] = field(default_factory=dict)
+
+    def strings(self, attribute: str) -> list[str]:
+        value = self.attributes.get(attribute)
+        return list(value.items) if value and value.kind == "strings" else []
+
+    @property
+    def members(self) -> dict[str, "RValue"]:
+        """The named elements of a list."""
+        return dict(zip(self.strings("names"), self.items, strict=False))
+
+
+def parse_r_data(content: bytes, place: str) -> dict[str, RValue]:
+    """The objects in a workspace by name. The one object of a .rds file has an empty name."""
+    from rdata.parser import parse_data
+
+    workspace = content.startswith(WORKSPACE_MAGIC)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            top = parse_data(content, extension=".rda" if workspace else ".rds").object
+        return _pairs(top, 0) if workspace else {"": _value(top, 0)}
+    except Exception as error:  # rdata has no error type of its own
+        raise DamagedFileError(
+            f"{place}: the R data cannot be read ({type(error).__name__}: {error}). In R, save "
+            "the tree alone with saveRDS() or ape::write.tree()."
+        ) from None
+
+
+def _pairs(node: Any, depth: int) -> dict[str, RValue]:
+    pairs = {}
+    while node is not None and node.info.type.name == "LIST":
+        symbol = node.tag and (node.tag.referenced_object or node.tag)
+        if symbol is not None:
+            pairs[_string(symbol.value)] = _value(node.value[0], depth + 1)
+        node = node.value[1]
+    return pairs
+
+
+def _value(node: Any, depth: int) -> RValue:
+    kind = node.info.type.name
+    if kind not in ("INT", "REAL", "STR", "VEC") or depth > _MAX_NESTING:
+        return RValue("other")
+    attributes = _pairs(node.attributes, depth)
+    if kind == "STR":
+        return RValue("strings", [_string(item) for item in node.value], attributes)
+    if kind == "VEC":
+        return RValue("list", [_value(item, depth + 1) for item in node.value], attributes)
+    if "levels" in attributes:
+        return RValue("other")
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+        return RValue("numbers", np.ma.filled(node.value.astype(float), np.nan) + 0.0, attributes)
+
+
+def _string(node: Any) -> str:
+    return "NA" if node.value is None else decoded(node.value)

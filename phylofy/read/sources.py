@@ -1,0 +1,173 @@
+"""What a SOURCE means: a path, text, a dataset's name, or an object already in memory."""
+
+import io
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from phylofy.data.times import BranchingTimes
+from phylofy.data.tree import Tree
+from phylofy.data.waits import WaitingTimes
+from phylofy.errors import PhylofyError, shorten, suggestion
+from phylofy.read import formats, packages
+from phylofy.read.dendropy_trees import from_dendropy
+from phylofy.read.entries import CutOff, Entry
+from phylofy.read.options import Reading
+from phylofy.read.tables import read_table
+
+EXAMPLES = {
+    "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",
+    "yule": "a simulated tree of 120 tips: Yule, lambda = 0.2",
+    "posterior": "100 simulated trees of 60 tips: one bursty tree (nu = 0.8) with jittered dates",
+}
+_DATASET = re.compile(r"([A-Za-z][A-Za-z0-9.]+)::?([^\s:$/]+)(?:[$/:](.+))?")
+_FILE_SUFFIX = re.compile(r"\.(rda|rdata|rds|gz|tgz|tre|trees|nwk|nex|csv|txt)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Source:
+    """``entries`` starts from the beginning at each call. ``title`` names an unnamed tree."""
+
+    place: str
+    title: str
+    entries: Callable[[], Iterable[Entry | CutOff]]
+
+
+def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
+    """Files stay open until ``stack`` closes."""
+    if isinstance(source, os.PathLike):
+        return _named(os.fspath(source), options, stack)
+    if isinstance(source, str):
+        if os.path.exists(source) or not re.search(r"^\s*[(\[]|\(.*;|\n|^#", source):
+            return _named(source, options, stack)
+        source = source.encode(errors="replace")
+    if isinstance(source, bytes):
+        return _opened(io.BytesIO(source), "the text", "tree", None, options)
+    if hasattr(source, "read") and _library(source) != "dendropy":
+        return _opened(_spooled(source, stack), "the stream", "tree", None, options)
+    entries = list(_object_entries(source, options, stack))
+    return Source("the data", "data", lambda: entries)
+
+
+def split_path(text: str) -> tuple[Path, str | None] | None:
+    """The longest start of ``text`` that is a path, and the selector after its colon."""
+    cuts = [len(text), *(match.start() for match in re.finditer(":", text))]
+    for cut in sorted(cuts, reverse=True):
+        path = os.path.expanduser(text[:cut])
+        if cut and os.path.exists(path):
+            return Path(path), text[cut + 1 :] or None
+    return None
+
+
+def _named(text: str, options: Reading, stack: ExitStack) -> Source:
+    if text == "-":
+        return _opened(_spooled(sys.stdin, stack), "standard input", "stdin", None, options)
+    if text.startswith("example:"):
+        name = text.removeprefix("example:")
+        if name not in EXAMPLES:
+            raise PhylofyError(f"there is no example {name!r}. {suggestion(name, EXAMPLES)}")
+        handle = open_file(Path(__file__).parents[1] / "examples" / f"{name}.nex", stack)
+        return _opened(handle, text, name, None, options)
+    located, dataset = split_path(text), _DATASET.fullmatch(text)
+    if dataset and _FILE_SUFFIX.search(dataset[1]):
+        dataset = None
+    if located and located[0].is_dir():
+        datasets = packages.folder_datasets(located[0])
+        if datasets or not dataset:  # a folder may merely share an installed package's name
+            entries = formats.package_entries(datasets, str(located[0]), located[1], options)
+            return Source(text, located[1] or located[0].name, lambda: entries)
+    elif located:
+        path, selector = located
+        title = selector or Path(path.name.removesuffix(".gz")).stem
+        return _opened(open_file(path, stack), str(path), title, selector, options)
+    if dataset:
+        from phylofy.r.datasets import serialised_dataset
+
+        content = serialised_dataset(dataset[1], dataset[2])
+        entries = formats.r_entries(content, f"{dataset[1]}:{dataset[2]}", dataset[3], options)
+        return Source(text, dataset[2], lambda: entries)
+    raise _not_found(text)
+
+
+def open_file(path: Path, stack: ExitStack) -> IO[bytes]:
+    try:
+        handle = stack.enter_context(path.open("rb"))
+    except OSError as error:
+        raise PhylofyError(f"{path}: {error.strerror}. Check the file's permissions.") from None
+    return handle if handle.seekable() else _spooled(handle, stack)
+
+
+def _spooled(stream: Any, stack: ExitStack) -> IO[bytes]:
+    """A copy that can be read twice, as finding the format and a burn-in share require."""
+    copy = stack.enter_context(tempfile.SpooledTemporaryFile(2**24))  # noqa: SIM115
+    stream = getattr(stream, "buffer", stream)
+    if isinstance(stream.read(0), str):
+        stream = io.BytesIO(stream.read().encode(errors="replace"))
+    shutil.copyfileobj(stream, copy)
+    return copy
+
+
+def _opened(
+    handle: IO[bytes], place: str, title: str, selector: str | None, options: Reading
+) -> Source:
+    return Source(place, title, lambda: formats.file_entries(handle, place, selector, options))
+
+
+def _not_found(text: str) -> PhylofyError:
+    path = Path(text.rpartition(":")[0] if _FILE_SUFFIX.search(text.rpartition(":")[0]) else text)
+    siblings = os.listdir(path.parent) if os.path.isdir(path.parent) else []
+    hint = suggestion(path.name, siblings)
+    if not hint.startswith("Did"):
+        hint = "Give a path, package:dataset, or an example such as example:bursty."
+    return PhylofyError(f"{shorten(str(path), 200)}: there is no such file. {hint}")
+
+
+def _library(value: Any) -> str:
+    roots = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return next((name for name in ("dendropy", "rpy2", "pandas") if name in roots), "")
+
+
+def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[Entry | CutOff]:
+    library = _library(value)
+    if library == "dendropy" and hasattr(value, "seed_node"):
+        value = from_dendropy(value)
+    if isinstance(value, Tree | BranchingTimes | WaitingTimes):
+        yield Entry(value, value.name or "the tree", value.name)
+    elif library == "rpy2":
+        from phylofy.r.datasets import serialised
+
+        yield from formats.r_entries(serialised(value), "the R object", None, options)
+    elif library == "pandas" and value.ndim == 2:
+        text = value.to_csv(index=False, sep="\t", header=[f"{name}" for name in value.columns])
+        text = text if isinstance(value.columns[0], str) else text.partition("\n")[2]
+        yield Entry(read_table(text, "the table", options.input, options.column, "."), "the table")
+    elif not isinstance(value, Iterable) or isinstance(value, dict):
+        raise PhylofyError(
+            f"a {type(value).__name__} cannot be loaded. Give a path, Newick text, a list of "
+            "times, a DendroPy tree or an R phylo."
+        )
+    else:
+        yield from _item_entries(
+            value if isinstance(value, np.ndarray) else list(value), options, stack
+        )
+
+
+def _item_entries(items: Any, options: Reading, stack: ExitStack) -> Iterator[Entry | CutOff]:
+    if isinstance(items, np.ndarray) or not items or isinstance(items[0], int | float | np.number):
+        yield Entry(np.array(items, dtype=object if isinstance(items, list) else None), "the list")
+        return
+    for item in items:
+        with ExitStack() as inner:
+            source = open_source(item, options, inner)
+            for entry in source.entries():
+                unnamed = isinstance(entry, Entry) and not entry.name and source.title != "tree"
+                yield replace(entry, name=source.title) if unnamed else entry  # type: ignore[call-arg]
