@@ -1,0 +1,1 @@
+"""Estimates, intervals, model comparison and diagnostics."""

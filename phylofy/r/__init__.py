@@ -1,0 +1,1 @@
+"""Everything that talks to R, and the only importer of rpy2."""

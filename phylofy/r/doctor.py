@@ -1,0 +1,99 @@
+"""Whether R, rpy2 and the R packages work, and the command that mends each.
+
+Every probe runs in a child process, because a mismatched rpy2 can crash its interpreter.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib import metadata
+
+PACKAGES = ("ape", "nortest", "laser")
+INSTALL_R = (
+    "Install R: `sudo apt-get install r-base-dev` on Debian or Ubuntu, `brew install r` on macOS."
+)
+_VERSIONS = """
+for (name in commandArgs(TRUE))
+  if (requireNamespace(name, quietly = TRUE)) cat("found", name, format(packageVersion(name)), "\\n")
+"""
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    ok: bool
+    detail: str
+    remedy: str | None = None
+
+
+def doctor() -> list[Check]:
+    """Check R, rpy2, ape, nortest and laser. None of them is needed to fit a tree."""
+    version = r_version()
+    if version is None:
+        missing = [Check(name, False, "needs R", INSTALL_R) for name in ("rpy2", *PACKAGES)]
+        return [Check("R", False, "not found", INSTALL_R), *missing]
+    output = _run([_r_program("Rscript"), "-e", " ".join(_VERSIONS.split()), *PACKAGES]).stdout
+    found = dict(re.findall(r"found (\S+) (\S+)", output))
+    return [
+        Check("R", True, ".".join(map(str, version))),
+        _rpy2_check(version),
+        *(
+            Check(name, True, found[name])
+            if name in found
+            else Check(name, False, "not installed", package_remedy(name))
+            for name in PACKAGES
+        ),
+    ]
+
+
+def r_version() -> tuple[int, ...] | None:
+    result = _run([_r_program("R"), "--version"])
+    match = re.search(r"\bR (?:version )?(\d+)\.(\d+)\.(\d+)", result.stdout + result.stderr)
+    return tuple(map(int, match.groups())) if match and not result.returncode else None
+
+
+def rpy2_requirement(version: tuple[int, ...]) -> str:
+    """rpy2 3.6 calls functions that are new in R 4.5."""
+    return "rpy2>=3.6" if version >= (4, 5) else "rpy2==3.5.17"
+
+
+def rpy2_remedy(version: tuple[int, ...]) -> str:
+    return f"Run `python -m pip install '{rpy2_requirement(version)}'`, which matches this R."
+
+
+def package_remedy(name: str) -> str:
+    if name == "laser":
+        return (
+            "laser is archived: fetch its source tarball and run `R CMD INSTALL laser_2.4-1.tar.gz`. "
+            "Its data needs no R: give laser_2.4-1.tar.gz:plethodon as the source."
+        )
+    return f"Run `Rscript -e 'install.packages(\"{name}\")'`."
+
+
+def _rpy2_check(version: tuple[int, ...]) -> Check:
+    try:
+        installed = metadata.version("rpy2")
+    except metadata.PackageNotFoundError:
+        return Check("rpy2", False, "not installed", rpy2_remedy(version))
+    probe = _run([sys.executable, "-c", "import rpy2.rinterface as r; r.initr(); r.evalr('1')"])
+    if not probe.returncode:
+        return Check("rpy2", True, installed)
+    cause = (probe.stderr.strip().splitlines() or [f"exit status {probe.returncode}"])[-1]
+    return Check("rpy2", False, f"{installed} cannot start R: {cause}", rpy2_remedy(version))
+
+
+def _r_program(name: str) -> str:
+    home = os.environ.get("R_HOME")
+    return os.path.join(home, "bin", name) if home else shutil.which(name) or name
+
+
+def _run(command: list[str]) -> subprocess.CompletedProcess[str]:
+    try:
+        return subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=60, input=""
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return subprocess.CompletedProcess(command, 1, "", str(error))

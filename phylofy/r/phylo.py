@@ -1,0 +1,42 @@
+"""Handing a tree to R as an ape ``phylo``."""
+
+from typing import Any
+
+import numpy as np
+
+from phylofy.data.times import BranchingTimes, binary_tree
+from phylofy.data.tree import Tree, child_counts, first_nodes
+from phylofy.r.session import call, session
+from phylofy.read.loading import load_tree
+
+_BUILD = """function(above, below, lengths, labels, root) {
+  tree <- list(edge = cbind(as.integer(above), as.integer(below)), edge.length = lengths,
+               Nnode = length(above) + 1L - length(labels), tip.label = labels)
+  if (all(is.na(lengths))) tree$edge.length <- NULL
+  if (!is.na(root)) tree$root.edge <- root
+  structure(tree, class = "phylo", order = "cladewise")
+}"""
+
+
+def to_phylo(source: Any) -> Any:
+    """An rpy2 ``phylo`` for a tree, or for anything that `load_tree` takes.
+
+    Branching times have no topology, so they become a balanced binary tree with those ages.
+    """
+    tree = binary_tree(source) if isinstance(source, BranchingTimes) else load_tree(source)
+    with session():
+        from rpy2.robjects.vectors import ListVector
+
+        return ListVector(raw_phylo(tree))
+
+
+def raw_phylo(tree: Tree) -> Any:
+    """ape numbers the tips first, then the other nodes from the root in preorder."""
+    nodes = np.arange(len(tree.parent))
+    preorder = np.lexsort((-nodes, first_nodes(tree)))
+    inner = child_counts(tree)[preorder] > 0
+    number = np.empty_like(nodes)
+    number[preorder[inner.argsort(kind="stable")]] = nodes + 1
+    below = preorder[1:]
+    edges = number[tree.parent[below]], number[below], tree.length[below]
+    return call(_BUILD, *edges, tree.labels, float(tree.length[-1]))

@@ -1,0 +1,88 @@
+"""The embedded R session. R is single-threaded, so every call holds one lock."""
+
+import contextlib
+import io
+import threading
+import warnings
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+from phylofy.r.doctor import INSTALL_R, package_remedy, r_version, rpy2_remedy
+
+_LOCK = threading.RLock()
+
+
+class RUnavailableError(PhylofyError):
+    """R, rpy2 or an R package is missing or does not work."""
+
+
+@cache
+def _interface() -> Any:
+    version = r_version()
+    if version is None:
+        raise RUnavailableError(f"this needs R, which was not found. {INSTALL_R}")
+    try:
+        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+            warnings.simplefilter("ignore")  # off the main thread, rpy2 warns about signals
+            from rpy2 import rinterface
+
+            rinterface.initr()
+    except Exception as error:  # a mismatched rpy2 fails in many ways
+        raise RUnavailableError(
+            f"this needs rpy2, which cannot start R ({error}). {rpy2_remedy(version)}"
+        ) from None
+    return rinterface
+
+
+@contextlib.contextmanager
+def session() -> Iterator[Any]:
+    """``rpy2.rinterface``, with R's console silenced and R's errors turned into ours."""
+    with _LOCK:
+        rinterface = _interface()
+        from rpy2.rinterface_lib import callbacks, embedded
+
+        with (
+            callbacks.obj_in_module(callbacks, "consolewrite_print", lambda text: None),
+            callbacks.obj_in_module(callbacks, "consolewrite_warnerror", lambda text: None),
+        ):
+            try:
+                yield rinterface
+            except embedded.RRuntimeError as error:
+                raise PhylofyError(f"R failed: {' '.join(str(error).split())}") from None
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """Call an R function given as source. Users' values travel as arguments, never in the source."""
+    with session() as r:
+        return r.evalr(function)(*(_to_r(r, argument) for argument in arguments))
+
+
+def numbers(function: str, *arguments: Any) -> list[float]:
+    with session():
+        return [float(value) for value in call(function, *arguments)]
+
+
+def strings(function: str, *arguments: Any) -> list[str]:
+    with session():
+        return [str(value) for value in call(function, *arguments)]
+
+
+def has_package(name: str) -> bool:
+    return bool(numbers("function(name) requireNamespace(name, quietly = TRUE)", name)[0])
+
+
+def require_package(name: str) -> None:
+    if not has_package(name):
+        raise RUnavailableError(f"the R package {name} is not installed. {package_remedy(name)}")
+
+
+def _to_r(r: Any, value: Any) -> Any:
+    if isinstance(value, str | tuple):
+        return r.StrSexpVector([value] if isinstance(value, str) else list(value))
+    if isinstance(value, np.ndarray | float | int):
+        return r.FloatSexpVector(np.ravel(value).astype(float).tolist())
+    return value
