@@ -1,7 +1,7 @@
 """Cutting tips and clades out of a tree."""
 
 from collections.abc import Sequence
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from phylofy.values import Array
 
 def find_tips(tree: Tree, names: Sequence[str]) -> Array:
     """Which tips bear these names, where an underscore matches a space."""
-    labels = [label.replace("_", " ") for label in tree.labels]
-    wanted = {name.replace("_", " "): name for name in names}
+    labels = [label.strip().replace("_", " ") for label in tree.labels]
     present = set(labels)
+    # A name with commas is a list of names, unless a tip bears it whole.
+    parts = [[name] if name.replace("_", " ") in present else name.split(",") for name in names]
+    wanted = {name.replace("_", " "): name for name in map(str.strip, chain(*parts))}
     for key, name in wanted.items():
         if key not in present:
             raise PhylofyError(f"no tip is named {name!r}. {suggestion(name, tree.labels)}")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -140,11 +141,11 @@ def from_ordered_ages(ages: Array, labels: Sequence[str], name: str, stem: float
     for split in range(count, 2 * count - 1):
         below = split - count
         while spine and height[spine[-1]] < height[split]:
-            parent[below] = below = spine.pop()
+            parent[below] = spine.pop()
+            below = parent[below]
         parent[below] = split
         spine.append(split)
-    below = count - 1
-    while spine:
-        parent[below] = below = spine.pop()
+    for above, below in pairwise([*spine, count - 1]):
+        parent[below] = above
     length = [height[p] - h if p >= 0 else stem for p, h in zip(parent, height, strict=True)]
     return from_parents(parent, length, [*labels, *[""] * (count - 1)], name)

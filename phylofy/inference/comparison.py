@@ -55,7 +55,7 @@ class CompareOptions:
             )
 
     def models(self, n0: int) -> list[Model]:
-        given = self.families
+        given: Any = self.families
         given = given if isinstance(given, Mapping | list | tuple) else [given]
         own = [
             find_family(f, n0) for f in (given.values() if isinstance(given, Mapping) else given)
@@ -129,7 +129,8 @@ def compare_data(
         p_value = (1 + beaten) / (1 + count)
         if stalled:
             notes.append(
-                f"in {stalled} of {count} simulations a fit did not converge; its best value was used."
+                f"in {stalled} of {count} simulations a fit did not converge; its best "
+                "value was used."
             )
     test = {
         "fractional": fractional.name,

@@ -1,4 +1,4 @@
-"""What can be wrong with a maximum: no convergence, a boundary, or parameters that blur together."""
+"""What can be wrong with a maximum: no convergence, a boundary, or blurred parameters."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A rate family as the optimiser sees it: log rates and their derivatives in working coordinates."""
+"""A rate family for the optimiser: log rates and their derivatives in working coordinates."""
 
 import math
 from collections.abc import Callable
@@ -48,8 +48,8 @@ def predictor_for(family: Family, j: Array) -> Predictor:
     _check_start(family, j)
     if family.function is power_rate:
         design = np.stack([np.ones(len(j)), -np.log(j)], axis=1)[None]
-        axes = (_log_axis("lambda"), Axis("x", -np.inf, np.inf, 0.0))
-        return Predictor(axes, partial(_linear, np.log(j), design))
+        exponent = Axis("x", -np.inf, np.inf, 0.0)
+        return Predictor((_log_axis("lambda"), exponent), partial(_linear, np.log(j), design))
     if is_logistic(family):
         # In 1/K, no limit is the ordinary point 0. K stays above j, where the rates are positive.
         crowding = Axis("K", 0.0, (1 - 1e-6) / j.max(), 0.0, _reciprocal, _reciprocal)
@@ -121,6 +121,7 @@ def _check_start(family: Rates, j: Array) -> None:
     usable = np.isfinite(log_rates(family, j, family.start))
     if not usable.all():
         raise PhylofyError(
-            f"at its starting values, the {family.name} family's rate at j = {j[usable.argmin()]:g} "
+            f"at its starting values, the {family.name} family's rate at j = "
+            f"{j[usable.argmin()]:g} "
             "is not a positive number. Choose a --start at which every rate is positive."
         )

@@ -97,8 +97,10 @@ def data_cautions(waits: WaitingTimes) -> tuple[str, ...]:
     if (near := near_ties(waits)).any():
         limit = waits.durations[near].max()
         notes.append(
-            f"{counted(int(near.sum()), 'wait')} of at most {limit:.2g} stand far below the rest. If "
+            f"{counted(int(near.sum()), 'wait')} of at most {limit:.2g} stand far below "
+            "the rest. If "
             "they are polytomies resolved with tiny branches, they fake bursts: pass "
-            f"--resolution {waits.durations[waits.durations > limit].min():.2g} to treat them as ties."
+            f"--resolution {waits.durations[waits.durations > limit].min():.2g} to treat "
+            "them as ties."
         )
     return tuple(notes)

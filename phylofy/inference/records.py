@@ -1,12 +1,16 @@
 """Each command's work on a batch of trees, as the JSON records that everything else renders."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from phylofy.data.times import BranchingTimes, Data, waits_of
 from phylofy.display import Record
 from phylofy.errors import PhylofyError
+from phylofy.inference.comparison import CompareOptions, compare_data
+from phylofy.inference.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
 from phylofy.inference.fitting import fits_by
+from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import FitOptions, Problem, pose
 from phylofy.inference.result import Fit
 from phylofy.inference.yule import fit_yule
@@ -99,3 +103,51 @@ def _fit_record(
         "notes": [COMPARE_POINTER] * (births and 0 < nu["estimate"] < 1 and not nu["fixed"]),
         "warnings": warnings,
     }
+
+
+def comparison_record(
+    options: CompareOptions, data: Data, seed: int, jobs: int = 1, progress: Progress | None = None
+) -> Record:
+    return keyed("comparison", compare_data(data, options, seed, jobs, None, progress).to_dict())
+
+
+def diagnosis_record(
+    options: FitOptions,
+    simulations: int,
+    data: Data,
+    seed: int,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Record:
+    options = replace(options, method="ml", bootstrap=0)
+    (fit,) = fits_by("ml", [pose(data, options, seed)], options)
+    if isinstance(fit, PhylofyError):
+        raise fit
+    return keyed("diagnosis", diagnose_fit(fit, simulations, seed, jobs, None, progress).to_dict())
+
+
+def full_record(
+    fitting: FitOptions,
+    comparing: CompareOptions,
+    data: Data,
+    seed: int,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Record:
+    """The fit, with the comparison and diagnosis where the tree allows them."""
+    (record,) = fit_records(fitting, [data], [seed])
+    if isinstance(record, PhylofyError):
+        raise record
+    steps = {
+        "comparison": partial(comparison_record, comparing, data, seed, jobs, progress),
+        "diagnosis": partial(diagnosis_record, fitting, DEFAULT_SIMULATIONS, data, seed, jobs),
+    }
+    for key, step in steps.items():
+        known = record["warnings"]
+        try:
+            record[key] = step()[key]
+            known += [note for note in record[key]["warnings"] if f"ml: {note}" not in known]
+        except PhylofyError as error:
+            record[key] = None
+            known.append(f"there is no {key}: {error}")
+    return record

@@ -154,9 +154,7 @@ class TwoRate:
             scores = (events * (rates - 1)).sum(axis=0)
             scores += (np.log(sample.j) * done * sample.keep).sum(axis=1, keepdims=True)
             # Column k puts the shift after wait k. It cannot fall among tied splits.
-            allowed = (
-                (events >= 2).all(axis=0) & (exposure > 0).all(axis=0) & (sample.waits[:, 1:] > 0)
-            )
+            allowed = ((events >= 2) & (exposure > 0)).all(axis=0) & (sample.waits[:, 1:] > 0)
             if sample.rounded:
                 rates, scores = _rounded_rates(sample, np.where(allowed, rates, np.nan))
         scores = np.where(allowed & np.isfinite(scores), scores, -np.inf)
@@ -194,7 +192,7 @@ def _rounded_rates(sample: Sample, rough: Array) -> tuple[Array, Array]:
     score, rate, slope, bend = np.full((4, *rough.shape), -np.inf)
     for level in np.linspace(low, high, 64):
         sides = _both_sides(classical_terms(sample, level[:, None] + np.log(sample.j))[[0, 2, 5]])
-        better = sides[:, 0] > score
+        better: Array = sides[:, 0] > score
         for held, new in zip(
             (rate, score, slope, bend), (level[:, None], *sides.swapaxes(0, 1)), strict=True
         ):

@@ -62,7 +62,7 @@ class Sample:
 
 
 def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sample:
-    """One row. With a resolution ``d``, a wait below ``d/2`` is a tie and one below ``d`` is ``d``."""
+    """One row. At resolution ``d``, a wait below ``d/2`` is a tie and one below ``d`` is ``d``."""
     values, j = with_censored(waits)
     is_tie = tied(waits)
     step = natural_resolution(waits) if resolution is None else resolution

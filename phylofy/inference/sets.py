@@ -5,17 +5,17 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Unpack
 
-from phylofy.data.times import Data
 from phylofy.display import Record
 from phylofy.errors import emit
-from phylofy.inference.comparison import DEFAULT_SIMULATIONS, CompareOptions, Families, compare_data
+from phylofy.inference.comparison import DEFAULT_SIMULATIONS, CompareOptions, Families
 from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import FitOptions
-from phylofy.inference.records import OneByOne, fit_records, keyed
+from phylofy.inference.records import OneByOne, comparison_record, fit_records
 from phylofy.inference.streaming import require_a_result, tree_records
 from phylofy.inference.summary import counted_messages, summarise
 from phylofy.models.rates import Family
 from phylofy.read.options import ReadingOptions, checked_reading
+from phylofy.read.selection import selected_entries
 from phylofy.values import Seed, seed_from
 from phylofy.version import __version__
 
@@ -51,7 +51,12 @@ def fit_all(
     )
     how, seed = checked_reading(burnin=burnin, thin=thin, **reading), seed_from(rng)
     records = tree_records(
-        source, how, partial(fit_records, options), seed, jobs=jobs, executor=executor
+        selected_entries(source, how),
+        how,
+        partial(fit_records, options),
+        seed,
+        jobs=jobs,
+        executor=executor,
     )
     frame = _frame(records, progress, seed if bootstrap else None)
     emit(counted_messages(frame.attrs["summary"]))
@@ -84,16 +89,20 @@ def compare_all(
     how, seed = checked_reading(burnin=burnin, thin=thin, **reading), seed_from(rng)
     analysis = OneByOne(partial(comparison_record, options))
     frame = _frame(
-        tree_records(source, how, analysis, seed, chunk=4, jobs=jobs, executor=executor),
+        tree_records(
+            selected_entries(source, how),
+            how,
+            analysis,
+            seed,
+            chunk=4,
+            jobs=jobs,
+            executor=executor,
+        ),
         progress,
         seed,
     )
     emit(counted_messages(frame.attrs["summary"]))
     return frame
-
-
-def comparison_record(options: CompareOptions, data: Data, seed: int) -> Record:
-    return keyed("comparison", compare_data(data, options, seed).to_dict())
 
 
 def _frame(stream: Iterator[Record], progress: Progress | None, seed: int | None) -> Any:

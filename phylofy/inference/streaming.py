@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from phylofy.read.entries import Entry
 from phylofy.read.loading import placed, realise
 from phylofy.read.newick import TreeText
 from phylofy.read.options import Reading
-from phylofy.read.selection import selected_entries
 
 # Chunks depend on the source alone, so results are the same on any number of workers.
 CHUNK_TREES = 48
@@ -24,7 +22,7 @@ _CHUNK_BYTES = 2**20
 
 
 def tree_records(
-    source: Any,
+    entries: Iterator[Entry],
     reading: Reading,
     analysis: Analysis,
     seed: int,
@@ -35,9 +33,7 @@ def tree_records(
 ) -> Iterator[Record]:
     """A record for each tree, in order. One that failed has an ``error`` and ends nothing."""
     work = partial(analyse_entries, reading, analysis, seed)
-    for records in ordered_map(
-        work, _chunks(selected_entries(source, reading), chunk), jobs, executor
-    ):
+    for records in ordered_map(work, _chunks(entries, chunk), jobs, executor):
         yield from records
 
 

@@ -140,7 +140,8 @@ def _comparison_summary(comparisons: Sequence[Record]) -> Record:
         "supported_share": supported,
         "fractional_supported": supported >= 0.95,
         "verdict": (
-            f"{opening}: a fractional model is supported in {round(supported * count):,} of {count:,} "
+            f"{opening}: a fractional model is supported in {round(supported * count):,} "
+            f"of {count:,} "
             f"trees ({supported:.0%}). The model that most often fits best is {name}, in {wins:,}."
         ),
         "models": [
@@ -156,6 +157,9 @@ def counted_messages(summary: Record) -> list[str]:
     return [
         group["message"]
         if total == 1
-        else f"in {group['count']:,} of {total:,} trees (first in {group['first_tree']}): {group['message']}"
+        else (
+            f"in {group['count']:,} of {total:,} trees (first in {group['first_tree']}): "
+            f"{group['message']}"
+        )
         for group in summary["warnings"]
     ]

@@ -105,7 +105,7 @@ def bootstrapped(fit: Fit, solved: Solved, row: int, options: FitOptions, seed: 
         sample = observed_like(likelihood.sample, draw_waits(point[0], rates, count, rng))
         refit = maximum(likelihood.on(sample), inside_start(point, count))
         kept.append(refit.point[refit.converged])
-    points, notes, intervals = np.concatenate(kept), [], {}
+    points, notes, intervals = np.concatenate(kept), [], dict[str, Interval]()
     if failed := options.bootstrap - len(points):
         notes.append(
             f"{failed} of {options.bootstrap} bootstrap fits did not converge and were left out."

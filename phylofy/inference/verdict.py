@@ -39,7 +39,10 @@ def verdict(test: Record, nu: float) -> str:
             f"There is no good evidence of bursts. The best classical model is {described}, "
             f"and the best fractional model {how} AIC units."
         )
-    leads = f"The {fractional} model (nu = {nu:.2f}) beats the best classical model, {rival}, by {lead:.1f} AIC units"
+    leads = (
+        f"The {fractional} model (nu = {nu:.2f}) beats the best classical model, {rival}, by "
+        f"{lead:.1f} AIC units"
+    )
     if p is not None and p > ALPHA:
         return (
             f"There is no good evidence of bursts. {leads}, but that is not rare enough among "

@@ -104,7 +104,8 @@ def regressor(family: Separable, j: Array) -> Array:
     q = Elementwise(family.q)(j.astype(float))
     if not np.isfinite(q).all():
         raise PhylofyError(
-            f"q(j) of the {family.name} family is not finite at j = {j[np.isfinite(q).argmin()]:g}. "
+            f"q(j) of the {family.name} family is not finite at j = "
+            f"{j[np.isfinite(q).argmin()]:g}. "
             "Change q, or number the waits differently with --first-index."
         )
     return q

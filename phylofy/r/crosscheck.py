@@ -73,6 +73,14 @@ def crosscheck(source: Any, *, first_index: int | None = None) -> Crosscheck:
     return result
 
 
+def crosscheck_if_possible(data: Data, first_index: int | None) -> Record | str:
+    """The cross-check's record, or a sentence on why there is none."""
+    try:
+        return crosscheck_data(data, first_index).to_dict()
+    except PhylofyError as error:
+        return f"The cross-check was not run: {error}"
+
+
 def crosscheck_data(data: Data, first_index: int | None = None) -> Crosscheck:
     rows, skipped, notes = [], [], []
     with session():
@@ -209,7 +217,10 @@ def _optimised(
     agrees = abs(at_theirs - theirs[0]) <= slack and (gap >= -slack or improper)
     note = None
     if agrees and gap > 0.01:
-        note = f"R's optimiser stopped {gap:.3g} short of the maximum; the likelihoods are equal at its estimates."
+        note = (
+            f"R's optimiser stopped {gap:.3g} short of the maximum; the likelihoods are equal "
+            "at its estimates."
+        )
     elif agrees and gap < -slack:
         note = (
             "laser's K is below the number of tips, where the last rate is negative; ours is not."

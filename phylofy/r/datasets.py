@@ -1,5 +1,7 @@
 """R's objects as serialised bytes, so that live objects and data files share one reader."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from phylofy.errors import PhylofyError, suggestion
@@ -14,8 +16,10 @@ _LOAD = """function(package, name) {
 
 
 def serialised(value: Any) -> bytes:
-    with session():
-        return bytes(call("function(x) serialize(x, NULL, version = 2)", value).memoryview())
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "object.rds")
+        call("function(x, path) saveRDS(x, path, compress = FALSE, version = 2)", value, str(path))
+        return path.read_bytes()
 
 
 def _files(package: str) -> dict[str, str]:

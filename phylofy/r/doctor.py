@@ -17,7 +17,8 @@ INSTALL_R = (
 )
 _VERSIONS = """
 for (name in commandArgs(TRUE))
-  if (requireNamespace(name, quietly = TRUE)) cat("found", name, format(packageVersion(name)), "\\n")
+  if (requireNamespace(name, quietly = TRUE))
+    cat("found", name, format(packageVersion(name)), "\\n")
 """
 
 
@@ -67,7 +68,8 @@ def rpy2_remedy(version: tuple[int, ...]) -> str:
 def package_remedy(name: str) -> str:
     if name == "laser":
         return (
-            "laser is archived: fetch its source tarball and run `R CMD INSTALL laser_2.4-1.tar.gz`. "
+            "laser is archived: fetch its source tarball and run `R CMD INSTALL "
+            "laser_2.4-1.tar.gz`. "
             "Its data needs no R: give laser_2.4-1.tar.gz:plethodon as the source."
         )
     return f"Run `Rscript -e 'install.packages(\"{name}\")'`."

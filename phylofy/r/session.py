@@ -56,7 +56,7 @@ def session() -> Iterator[Any]:
 
 
 def call(function: str, *arguments: Any) -> Any:
-    """Call an R function given as source. Users' values travel as arguments, never in the source."""
+    """Call an R function given as source. Users' values go as arguments, never in the source."""
     with session() as r:
         return r.evalr(function)(*(_to_r(r, argument) for argument in arguments))
 

@@ -78,7 +78,7 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
         bare = _PLAIN_COMMENT.sub(b"", text) if b"[" in text else text
         if b'"' not in bare and b"]" not in bare and _brackets_pair(text, bare):
             return bare, []
-    parts, quoted, position = [], [], 0
+    parts, quoted, position = [], list[str](), 0
     for start, end in spans(text):
         if end < 0:
             raise _MalformedError

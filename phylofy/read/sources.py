@@ -169,5 +169,6 @@ def _item_entries(items: Any, options: Reading, stack: ExitStack) -> Iterator[En
         with ExitStack() as inner:
             source = open_source(item, options, inner)
             for entry in source.entries():
-                unnamed = isinstance(entry, Entry) and not entry.name and source.title != "tree"
-                yield replace(entry, name=source.title) if unnamed else entry  # type: ignore[call-arg]
+                if isinstance(entry, Entry) and not entry.name and source.title != "tree":
+                    entry = replace(entry, name=source.title)
+                yield entry

@@ -1,0 +1,6 @@
+"""``python -m phylofy``."""
+
+from phylofy.cli.main import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,102 @@
+"""Results to standard output or a file; warnings and progress to standard error."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from phylofy.display import Record
+from phylofy.errors import PhylofyError
+from phylofy.report import canvas, serial
+from phylofy.report.files import atomic, check_writable
+from phylofy.report.text import Section, as_text, printable
+from phylofy.version import __version__
+
+
+def say(label: str, message: str) -> None:
+    print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def check_outputs(args: Namespace) -> None:
+    source = getattr(args, "source", "")
+    inputs = {
+        os.path.realpath(source[:end])
+        for end in range(1, len(source) + 1)
+        if source[end : end + 1] in ("", ":")
+    }
+    for path in (path for path in (args.output, args.plot) if path not in (None, "-")):
+        check_writable(path)
+        if os.path.realpath(path) in inputs:
+            raise PhylofyError(
+                f"{path}: writing there would destroy the input or the other output. Choose "
+                "another name."
+            )
+        inputs.add(os.path.realpath(path))
+    if args.plot is not None:
+        canvas.format_of(args.plot)
+
+
+def output_format(args: Namespace) -> str:
+    """``json``, ``csv`` or ``text``: as flagged, or else as the output's name suggests."""
+    if args.json or args.csv:
+        return "json" if args.json else "csv"
+    suffix = os.path.splitext(args.output or "")[1].lower()
+    return suffix[1:] if suffix in (".json", ".csv") else "text"
+
+
+def write(pieces: Iterable[str], path: str | None) -> None:
+    if path in (None, "-"):
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+        return
+    with atomic(str(path)) as handle:
+        handle.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+
+
+def write_listing(key: str, rows: list[Record], args: Namespace) -> None:
+    """Rows that are not about trees, in the format asked for."""
+    kind, header, cells = output_format(args), list(rows[0]), [list(row.values()) for row in rows]
+    if kind == "json":
+        text = (
+            serial.as_json({"schema": serial.SCHEMA, "version": __version__, key: rows}, 1) + "\n"
+        )
+    elif kind == "csv":
+        text = serial.csv_lines([header, *cells])
+    else:
+        text = as_text([Section(header=header, rows=cells, align="l" * len(header))])
+    write([text], args.output)
+
+
+def draw(plots: Mapping[str, Callable[[Any], Any]], path: str) -> None:
+    axes = canvas.panels(len(plots))
+    for plot, ax in zip(plots.values(), axes, strict=True):
+        plot(ax)
+    with atomic(path) as handle:
+        handle.write(canvas.rendered(axes[0].figure, canvas.format_of(path)))
+
+
+def unit(args: Namespace) -> str:
+    return args.unit or canvas.DEFAULT_UNIT
+
+
+@contextmanager
+def progress(noun: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """A progress bar, shown only on a terminal and gone when the work is done."""
+    if not sys.stderr.isatty():
+        yield lambda count: None
+        return
+    from rich import console, progress
+
+    columns = (
+        noun,
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(noun, total=total)
+        yield lambda count: bar.advance(task, count)

@@ -1,0 +1,36 @@
+"""``phylofy doctor``."""
+
+from argparse import Namespace
+
+from phylofy.cli import arguments
+
+SUMMARY = "check R, rpy2, ape and laser, and give the command that mends each"
+USAGE = "[options]"
+EXAMPLES = ("", "--json")
+
+
+def configure(parser: arguments.Parser) -> None:
+    arguments.add_output(parser, plot=False, runs=False)
+
+
+def run(args: Namespace) -> int:
+    from phylofy.cli import console
+    from phylofy.r.doctor import doctor
+    from phylofy.report.text import Section, as_text
+
+    console.check_outputs(args)
+    checks = doctor()
+    if console.output_format(args) != "text":
+        console.write_listing("checks", [vars(check) for check in checks], args)
+        return 0
+    rows = [[check.name, "ok" if check.ok else "missing", check.detail] for check in checks]
+    remedies = dict.fromkeys(f"{check.remedy}\n" for check in checks if check.remedy)
+    table = Section(
+        "R is needed only for package:dataset sources and cross-checks.",
+        (),
+        ["part", "state", "detail"],
+        rows,
+        "lll",
+    )
+    console.write([as_text([table]), "\n" * bool(remedies), *remedies], args.output)
+    return 0

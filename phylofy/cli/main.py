@@ -1,0 +1,113 @@
+"""The ``phylofy`` program."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from phylofy.cli import (
+    compare,
+    crosscheck,
+    datasets,
+    diagnose,
+    doctor,
+    fit,
+    report,
+    simulate,
+    times,
+)
+from phylofy.cli.arguments import FORMULA_FLAGS
+from phylofy.errors import PhylofyError
+from phylofy.report.text import printable
+from phylofy.version import __version__
+
+COMMANDS = (fit, compare, diagnose, report, times, simulate, crosscheck, datasets, doctor)
+_EXAMPLES = """examples:
+  phylofy fit example:bursty
+  phylofy compare tree.nwk --sampling 0.8
+  phylofy report run.trees --burnin 0.1 -o report.html
+
+Each command has its own --help."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise PhylofyError(f"{message}. Run `{self.prog} --help` for the options and examples.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="phylofy",
+        description="How fast did a clade split, did it split in bursts, and can you believe that?",
+        epilog=_EXAMPLES,
+        formatter_class=layout,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"phylofy {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
+        command = commands.add_parser(
+            name,
+            help=summary,
+            usage=f"phylofy {name} {module.USAGE}",
+            description=f"{summary[0].upper()}{summary[1:]}.\n\nexamples:\n"
+            + "\n".join(f"  phylofy {name} {example}".rstrip() for example in module.EXAMPLES),
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str]) -> int:
+    """Exit 0 on success, 1 where a check fails, 2 on bad input and 130 on Ctrl-C."""
+    try:
+        parser = build_parser()
+        args = parser.parse_args(_with_formulas_attached(argv))
+        if "run" not in args:
+            parser.print_help()
+            return 2
+        args.argv = list(argv)
+        return args.run(args)
+    except PhylofyError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("error: out of memory. Use --thin, a smaller tree or fewer --jobs.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+
+
+def _with_formulas_attached(argv: Sequence[str]) -> list[str]:
+    """argparse would take a formula such as ``-log(j)`` for a flag."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1] in FORMULA_FLAGS and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def run() -> NoReturn:
+    # The matrices are small, and starting a thread for each core costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has what it wanted. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)

@@ -1,0 +1,47 @@
+"""JSON and CSV, a piece at a time so that a large set is never held twice."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from phylofy.display import Record
+from phylofy.report.rows import columns_of, csv_rows
+from phylofy.report.text import printable
+from phylofy.version import __version__
+
+SCHEMA = 1
+
+
+def json_pieces(
+    records: Sequence[Record], summary: Record, seed: int | None = None
+) -> Iterator[str]:
+    yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n "trees": [\n'
+    for position, record in enumerate(records):
+        yield ",\n" * bool(position) + as_json(record, indent=1 if len(records) == 1 else None)
+    yield f'\n ],\n "summary": {as_json(summary, indent=1)}}}\n'
+
+
+def as_json(value: Any, indent: int | None = None) -> str:
+    return json.dumps(value, indent=indent, allow_nan=False, default=lambda array: array.tolist())
+
+
+def csv_pieces(records: Sequence[Record]) -> Iterator[str]:
+    columns = columns_of(next(csv_rows(record)) for record in records)
+    yield csv_lines([columns])
+    for record in records:
+        yield csv_lines([[row.get(column) for column in columns] for row in csv_rows(record)])
+
+
+def csv_lines(rows: list[list[Any]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([map(_cell, row) for row in rows])
+    return buffer.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """Logicals are written as R reads them. An apostrophe stops a spreadsheet running text."""
+    if isinstance(value, str):
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return str(value).upper() if isinstance(value, bool) else value
