@@ -186,8 +186,7 @@ def _rounded_rates(sample: Sample, rough: Array) -> tuple[Array, Array]:
 
     All shifts share a grid of rates; each takes a Newton step from its best grid point.
     """
-    known = np.isfinite(rough).any(axis=(0, 2))
-    rough = np.where(known[:, None], rough, 0)
+    rough = np.where(np.isfinite(rough).any(axis=(0, 2), keepdims=True), rough, 0)
     low, high = np.nanmin(rough, axis=(0, 2)) - 0.3, np.nanmax(rough, axis=(0, 2)) + 0.7
     score, rate, slope, bend = np.full((4, *rough.shape), -np.inf)
     for level in np.linspace(low, high, 64):

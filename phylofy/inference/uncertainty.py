@@ -98,7 +98,7 @@ def natural_covariance(axes: tuple[Axis, ...], point: Array, working: Array) -> 
 
 
 def bootstrapped(fit: Fit, solved: Solved, row: int, options: FitOptions, seed: int) -> Fit:
-    """Percentile intervals from refitting waits drawn from the fit, and rounded as the data were."""
+    """Percentile intervals from refitting waits drawn from the fit and rounded as the data were."""
     likelihood, point = one_row(solved, row), solved.best.point[row]
     rates, kept = likelihood.log_rates(point[None])[0], []
     for count, rng in batches(likelihood.sample, options.bootstrap, seed):

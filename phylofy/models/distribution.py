@@ -11,8 +11,10 @@ from phylofy.values import Array
 
 
 def _flat(values: Any, nu: Any) -> tuple[Array, Array, tuple[int, ...]]:
+    """Flat arrays for the kernels, which are much faster given one ``nu`` for all points."""
     values, nu = np.broadcast_arrays(np.asarray(values, dtype=float), np.asarray(nu, dtype=float))
-    return values.ravel(), nu.ravel(), values.shape
+    shared = nu.size and nu.min() == nu.max()
+    return values.ravel(), nu.flat[:1] if shared else nu.ravel(), values.shape
 
 
 def _log_tails(t: Any, nu: Any) -> Array:
@@ -49,8 +51,11 @@ class MittagLeffler(stats.rv_continuous):
         t, nu, shape = _flat(t, nu)
         with np.errstate(divide="ignore", invalid="ignore"):
             log_t = np.log(t)
-            power = np.where(nu == 1, 0.0, (nu - 1) * log_t)
-            return (np.log(nu) + power + log_density_factor(nu, nu * log_t)).reshape(shape)
+            result = log_density_factor(nu, nu * log_t)
+            result += np.log(nu) + (nu - 1) * log_t
+        if not np.isfinite(log_t).all():
+            result = np.where(t == np.inf, -np.inf, np.where(nu == 1, -t, result))
+        return result.reshape(shape)
 
     def _pdf(self, t: Any, nu: Any) -> Array:
         return np.exp(self._logpdf(t, nu))

@@ -14,7 +14,8 @@ So the error is relative everywhere, in the far tail and as ``nu`` reaches 1.
 A *jet* stacks a function with its derivatives: (f, f_nu, f_x, f_nu_nu, f_nu_x, f_x_x).
 """
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -30,24 +31,37 @@ X_LIMIT = 300.0
 _POWER = {"density": 2, "survival": 1, "cdf": 1, "area": 1}
 _NU_ORDERS = np.arange(len(_TABLES["density"]))
 _JET_TERMS = 44
+_INNER = 8
 # The number of points whose basis fits in the processor's cache.
 _BLOCK = 2048
 
 
 def log_density_factor(nu: Array, x: Array) -> Array:
     """``ln(E_{nu,nu}(-z)/nu)``. ``x`` is flat, and ``nu`` has one value or one for each."""
-    return _log_with_exponential("density", nu, x)
+    return _in_blocks(partial(_log_with_exponential, "density"), nu, x)
 
 
 def log_tails(nu: Array, x: Array) -> tuple[Array, Array]:
     """The logs of the distribution and survival functions, each taken from the smaller one."""
-    clipped = np.minimum(x, X_LIMIT)
-    s = PIVOT / (PIVOT + np.exp(clipped))
-    lower = clipped + np.log(s * _smooth_factor("cdf", nu, 1 - 2 * s))
-    upper = _log_with_exponential("survival", nu, x)
+    lower = _in_blocks(_log_cdf, nu, x)
+    upper = _in_blocks(partial(_log_with_exponential, "survival"), nu, x)
     early, smaller = lower < upper, np.minimum(lower, upper)
     larger = np.log1p(-np.exp(smaller))
     return np.where(early, smaller, larger), np.where(early, larger, smaller)
+
+
+def _in_blocks(function: Callable[[Array, Array], Array], nu: Array, x: Array) -> Array:
+    result = np.empty(len(x))
+    for start in range(0, len(x), 4 * _BLOCK):
+        part = slice(start, start + 4 * _BLOCK)
+        result[part] = function(nu if len(nu) == 1 else nu[part], x[part])
+    return result
+
+
+def _log_cdf(nu: Array, x: Array) -> Array:
+    clipped = np.minimum(x, X_LIMIT)
+    s = PIVOT / (PIVOT + np.exp(clipped))
+    return clipped + np.log(s * _smooth_factor("cdf", nu, 1 - 2 * s))
 
 
 def _log_with_exponential(name: str, nu: Array, x: Array) -> Array:
@@ -55,23 +69,30 @@ def _log_with_exponential(name: str, nu: Array, x: Array) -> Array:
     z = np.exp(clipped)
     s = PIVOT / (PIVOT + z)
     tail = (1 - nu) * s ** _POWER[name] * _smooth_factor(name, nu, 1 - 2 * s)
-    with np.errstate(divide="ignore", over="ignore"):
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         result = np.log(np.exp(-z) + tail) - _POWER[name] * (x - clipped)
+        result[x == -np.inf] = np.log1p(tail[x == -np.inf])
         return np.where(nu == 1, -np.exp(x), result) if (nu == 1).any() else result
 
 
 def _smooth_factor(name: str, nu: Array, u: Array) -> Array:
-    result = np.empty_like(u)
-    table = _TABLES[name]
-    shared = _nu_basis(nu[:1])[0] @ table if len(u) and nu.min() == nu.max() else None
-    for start in range(0, len(u), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        basis = _basis(u[part], table.shape[1])
-        if shared is None:
-            result[part] = np.einsum("pk,kp->p", _nu_basis(nu[part]) @ table, basis)
-        else:
-            result[part] = np.einsum("k,kp->p", shared, basis)
-    return result
+    """``H``, summed as a short series in ``T_8(u)`` whose coefficients are short series in u."""
+    coefficients = (_nu_basis(nu) @ _nested_table(name)).reshape(len(nu), -1, _INNER)
+    inner = _basis(u, _INNER + 1)
+    if len(nu) == 1:
+        groups = coefficients[0] @ inner[:-1]
+    else:
+        groups = np.einsum("pab,bp->ap", coefficients, inner[:-1])
+    return np.einsum("ap,ap->p", groups, _basis(inner[-1], len(groups)))
+
+
+@cache
+def _nested_table(name: str) -> Array:
+    """Coefficients of the products ``T(8a) T(b)``, which equal ``(T(8a+b) + T(8a-b))/2``."""
+    orders = np.arange(_TABLES[name].shape[1])
+    products = np.eye(len(orders)) / 2
+    products[orders, abs(orders - 2 * (orders % _INNER))] += 0.5
+    return _TABLES[name] @ np.linalg.inv(products)
 
 
 def _nu_basis(nu: Array) -> Array:

@@ -62,6 +62,10 @@ def _described(handle: IO[bytes], source: str, dataset: str | None) -> Iterator[
     except PhylofyError as error:
         yield source, f"cannot be read: {error}"
         return
-    for candidate in [c for c in found if c.value.kind != "numbers"] or found:
+    trees = [c for c in found if c.value.kind != "numbers"]
+    if not trees and len(found) > 3:
+        yield source, f"{len(found)} numeric columns, such as {found[0].name}"
+        return
+    for candidate in trees or found:
         path = candidate.path[candidate.path[:1] == (dataset,) :]
         yield ":".join((source, *path)), candidate.describe()

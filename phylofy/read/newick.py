@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
+import orjson
 
 from phylofy.data.tree import MAX_TIPS, Tree
 from phylofy.errors import PhylofyError
@@ -18,7 +19,7 @@ _MARKS = b"(),:"
 _OPEN, _CLOSE, _COMMA, _COLON = _MARKS
 _NOT_MARKS = bytes(set(range(256)) - set(_MARKS))
 _MARKS_TO_COMMAS = bytes.maketrans(_MARKS, b",,,,")
-_PLAIN_COMMENT = re.compile(rb"\[[^\]]*+\]")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]"))
 _PLACEHOLDER = re.compile("\x01([0-9]+)\x01")
 
 
@@ -75,8 +76,9 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
     if b"\0" in text or b"\1" in text:
         raise _MalformedError
     if b"'" not in text:
-        bare = _PLAIN_COMMENT.sub(b"", text) if b"[" in text else text
-        if b'"' not in bare and b"]" not in bare and _brackets_pair(text, bare):
+        brackets = text.translate(None, _NOT_BRACKETS) if b"[" in text or b"]" in text else b""
+        bare = b"".join(text.replace(b"]", b"[").split(b"[")[::2]) if brackets else text
+        if b'"' not in bare and brackets == b"[]" * (len(brackets) // 2):
             return bare, []
     parts, quoted, position = [], list[str](), 0
     for start, end in spans(text):
@@ -91,14 +93,6 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
     if b"]" in bare or re.search(rb"""[(,]\s*['"]""", bare):
         raise _MalformedError
     return bare, quoted
-
-
-def _brackets_pair(text: bytes, bare: bytes) -> bool:
-    """Whether no comment lost its closing bracket and swallowed the nodes up to the next."""
-    if bare is text:
-        return True
-    codes = np.frombuffer(text, np.uint8)
-    return bool(np.count_nonzero(codes == ord("[")) == np.count_nonzero(codes == ord("]")))
 
 
 def _check_size(marks: bytes) -> None:
@@ -116,7 +110,7 @@ def _parents(marks: bytes, opens: Array, closes: Array, ends: Array) -> Array:
     if misplaced or marks[0] != _OPEN or depth[-1] or level[:-1].min() < 1:
         raise _MalformedError
     # Within a level, siblings are neighbours, and the last is followed by their parent.
-    order = level[:-1].argsort(kind="stable")
+    order = level[:-1].astype(np.min_scalar_type(level.max())).argsort(kind="stable")
     last = closes[ends[order]]
     parent = np.full(len(ends), -1)
     parent[order] = (order[last] + 1)[last.cumsum() - last]
@@ -124,11 +118,19 @@ def _parents(marks: bytes, opens: Array, closes: Array, ends: Array) -> Array:
 
 
 def _lengths(fields: list[bytes]) -> Array:
+    """A JSON parser reads 17-digit numbers several times faster than float(), and as exactly."""
+    joined = b",".join(fields)
     try:
-        lengths = np.fromiter(map(float, fields), float, len(fields))
+        numbers = (
+            None if joined.translate(None, b"0123456789.eE+-, ") else orjson.loads(b"[%b]" % joined)
+        )
+    except orjson.JSONDecodeError:  # JSON has no .5 or 1.
+        numbers = None
+    try:
+        lengths = np.fromiter(numbers or map(float, fields), float, len(fields))
     except ValueError:
         raise _MalformedError from None
-    if b"_" in b"".join(fields) or np.isinf(lengths).any():
+    if b"_" in joined or np.isinf(lengths).any():
         raise _MalformedError
     return lengths
 

@@ -35,19 +35,47 @@ class RValue:
 
 def parse_r_data(content: bytes, place: str) -> dict[str, RValue]:
     """The objects in a workspace by name. The one object of a .rds file has an empty name."""
-    from rdata.parser import parse_data
-
     workspace = content.startswith(WORKSPACE_MAGIC)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            top = parse_data(content, extension=".rda" if workspace else ".rds").object
+            top = _parsed(content[5:] if workspace else content)
         return _pairs(top, 0) if workspace else {"": _value(top, 0)}
     except Exception as error:  # rdata has no error type of its own
         raise DamagedFileError(
             f"{place}: the R data cannot be read ({type(error).__name__}: {error}). In R, save "
             "the tree alone with saveRDS() or ape::write.tree()."
         ) from None
+
+
+def _parsed(body: bytes) -> Any:
+    from rdata.parser import parse_data
+
+    try:
+        return parse_data(body, extension=".rds").object
+    except NotImplementedError:
+        if not body.startswith(b"X\n"):
+            raise
+    return _parsed_past_raw_vectors(body[2:])
+
+
+def _parsed_past_raw_vectors(body: bytes) -> Any:
+    """rdata stops at a raw vector, and a workspace with a tree often holds ape's raw DNA too."""
+    from rdata.parser import DEFAULT_ALTREP_MAP, _parser, _xdr
+
+    class Parser(_xdr.ParserXDR):
+        def parse_R_object(self, references: Any = None, *rest: Any, **more: Any) -> Any:
+            start, in_bytecode = self.file.tell(), len(rest) > 1 or "info_int" in more
+            if in_bytecode or body[start + 3] != _parser.RObjectType.RAW.value:
+                return super().parse_R_object(references, *rest, **more)
+            info = _parser.parse_r_object_info(self.parse_int())
+            self.parse_string(self.parse_int())
+            if info.attributes:
+                self.parse_R_object(references, *rest)
+            return _parser.RObject(info=info, value=None, attributes=None)
+
+    parser = Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
+    return parser.parse_all().object
 
 
 def _pairs(node: Any, depth: int) -> dict[str, RValue]:

@@ -17,7 +17,8 @@ SCHEMA = 1
 def json_pieces(
     records: Sequence[Record], summary: Record, seed: int | None = None
 ) -> Iterator[str]:
-    yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n "trees": [\n'
+    yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n'
+    yield ' "trees": [\n'
     for position, record in enumerate(records):
         yield ",\n" * bool(position) + as_json(record, indent=1 if len(records) == 1 else None)
     yield f'\n ],\n "summary": {as_json(summary, indent=1)}}}\n'
