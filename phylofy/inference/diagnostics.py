@@ -11,15 +11,16 @@ import numpy as np
 from phylofy.display import Record, Result, number
 from phylofy.errors import PhylofyError, emit
 from phylofy.inference.fitting import fit as fit_source
-from phylofy.inference.likelihood import Likelihood, inside_start, make_likelihood, maximum
+from phylofy.inference.likelihood import Likelihood
+from phylofy.inference.maximum import inside_start, maximum
 from phylofy.inference.parallel import Progress, ordered_map
 from phylofy.inference.problem import MAX_REPLICATES
 from phylofy.inference.regression import line_through
 from phylofy.inference.result import Fit
-from phylofy.inference.sample import batches, draw_waits, make_sample, observed_like
+from phylofy.inference.sample import batches, draw_waits, observed_like
+from phylofy.inference.transforms import likelihood_of, log_transforms
 from phylofy.inference.verdict import ALPHA
 from phylofy.models.builtin import YULE
-from phylofy.models.kernels import log_tails
 from phylofy.models.rates import Separable
 from phylofy.values import Array, FrozenDict, Seed, seed_from, whole
 from phylofy.version import __version__
@@ -153,25 +154,6 @@ def diagnose_fit(
         seed=seed,
         warnings=(*fit.warnings, *notes, *more),
     )
-
-
-def likelihood_of(fit: Fit) -> tuple[Likelihood, Array]:
-    """The likelihood behind a fit, and the fit as a point in its coordinates."""
-    sample = make_sample(fit.waits, fit.ties, fit.resolution)
-    likelihood = make_likelihood(sample, fit.family, {name: fit.params[name] for name in fit.fixed})
-    point = [axis.to_working(fit.params[axis.name]) for axis in likelihood.axes]
-    return likelihood, np.clip(point, likelihood.low, likelihood.high)
-
-
-def log_transforms(likelihood: Likelihood, points: Array) -> tuple[Array, Array]:
-    """``ln u`` and ``ln(1 - u)`` for the complete waits. A tie stands at a quarter of a step."""
-    sample, done = likelihood.sample, slice(likelihood.sample.complete)
-    waits = np.where(sample.waits > 0, sample.waits, sample.resolution[:, None] / 4)[:, done]
-    x = likelihood.log_rates(points)[:, done] + points[:, :1] * np.log(waits)
-    lower, upper = np.swapaxes(
-        [log_tails(p[:1], row) for p, row in zip(points, x, strict=True)], 0, 1
-    )
-    return lower, upper
 
 
 def _statistics(likelihood: Likelihood, points: Array) -> Array:

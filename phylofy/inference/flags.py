@@ -22,6 +22,14 @@ def inseparable(likelihood: Likelihood, points: Array) -> Array:
     return marks
 
 
+def last_rate_vanishes(likelihood: Likelihood, points: Array) -> Array:
+    """Mark the rows where a user's family has run the censored wait's rate down to nothing."""
+    if not likelihood.fenced().barrier:
+        return np.zeros(len(points), dtype=bool)
+    rates = likelihood.log_rates(points)
+    return rates[:, -1] < rates[:, -2] - 7
+
+
 def on_boundary(likelihood: Likelihood, point: Array) -> Array:
     return likelihood.free & ((point <= likelihood.low) | (point >= likelihood.high))
 
@@ -44,6 +52,8 @@ def optimum_notes(
             f"the data cannot separate or identify {names}: other values fit equally well, so the "
             "estimates are arbitrary and have no intervals. Fix one with --fix."
         )
+    if last_rate_vanishes(likelihood, point[None])[0]:
+        notes.append("the fit is at a boundary: the rate after the last event has fallen to zero.")
     for k in on_boundary(likelihood, point).nonzero()[0]:
         axis = likelihood.axes[k]
         value = axis.to_natural(point[k])

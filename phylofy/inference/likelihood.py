@@ -1,4 +1,4 @@
-"""The likelihood of a rate family, and its maximum. Coordinate 0 is always ``nu``."""
+"""The likelihood of a rate family. Coordinate 0 is always ``nu``."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.inference.newton import Optimum, maximise
 from phylofy.inference.predictors import Axis, Predictor, predictor_for
 from phylofy.inference.sample import Sample
 from phylofy.inference.terms import classical_terms, fractional_terms
@@ -21,12 +20,15 @@ class Likelihood:
     """The sum of the complete waits' log densities and the censored wait's log survival.
 
     ``low`` and ``high`` bound the working coordinates, and are equal where one is fixed.
+    Nothing in the likelihood keeps the censored wait's rate above zero, so where a user's family
+    lets it fall there, ``barrier`` times its log is added to hold the search inside.
     """
 
     sample: Sample
     predictor: Predictor
     low: Array
     high: Array
+    barrier: float = 0.0
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -45,6 +47,9 @@ class Likelihood:
             if classical
             else fractional_terms(sample, points[:, 0], eta)
         )
+        if self.barrier:
+            jets[0, :, -2:] += self.barrier * eta[:, -2:] * [-1, 1]
+            jets[2, :, -2:] += self.barrier * np.array([-1, 1])
         totals = jets.sum(axis=2)
         gradient, hessian = np.empty(points.shape), np.empty((*points.shape, points.shape[1]))
         gradient[:, 0], hessian[:, 0, 0] = totals[1], totals[3]
@@ -66,6 +71,10 @@ class Likelihood:
         low, high = self.low.copy(), self.high.copy()
         low[axis] = high[axis] = value
         return replace(self, low=low, high=high)
+
+    def fenced(self, barrier: float = 1e-6) -> "Likelihood":
+        needed = self.predictor.numerical and self.sample.censored and self.free[1:].any()
+        return replace(self, barrier=barrier) if needed else self
 
     def on(self, sample: Sample) -> "Likelihood":
         return replace(self, sample=sample)
@@ -90,63 +99,3 @@ def make_likelihood(sample: Sample, family: Family, fixed: Mapping[str, float]) 
             )
         likelihood = likelihood.holding(names.index(name), working)
     return likelihood
-
-
-def maximum(likelihood: Likelihood, start: Array | None = None) -> Optimum:
-    """Each row's maximum, from ``start`` or else from the moments of its log waits."""
-    best = _climb(likelihood, _moment_start(likelihood) if start is None else start)
-    if likelihood.predictor.numerical and start is None:
-        given = np.tile([axis.start for axis in likelihood.axes], (len(best.point), 1))
-        best = better_of(best, _climb(likelihood, given))
-    return best
-
-
-def inside_start(point: Array, count: int) -> Array:
-    """Starts for refitting replicates. From ``nu = 1`` itself, one long wait makes a slow climb."""
-    return np.tile([min(point[0], 0.97), *point[1:]], (count, 1))
-
-
-def better_of(first: Optimum, second: Optimum) -> Optimum:
-    wins = second.value > first.value + np.where(first.converged > second.converged, 1e-5, 1e-9)
-    pairs = zip(vars(first).values(), vars(second).values(), strict=True)
-    return Optimum(*(np.where(wins, theirs.T, ours.T).T for ours, theirs in pairs))
-
-
-def _climb(likelihood: Likelihood, start: Array) -> Optimum:
-    best = maximise(likelihood, start, likelihood.low, likelihood.high)
-    rows = (best.point[:, 0] == 1).nonzero()[0]
-    if len(rows):
-        with np.errstate(all="ignore"):
-            terms = classical_terms(
-                likelihood.sample.rows(rows), likelihood.log_rates(best.point[rows])
-            )
-        best.value[rows] = np.nan_to_num(terms[0].sum(axis=1), nan=-np.inf, neginf=-np.inf)
-    return best
-
-
-def _moment_start(likelihood: Likelihood) -> Array:
-    """``nu`` from the scatter of the log waits, then the rates that best match their means."""
-    predict, low, high = likelihood.predictor.predict, likelihood.low, likelihood.high
-    logs = likelihood.sample.log_waits + np.euler_gamma
-    start = np.clip([axis.start for axis in likelihood.axes], low, high)
-    # Differences between neighbours remove any smooth trend in the rates.
-    variance = (np.diff(logs, axis=1) ** 2).sum(axis=1) / (2 * max(logs.shape[1] - 1, 1))
-    nu = np.clip(np.minimum((3 * variance / np.pi**2 + 0.5) ** -0.5, 0.96), low[0], high[0])
-    points = np.column_stack([nu, np.tile(start[1:], (len(nu), 1))])
-    if not likelihood.free[1:].any():
-        return points
-
-    def closeness(rows: Array, points: Array) -> tuple[Array, Array, Array]:
-        eta, slope, _ = predict(points)
-        miss = -nu[rows, None] * logs[rows] - eta
-        hessian = -slope.transpose(0, 2, 1) @ slope + np.zeros((len(rows), 1, 1))
-        return -(miss * miss).sum(axis=1) / 2, (miss[:, None] @ slope)[:, 0], hessian
-
-    linear = (
-        not likelihood.predictor.numerical
-        and likelihood.predictor.predict(points[:1, 1:])[2] is None
-    )
-    points[:, 1:] = maximise(
-        closeness, points[:, 1:], low[1:], high[1:], np.inf if linear else 0.1
-    ).point
-    return points

@@ -10,7 +10,8 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.inference import flags
 from phylofy.inference.laser_logistic import laser_optimum
-from phylofy.inference.likelihood import better_of, make_likelihood, maximum
+from phylofy.inference.likelihood import make_likelihood
+from phylofy.inference.maximum import better_of, maximum
 from phylofy.inference.problem import FitOptions, Problem
 from phylofy.inference.profile import profile
 from phylofy.inference.result import Fit

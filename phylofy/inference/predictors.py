@@ -10,7 +10,16 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.inference.differences import differentiate
 from phylofy.models.builtin import is_logistic, power_rate
-from phylofy.models.rates import Case1, Family, Rates, Separable, link, log_rates, regressor
+from phylofy.models.rates import (
+    Case1,
+    Family,
+    Rates,
+    Separable,
+    link,
+    log_rates,
+    raw_rates,
+    regressor,
+)
 from phylofy.values import Array
 
 # For points (rows, p): log rates (rows, n), their gradients (rows or 1, n, p), and their
@@ -36,6 +45,7 @@ class Predictor:
     axes: tuple[Axis, ...]
     predict: Callable[[Array], Prediction]
     numerical: bool = False
+    linear: bool = False
 
 
 def predictor_for(family: Family, j: Array) -> Predictor:
@@ -44,12 +54,14 @@ def predictor_for(family: Family, j: Array) -> Predictor:
         m, q = link(family), regressor(family, j)
         axis = Axis(family.parameter, *m.range, float(np.clip(0, *m.range)), m, m.invert)
         offset, slope = (q, np.ones(len(j))) if isinstance(family, Case1) else (0 * q, q)
-        return Predictor((axis,), partial(_linear, offset, slope[None, :, None]))
+        return Predictor((axis,), partial(_linear, offset, slope[None, :, None]), linear=True)
     _check_start(family, j)
     if family.function is power_rate:
         design = np.stack([np.ones(len(j)), -np.log(j)], axis=1)[None]
         exponent = Axis("x", -np.inf, np.inf, 0.0)
-        return Predictor((_log_axis("lambda"), exponent), partial(_linear, np.log(j), design))
+        return Predictor(
+            (_log_axis("lambda"), exponent), partial(_linear, np.log(j), design), linear=True
+        )
     if is_logistic(family):
         # In 1/K, no limit is the ordinary point 0. K stays above j, where the rates are positive.
         crowding = Axis("K", 0.0, (1 - 1e-6) / j.max(), 0.0, _reciprocal, _reciprocal)
@@ -73,7 +85,7 @@ def _logistic(j: Array, points: Array) -> Prediction:
 def _numerical(family: Rates, axes: tuple[Axis, ...], j: Array, points: Array) -> Prediction:
     def at(point: Array) -> Array:
         params = {axis.name: axis.to_natural(x) for axis, x in zip(axes, point, strict=True)}
-        return log_rates(family, j, params)
+        return raw_rates(family, j, params)
 
     low, high, start = np.reshape([(axis.low, axis.high, axis.start) for axis in axes], (-1, 3)).T
     typical = np.where(start == 0, 1, abs(start))

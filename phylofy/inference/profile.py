@@ -33,7 +33,9 @@ def profile(likelihood: Likelihood, best: Optimum, wanted: Array, level: float) 
     row, axis, side = np.stack([wanted, wanted], axis=2).nonzero()
     if len(row):
         with np.errstate(all="ignore"):
-            search = _Search(likelihood, best, row, axis, 2.0 * side - 1, normal_quantile(level))
+            search = _Search(
+                likelihood.fenced(), best, row, axis, 2.0 * side - 1, normal_quantile(level)
+            )
             result.ends[row, axis, side] = search.run(result.higher)
     return result
 
@@ -133,7 +135,7 @@ def profile_curve(likelihood: Likelihood, point: Array, values: Array) -> Array:
     """The first row's profile log-likelihood at these values of ``nu``."""
     curve = []
     for nu in values:
-        held = likelihood.holding(0, nu)
+        held = likelihood.fenced().holding(0, nu)
         found = maximise(held, point[None], held.low, held.high, 1e-4)
         point = found.point[0] if found.converged[0] else point
         curve.append(found.value[0] if found.converged[0] else np.nan)

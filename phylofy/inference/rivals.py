@@ -8,7 +8,8 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.inference import flags
 from phylofy.inference.laser_logistic import Reported, laser_optimum
-from phylofy.inference.likelihood import Likelihood, better_of, make_likelihood, maximum
+from phylofy.inference.likelihood import Likelihood, make_likelihood
+from phylofy.inference.maximum import better_of, maximum
 from phylofy.inference.newton import by_differences, maximise
 from phylofy.inference.sample import Sample, draw_waits
 from phylofy.inference.terms import classical_terms

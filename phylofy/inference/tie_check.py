@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phylofy.inference.likelihood import maximum
+from phylofy.inference.maximum import maximum
 from phylofy.inference.newton import maximise
 from phylofy.inference.profile import normal_quantile
 from phylofy.inference.sample import with_other_ties

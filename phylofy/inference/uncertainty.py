@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylofy.inference import flags
-from phylofy.inference.likelihood import Likelihood, inside_start, maximum
+from phylofy.inference.likelihood import Likelihood
+from phylofy.inference.maximum import inside_start, maximum
 from phylofy.inference.newton import Optimum
 from phylofy.inference.predictors import Axis
 from phylofy.inference.problem import FitOptions
@@ -75,6 +76,7 @@ def working_covariance(solved: Solved) -> Array:
     regular = (solved.wanted == free).all(axis=1) & ~flags.on_boundary(likelihood, best.point).any(
         axis=1
     )
+    regular &= ~flags.last_rate_vanishes(likelihood, best.point)
     information = -best.hessian[regular] * np.outer(free, free) + np.diag(~free)
     proper = np.linalg.det(information) > 0
     covariance = np.full(best.hessian.shape, np.nan)

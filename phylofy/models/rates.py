@@ -111,12 +111,16 @@ def regressor(family: Separable, j: Array) -> Array:
     return q
 
 
+def raw_rates(family: Rates, j: Array, params: Mapping[str, float]) -> Array:
+    named = {name: np.float64(params[name]) for name in family.parameters}
+    return family._call(j.astype(float), **named)
+
+
 def log_rates(family: Family, j: Array, params: Mapping[str, float]) -> Array:
     """``ln theta_j``: minus infinity where a rate is zero, and NaN where it is negative."""
     with np.errstate(all="ignore"):
         if isinstance(family, Rates):
-            named = {name: np.float64(params[name]) for name in family.parameters}
-            return np.log(family._call(j.astype(float), **named))
+            return np.log(raw_rates(family, j, params))
         m, q = link(family)(params[family.parameter]), Elementwise(family.q)(j.astype(float))
         return m + q if isinstance(family, Case1) else m * q
 

@@ -9,11 +9,11 @@ import numpy as np
 from phylofy.data.times import waits_of
 from phylofy.data.waits import WaitingTimes, with_censored
 from phylofy.errors import PhylofyError, shorten
-from phylofy.inference.diagnostics import likelihood_of, log_transforms
-from phylofy.inference.likelihood import maximum
+from phylofy.inference.maximum import maximum
 from phylofy.inference.profile import normal_quantile, profile_curve
 from phylofy.inference.result import Fit
 from phylofy.inference.sample import batches, draw_waits, make_sample
+from phylofy.inference.transforms import likelihood_of, log_transforms
 from phylofy.models.builtin import DEATH_FAMILIES
 from phylofy.models.rates import Separable, log_rates, regressor
 from phylofy.read.loading import as_data
@@ -37,7 +37,7 @@ _CURVE_POINTS = 300
 def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed = 0) -> Any:
     """Lineages through time. Given a `Fit`, it adds a pointwise 95% band simulated from it.
 
-    The band is for trees with as many tips, counted back from the last split.
+    The band is for trees with as many tips, and the same first and last splits.
     """
     fit = source if isinstance(source, Fit) else None
     waits = fit.waits if fit else waits_of(as_data(source))
@@ -79,7 +79,7 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
             label="median of the fitted model",
         )
         legend(ax, "upper left" if is_tree else "lower right")
-    ax.set_xlim((1.08 * times[0], 0) if is_tree else (0, 1.05 * end))
+    ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
     if is_tree:
         ax.set_yscale("log", base=10 if count > 300 else 2)
         plain_log_scale(ax.yaxis)
@@ -94,16 +94,23 @@ def _event_times(durations: Array, waits: WaitingTimes, backward: bool) -> Array
     return np.cumsum(np.concatenate([zero, durations], axis=-1), axis=-1)
 
 
-def _simulated_times(fit: Fit, backward: bool, shown: Array, rng: Seed) -> Array:
-    rates, sample = (
-        log_rates(fit.family, fit.waits.index, fit.params),
-        make_sample(fit.waits, "round", None),
+def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
+    """For a tree, the simulations nearest it in age are kept, and stretched to match it."""
+    waits, sample = fit.waits, make_sample(fit.waits, "round", None)
+    rates = log_rates(fit.family, waits.index, fit.params)
+    count = (
+        int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS)) if is_tree else _BAND_DRAWS
     )
     draws = (
-        draw_waits(fit.params["nu"], rates, *b)
-        for b in batches(sample, _BAND_DRAWS, seed_from(rng))
+        draw_waits(fit.params["nu"], rates, *b) for b in batches(sample, count, seed_from(rng))
     )
-    return np.concatenate([_event_times(draw, fit.waits, backward)[:, shown] for draw in draws])
+    times = np.concatenate([_event_times(draw, waits, is_tree)[:, shown] for draw in draws])
+    if not is_tree:
+        return times
+    last = waits.censored or 0
+    stretch = waits.durations.sum() / np.maximum(times[:, 0] - last, 1e-300)
+    nearest = abs(np.log(stretch)).argsort()[:_BAND_DRAWS]
+    return last + (times[nearest] - last) * stretch[nearest, None]
 
 
 def _thinned(count: int) -> Array:
@@ -126,7 +133,7 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     x = regressor(fit.family, j[:done]) if isinstance(fit.family, Separable) else np.log(j[:done])
     ties = make_sample(fit.waits, fit.ties, fit.resolution).waits[0, :done] == 0
     logs = np.log(values[:done][~ties])
-    ax.plot(x[~ties], logs, "o", color=BLUE, label="waits", **dots(done))
+    ax.plot(x[~ties], logs, "o", color=BLUE, label="waits", **dots(len(logs)))
     if fit.regression:
         mean = fit.regression["intercept"] + fit.regression["slope"] * x
     else:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from phylofy.display import Record
-from phylofy.errors import counted
 from phylofy.version import __version__
 
 REFERENCES = (
@@ -30,11 +29,15 @@ def methods_paragraph(records: Sequence[Record], simulations: int, seed: int) ->
     fit, comparison, diagnosis = first["fits"][0], first["comparison"], first["diagnosis"]
     data = "the waits between events" if first["n_tips"] is None else "the branching times"
     if first["n_tips"]:
-        data += f" of {counted(len(records), 'dated tree')} with {first['n_tips']:,} tips"
+        sizes = sorted({record["n_tips"] or 0 for record in records})
+        tips = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
+        trees = "a dated tree" if len(records) == 1 else f"{len(records):,} dated trees"
+        data += f" of {trees} ({tips} tips)"
     how = _METHODS[fit["method"]].format(level=f"{100 * fit['level']:g}%")
     sentences = [
         f"We analysed {data} with phylofy {__version__}. We fitted a fractional process with "
-        f"Mittag-Leffler waiting times (Cahoy and Polito 2014) and {fit['rates']} rates {how}."
+        f"Mittag-Leffler waiting times (Cahoy and Polito 2014) and the {fit['rates']} rate "
+        f"family {how}."
     ]
     if first["n_tips"]:
         sentences.append(

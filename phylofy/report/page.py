@@ -120,7 +120,7 @@ def _set_parts(summary: Record) -> tuple[list[str], dict[str, list[Section]]]:
 
 def _headline(fit: Record, key: str) -> str:
     values = [
-        f"{name} = {figure(p[key], 3, 'Inf')}"
+        f"{name} = {figure(p[key], missing='Inf')}"
         + f" ({span(p['lower'], p['upper'])})" * (p["lower"] is not None)
         for name, p in fit["params"].items()
     ]

@@ -95,7 +95,8 @@ def plot_posterior(
         ax.axhline(1, color=INK, linestyle=":", linewidth=1, label="classical")
     elif len(order) and 0 < 30 * estimates[order[0]] < estimates[order[-1]]:
         ax.set_yscale("log")
-    legend(ax, "lower right" if parameter == "nu" else "upper left")
+    ax.margins(y=0.18)
+    ax.legend(loc="lower center", ncols=3, fontsize=8, frameon=False)
     return ax
 
 
