@@ -56,7 +56,7 @@ def maximise(
                     break
             new = _checked(objective, rows, trial)
             slack = 1e-12 * (1 + abs(value[rows]))
-            better = new[0] >= value[rows] + 1e-4 * share * gain - slack
+            better = new[0] >= value[rows] + 0.1 * share * gain - slack
             for held, fresh in zip((point, value, gradient, hessian), (trial, *new), strict=True):
                 held[rows[better]] = fresh[better]
             trust[rows] = np.where(better, np.minimum(4 * trust[rows], 1), share / 4)

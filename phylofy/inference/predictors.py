@@ -108,9 +108,11 @@ def _log_axis(name: str, start: float = 1.0, low: float = 0.0, high: float = mat
 
 
 def _user_axis(family: Rates, name: str, j: Array) -> Axis:
-    """A parameter that only scales the rates is fitted by its log, so any start will do."""
+    """A parameter is fitted by its log if it only scales the rates, or cannot pass through 0."""
     start = family.start[name]
     low, high = family.bounds.get(name, (-math.inf, math.inf))
+    if start > 0 >= low and _breaks_at_zero(family, name, j):
+        return _log_axis(name, start, low, high)
     if start > 0:
         factor = 1.01 if start * 1.03 < high else 1 / 1.01
         # The others move off their starts, where a term such as b * j may happen to vanish.
@@ -121,6 +123,13 @@ def _user_axis(family: Rates, name: str, j: Array) -> Axis:
             if np.ptp(changes) < 1e-11 and abs(changes[0, 0]) > 1e-6:
                 return _log_axis(name, start, low, high)
     return Axis(name, low, high, start)
+
+
+def _breaks_at_zero(family: Rates, name: str, j: Array) -> bool:
+    try:
+        return not np.isfinite(raw_rates(family, j, {**family.start, name: 0.0})).all()
+    except (ArithmeticError, ValueError):  # how Python's math functions say the same
+        return True
 
 
 def _nudged(family: Rates, name: str) -> float:

@@ -54,7 +54,7 @@ class _Search:
         self.room = abs(self.wall - self.centre)
         # The last distance that could be evaluated, and the bracket around the end.
         self.last, self.inside = np.zeros((2, len(row)))
-        self.outside = np.full(len(row), np.inf)
+        self.outside, self.stride = np.full((2, len(row)), np.inf)
         self.tangent, bend = self._path(np.arange(len(row)), best.gradient[row], best.hessian[row])
         fall = np.maximum(-sign * best.gradient[row][self.own], 0)
         guess = z * z / (fall + np.sqrt(fall * fall + np.maximum(bend, 0) * z * z))
@@ -93,7 +93,8 @@ class _Search:
     def _retreat(self, failed: Array) -> Array:
         """Halve a stride that left the valid rates. If it shrinks to nothing, that is the end."""
         self.next[failed] = (self.next[failed] + self.last[failed]) / 2
-        stuck = abs(self.next[failed] - self.last[failed]) < 1e-5 * self.scale[failed]
+        self.stride[failed] = abs(self.next[failed] - self.last[failed])
+        stuck = self.stride[failed] < 1e-4 * self.scale[failed]
         edge = failed[stuck & np.isinf(self.outside[failed])]
         self.ends[edge] = self.centre[edge] + self.sign[edge] * self.last[edge]
         return failed[~stuck]
@@ -111,7 +112,11 @@ class _Search:
         crawling = (abs(root - z) > 0.5) & (abs(newton - distance) < 0.02 * (outside - inside))
         trusted = bracketed & (root > 0) & ~(crawling & np.isfinite(outside))
         proposal = np.where(trusted, newton, (inside + outside) / 2)
-        proposal = self.next[live] = np.minimum(np.minimum(proposal, 4 * distance), self.room[live])
+        proposal = np.minimum(np.minimum(proposal, 4 * distance), self.room[live])
+        self.stride[live] *= 1.3
+        self.next[live] = np.clip(
+            proposal, distance - self.stride[live], distance + self.stride[live]
+        )
         solved = (trusted & (abs(root - z) < 3e-3)) | (outside - inside < 1e-12 * distance)
         unbounded = (root < z) & (
             (distance >= self.room[live]) | (distance > 1e9 * self.scale[live])

@@ -54,6 +54,10 @@ def natural_intervals(
         if want and low <= high:
             lower, upper = _natural_interval(axis, low, high)
             intervals[axis.name] = min(lower, params[axis.name]), max(upper, params[axis.name])
+            if solved.likelihood.predictor.numerical and np.isinf([lower, upper]).any():
+                notes.append(
+                    f"the data leave {axis.name} unbounded, so its estimate may mean little."
+                )
         elif want:
             notes.append(
                 f"{axis.name} has no profile interval: the likelihood is irregular, or has a "

@@ -108,7 +108,9 @@ def _text_kind(head: bytes) -> str:
     bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
     if not (tree := _TREE_START.search(bare)):
         hidden = head.lstrip().startswith((b"(", b"[")) and _TREE_START.search(head)
-        return "newick" if hidden or re.fullmatch(rb"\s*\(.*;\s*", bare) else "table"
+        return (
+            "newick" if hidden or re.fullmatch(rb"(?s)\s*\(.*\)[^\n;]*\s*;\s*", bare) else "table"
+        )
     start = bare.index(b"(", tree.start())
     before = bare[bare.rfind(b"\n", 0, start) + 1 : start][-200:]
     line = bare[start:].partition(b"\n")[0]

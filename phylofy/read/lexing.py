@@ -9,11 +9,12 @@ import numpy as np
 
 from phylofy.read.streams import check_size, decoded
 
+# Groups repeat as (?>(?:...)*) because (?:...)*+ matches wrongly before Python 3.11.5.
 # A quote opens only at the start of a word, so Cook's_petrel needs none.
 _WORD_START = rb"(?<![^\s(),\]=;*])"
-_QUOTED = _WORD_START + rb"""(?:'(?:[^'\n]|'')*+'|"[^"\n]*+")"""
+_QUOTED = _WORD_START + rb"""(?:'(?>(?:[^'\n]|'')*)'|"[^"\n]*+")"""
 # A comment with none inside it. An annotation's quoted values may hold brackets.
-_COMMENT = rb"""\[&(?:[^\[\]"]++|(?<=[={,])"[^"\n]*+"|")*+\]|\[[^\[\]]*+\]"""
+_COMMENT = rb"""\[&(?>(?:[^\[\]"]++|(?<=[={,])"[^"\n]*+"|")*)\]|\[[^\[\]]*+\]"""
 _SPAN = re.compile(_QUOTED + b"|" + _COMMENT + rb"|\[")
 _BRACKET = re.compile(rb"[\[\]]")
 
@@ -47,7 +48,7 @@ def spans(text: bytes) -> Iterator[tuple[int, int]]:
 
 @cache
 def _run_until(mark: bytes) -> re.Pattern[bytes]:
-    return re.compile(rb"""(?:[^%s\['"]++|%s|%s|['"])*+""" % (re.escape(mark), _COMMENT, _QUOTED))
+    return re.compile(rb"""(?:[^%s\['"]++|%s|%s|['"])*""" % (re.escape(mark), _COMMENT, _QUOTED))
 
 
 def find_mark(text: bytes, mark: bytes, start: int = 0) -> int:

@@ -53,7 +53,9 @@ def checked_reading(**given: Any) -> Reading:
     values = {**vars(Reading()), **given}
     for name in ("drop", "clade"):
         names = values[name]
-        values[name] = (names,) if isinstance(names, str) else tuple(map(str, names or ()))
+        values[name] = (
+            (names,) if isinstance(names, str) else tuple(map(str, () if names is None else names))
+        )
     values["column"] = None if values["column"] is None else str(values["column"])
     values["thin"] = whole("thin", values["thin"], 1)
     options = Reading(**values)

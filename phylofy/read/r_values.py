@@ -65,7 +65,7 @@ def _parsed_past_raw_vectors(body: bytes) -> Any:
 
     class Parser(_xdr.ParserXDR):
         def parse_R_object(self, references: Any = None, *rest: Any, **more: Any) -> Any:
-            start, in_bytecode = self.file.tell(), len(rest) > 1 or "info_int" in more
+            start, in_bytecode = self.file.tell(), more.get("info_int") is not None
             if in_bytecode or body[start + 3] != _parser.RObjectType.RAW.value:
                 return super().parse_R_object(references, *rest, **more)
             info = _parser.parse_r_object_info(self.parse_int())

@@ -78,7 +78,10 @@ def _is_named_vector(rows: list[Row], decimal: str) -> bool:
         return False
     names = [cell for row in above for cell in row.cells]
     worded = len(above) > 1 and all(number(name, decimal) is None for name in names)
-    return len(above[0].cells) > 1 and (worded or _counts_up(names))
+    valued = all(
+        _BROKEN_VALUE.fullmatch(c) or number(c, decimal) for row in below for c in row.cells
+    )
+    return len(above[0].cells) > 1 and valued and (worded or _counts_up(names))
 
 
 def _heading_and_body(rows: list[Row], file: str, decimal: str) -> tuple[list[str], list[Row]]:
@@ -103,7 +106,8 @@ def _heading_and_body(rows: list[Row], file: str, decimal: str) -> tuple[list[st
     heading = rows[first - 1].cells if first else []
     body = [row for row in rows[first:] if row.cells != heading]
     # R's write.table gives the row names no heading.
-    return [""] * (0 < len(heading) == len(body[0].cells) - 1) + heading, body
+    unnamed = heading and all(len(row.cells) == len(heading) + 1 for row in body)
+    return [""] * bool(unnamed) + heading, body
 
 
 def _is_damaged_data(row: Row, numeric: frozenset[int], width: int) -> bool:

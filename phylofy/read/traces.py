@@ -10,7 +10,7 @@ from phylofy.read.lexing import Statement, unquoted
 from phylofy.read.treefiles import tree_entry
 
 _TREE_CELL = re.compile(rb'\s*"?\s*(?:\[[^\]]*\]\s*)*\(')
-_QUOTED_CELL = rb'(?:^|%s)("(?:[^"]|"")*+"|[^%s]*)'
+_QUOTED_CELL = rb'(?:^|%s)("(?>(?:[^"]++|"")*)"|[^%s]*)'
 
 
 def trace_entries(

@@ -1,0 +1,53 @@
+import os
+from functools import cache
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+from support import strict_json
+
+from phylofy.cli.main import main
+from phylofy.r.doctor import doctor
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=150
+)
+settings.load_profile("seeded")
+
+
+@cache
+def r_faults():
+    return [check for check in doctor() if not check.ok and check.name != "laser"]
+
+
+@pytest.fixture
+def r():
+    """Real R, with rpy2, ape and nortest. CI must have them."""
+    if faults := r_faults():
+        reason = f"{faults[0].name}: {faults[0].detail}. {faults[0].remedy}"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process."""
+
+    def run(*words):
+        status = main(list(map(str, words)))
+        out, err = capsys.readouterr()
+        parsed = strict_json(out) if "--json" in words and out else {}
+        tree = parsed.get("trees", [None])[0]
+        return SimpleNamespace(status=status, out=out, err=err, json=parsed, tree=tree)
+
+    return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

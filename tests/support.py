@@ -1,0 +1,59 @@
+"""Paths and small helpers that the tests share."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import phylofy
+
+ROOT = Path(__file__).parents[1]
+INPUTS = ROOT / "fixtures" / "inputs"
+DATA = Path(os.environ.get("PHYLOFY_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
+PROGRAM = [sys.executable, "-m", "phylofy"]
+SMALL = "((A:1,B:1):2,(C:2,D:2):1);"
+
+
+def real(name):
+    """A published data file. These belong to their authors, so they are not in the repository."""
+    path = DATA / name
+    if not Path(str(path).partition(":")[0]).exists():
+        pytest.skip(f"{name} is not here; set PHYLOFY_TEST_DATA to the folder of published data")
+    return str(path)
+
+
+def reference(name):
+    with open(ROOT / "fixtures" / "reference" / name) as handle:
+        return list(csv.DictReader(handle))
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} in JSON"))
+
+
+def program(*words, **options):
+    """The command line in its own process."""
+    return subprocess.run([*PROGRAM, *map(str, words)], capture_output=True, text=True, **options)
+
+
+def rscript(code, *arguments):
+    """The numbers that R prints with ``show``."""
+    prelude = "args <- commandArgs(TRUE); show <- function(x) cat(sprintf('%.17g', x), ''); "
+    command = ["Rscript", "-e", prelude + " ".join(code.split()), *map(str, arguments)]
+    return np.array(subprocess.check_output(command, text=True).split(), dtype=float)
+
+
+def crown(tips, nu=1.0, seed=0, rates="yule", **params):
+    """The branching times of a simulated tree."""
+    waits = phylofy.simulate(rates, nu=nu, params={"lambda": 1} | params, tips=tips, rng=seed)
+    return phylofy.BranchingTimes(np.cumsum(np.append(waits.durations, waits.censored)[::-1]))
+
+
+def rounded(times, steps_per_median=0.5):
+    step = np.median(times.waiting_times().durations) / steps_per_median
+    return phylofy.BranchingTimes(np.round(times.ages / step) * step)
