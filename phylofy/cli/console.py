@@ -10,7 +10,7 @@ from typing import Any
 from phylofy.display import Record
 from phylofy.errors import PhylofyError
 from phylofy.report import canvas, serial
-from phylofy.report.files import atomic, check_writable
+from phylofy.report.files import atomic, check_writable, reporting_failure
 from phylofy.report.text import Section, as_text, printable
 from phylofy.version import __version__
 
@@ -48,8 +48,9 @@ def output_format(args: Namespace) -> str:
 
 def write(pieces: Iterable[str], path: str | None) -> None:
     if path in (None, "-"):
-        sys.stdout.writelines(pieces)
-        sys.stdout.flush()
+        with reporting_failure("standard output"):
+            sys.stdout.writelines(pieces)
+            sys.stdout.flush()
         return
     with atomic(str(path)) as handle:
         handle.writelines(piece.encode(errors="backslashreplace") for piece in pieces)

@@ -18,7 +18,7 @@ def differentiate(
     value, count = rates(point), len(point)
     gradient, hessian = np.zeros((len(value), count)), np.zeros((len(value), count, count))
     if not np.isfinite(np.log(value)).all():
-        return np.log(value), gradient, hessian
+        return np.full(len(value), np.nan), gradient, hessian
     moves, moved = np.zeros((count, count)), []
     for k, unit in enumerate(np.eye(count)):
         size = min(1e-4 * max(abs(point[k]), typical[k]), (high[k] - low[k]) / 8)

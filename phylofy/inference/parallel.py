@@ -4,10 +4,11 @@ import pickle
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+from phylofy.errors import PhylofyError
 from phylofy.values import whole
 
 T = TypeVar("T")
@@ -38,6 +39,8 @@ def ordered_map(
     pool = loky.ProcessPoolExecutor(workers, initializer=_ignore_interrupts, env=single)
     try:
         yield from _on_executor(function, chain(first, rest), pool, 3 * workers, cancel=False)
+    except BrokenExecutor:
+        raise PhylofyError("a worker died, perhaps for lack of memory. Use fewer --jobs.") from None
     finally:
         pool.shutdown(kill_workers=True)
 

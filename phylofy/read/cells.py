@@ -32,6 +32,7 @@ def split_rows(
     lines: list[tuple[int, str]], file: str, decimal: str | None, has_column: bool
 ) -> tuple[list[Row], str]:
     """The rows that hold anything, and the decimal mark in use."""
+    lines = _with_quotes_closed(lines)
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)):
         separator, lines = declared[1], lines[1:]
     else:
@@ -45,6 +46,21 @@ def split_rows(
         if commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in commas):
             decimal = _thousands_or_decimals(cells, commas[0], separator, file)
     return rows, decimal
+
+
+def _with_quotes_closed(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Join the lines of a quoted cell that holds line breaks."""
+    joined: list[tuple[int, str]] = []
+    inside = False
+    for line, text in lines:
+        odd = bool(text.count('"') % 2)
+        if inside:
+            joined[-1] = joined[-1][0], f"{joined[-1][1]} {text}"
+            inside = not odd
+        else:
+            joined.append((line, text))
+            inside = odd and bool(re.search(r'(?:^|[,;\t])"[^"]*$', text.replace('""', "")))
+    return lines if inside else joined
 
 
 def _thousands_or_decimals(cells: list[str], example: str, separator: str, file: str) -> str:

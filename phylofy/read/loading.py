@@ -37,7 +37,7 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     reader: str = "phylofy",
-) -> Any:
+) -> Data:
     """The `BranchingTimes` of one tree or list of ages; `WaitingTimes` for waits or events.
 
     ``source`` is a path, ``package:dataset``, ``file.rda:object``, ``example:NAME``, Newick or
@@ -60,7 +60,7 @@ def load(
 
 def load_all(
     source: Any, *, burnin: float = 0, thin: int = 1, **reading: Unpack[ReadingOptions]
-) -> Iterator[Any]:
+) -> Iterator[Data]:
     """Each tree's branching times in turn, reading as it goes. It takes `load`'s options too.
 
     ``burnin`` is a share below 1 or a count of trees; ``thin`` keeps every so-manyth after that.

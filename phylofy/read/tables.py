@@ -101,8 +101,10 @@ def _heading_and_body(rows: list[Row], file: str, decimal: str) -> tuple[list[st
     # Rows just above may be damaged data, which must not pass for titles.
     while first and _is_damaged_data(rows[first - 1], usual, len(rows[first].cells)):
         first -= 1
-    if first > 1 and all(_cell(rows[first - 2], k).casefold() in known for k in usual):
-        first -= not any(_cell(rows[first - 1], k).casefold() in known for k in usual)
+    # Nor may anything below a row that is plainly the heading.
+    headed = [k for k in range(first) if any(_cell(rows[k], c).casefold() in known for c in usual)]
+    if headed and rows[headed[-1] + 1].line == rows[headed[-1]].line + 1:
+        first = headed[-1] + 1
     heading = rows[first - 1].cells if first else []
     body = [row for row in rows[first:] if row.cells != heading]
     # R's write.table gives the row names no heading.
@@ -152,6 +154,11 @@ def _choose_column(
     headed = [k for k in numeric if names[k].casefold().replace(" ", "_") in _HEADINGS[kind]]
     labels_rows = [k for k in numeric if str(titles[k]).casefold() in _ROW_NAMES]
     labels_rows += [0] * _counts_up(cells[0])
+    if len(columns) > 1 and all(str(titles[k]).casefold() in _ROW_NAMES for k in numeric):
+        raise PhylofyError(
+            f"{file}: the only numbers seem to be row names. Fill in the {kind}, or name their "
+            "column with --column."
+        )
     for candidates in (numeric, headed, [k for k in numeric if k not in labels_rows]):
         if len(candidates) == 1:
             return candidates[0]

@@ -29,15 +29,26 @@ def _is_device(path: str) -> bool:
 
 
 @contextmanager
+def reporting_failure(place: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        remedy = "Free some space, or write somewhere else."
+        raise PhylofyError(f"{place}: {error.strerror}. {remedy}") from None
+
+
+@contextmanager
 def atomic(path: str) -> Iterator[IO[bytes]]:
     """Write beside the target, and rename over it only on success."""
+    if _is_device(path):
+        with reporting_failure(path), open(path, "ab") as device:
+            yield device
+        return
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".phylofy-{secrets.token_hex(6)}.tmp")
-    try:
-        if _is_device(path):
-            with open(path, "ab") as device:
-                yield device
-            return
+    with reporting_failure(path):
         try:
             with partial.open("xb") as handle:
                 yield handle
@@ -48,9 +59,3 @@ def atomic(path: str) -> Iterator[IO[bytes]]:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise PhylofyError(
-            f"{path}: {error.strerror}. Free some space, or choose another place."
-        ) from None

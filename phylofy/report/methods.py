@@ -7,13 +7,14 @@ from phylofy.version import __version__
 
 REFERENCES = (
     "Cahoy, D. O. and Polito, F. (2014). Parameter estimation for fractional birth and fractional "
-    "death processes. Statistics and Computing 24, 211-222.",
+    "death processes. Statistics and Computing 24, 211-222. arXiv:1303.6690.",
     "Nee, S., May, R. M. and Harvey, P. H. (1994). The reconstructed evolutionary process. "
     "Philosophical Transactions of the Royal Society B 344, 305-311.",
     "Pybus, O. G. and Harvey, P. H. (2000). Testing macro-evolutionary models using incomplete "
     "molecular phylogenies. Proceedings of the Royal Society B 267, 2267-2272.",
     "Rabosky, D. L. (2006). LASER: a maximum likelihood toolkit for detecting temporal shifts in "
-    "diversification rates from molecular phylogenies. Evolutionary Bioinformatics 2, 247-250.",
+    "diversification rates from molecular phylogenies. Evolutionary Bioinformatics 2, "
+    "doi:10.1177/117693430600200024.",
     f"phylofy, version {__version__} (software).",
 )
 _METHODS = {

@@ -175,6 +175,13 @@ def test_a_maximum_where_the_last_rate_vanishes_is_reached_and_flagged():
     assert own.loglik == pytest.approx(fit(times, "logistic").loglik, abs=1e-4)
 
 
+def test_rates_stay_positive_at_waits_that_do_not_count():
+    ages = crown(12, 0.8, rates="power", x=2.5).ages
+    ages = ages - ages[-1]
+    assert fit(ages, CROWDED).params["K"] >= 12
+    assert fit(ages, CROWDED).loglik == pytest.approx(fit(ages, "logistic").loglik, abs=1e-4)
+
+
 def test_a_rate_fixed_far_from_the_data_still_gets_the_highest_peak():
     waits = simulate(nu=0.4, params={"lambda": 250}, tips=12, rng=0)
     for rate in np.geomspace(1, 1e10, 11):

@@ -1,0 +1,39 @@
+"""Set up .venv for this checkout. It needs nothing but the standard library."""
+
+import hashlib
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = str(VENV / "bin" / "python")
+
+
+def pip_install(*arguments):
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments]
+    return subprocess.run(command, cwd=ROOT).returncode == 0
+
+
+def prepare(extra=""):
+    """Install the project, unless its requirements are as they were at the last install."""
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("phylofy needs Python 3.11 or later. Install it, and run this again.")
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed-{extra}-{digest[:12]}"
+    if stamp.exists():
+        return
+    print(f"Installing phylofy and its {extra or 'Python'} dependencies into .venv", flush=True)
+    if not (VENV / "bin" / "pip").exists():
+        try:
+            venv.create(VENV, with_pip=True, symlinks=True)
+        except subprocess.CalledProcessError:
+            sys.exit("Python has no venv module here. On Debian: apt-get install python3-venv")
+    if not pip_install("--editable", f".[{extra}]" if extra else "."):
+        sys.exit("pip failed; its message is above.")
+    stamp.touch()
+
+
+if __name__ == "__main__":
+    prepare()
