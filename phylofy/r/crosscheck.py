@@ -17,7 +17,7 @@ from phylofy.inference.sample import Sample, unrounded_sample
 from phylofy.inference.yule import fit_yule
 from phylofy.models.builtin import LOGISTIC, POWER, YULE, logistic_rate, power_rate
 from phylofy.r.phylo import raw_phylo
-from phylofy.r.session import numbers, require_package, session, strings
+from phylofy.r.session import RUnavailableError, numbers, require_package, session, strings
 from phylofy.read.loading import as_data
 from phylofy.values import Array, FrozenDict
 from phylofy.version import __version__
@@ -77,6 +77,8 @@ def crosscheck_if_possible(data: Data, first_index: int | None) -> Record | str:
     """The cross-check's record, or a sentence on why there is none."""
     try:
         return crosscheck_data(data, first_index).to_dict()
+    except RUnavailableError:
+        return "The cross-check was not run: it needs R, rpy2 and ape. See `phylofy doctor`."
     except PhylofyError as error:
         return f"The cross-check was not run: {error}"
 

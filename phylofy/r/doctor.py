@@ -5,6 +5,7 @@ Every probe runs in a child process, because a mismatched rpy2 can crash its int
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -62,7 +63,8 @@ def rpy2_requirement(version: tuple[int, ...]) -> str:
 
 
 def rpy2_remedy(version: tuple[int, ...]) -> str:
-    return f"Run `python -m pip install '{rpy2_requirement(version)}'`, which matches this R."
+    command = shlex.join([sys.executable, "-m", "pip", "install", rpy2_requirement(version)])
+    return f"Run `{command}`, which matches this R."
 
 
 def package_remedy(name: str) -> str:
