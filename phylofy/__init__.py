@@ -16,7 +16,8 @@ _MODULES = {
     "data.waits": ("WaitingTimes",),
     "inference.comparison": ("compare",),
     "inference.comparison_result": ("Comparison",),
-    "inference.diagnostics": ("Diagnosis", "diagnose"),
+    "inference.diagnosis_result": ("Diagnosis",),
+    "inference.diagnostics": ("diagnose",),
     "inference.fitting": ("fit",),
     "inference.result": ("Fit",),
     "inference.sets": ("compare_all", "fit_all"),
@@ -30,7 +31,8 @@ _MODULES = {
     "r.phylo": ("to_phylo",),
     "read.contents": ("datasets",),
     "read.loading": ("load", "load_all", "load_tree"),
-    "report.fit_plots": ("plot_ltt", "plot_profile", "plot_quantiles", "plot_waits"),
+    "report.fit_plots": ("plot_profile", "plot_quantiles", "plot_waits"),
+    "report.lineage_plot": ("plot_ltt",),
     "report.set_plots": ("plot_paths", "plot_posterior", "plot_weights"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}

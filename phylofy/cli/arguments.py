@@ -48,6 +48,10 @@ def add_source(parser: Parser) -> None:
         help="share of the height by which tips may differ (0.001)",
     )
     add("--reader", choices=("phylofy", "dendropy"), default="phylofy", help="the Newick parser")
+    _add_table_flags(parser)
+
+
+def _add_table_flags(parser: Parser) -> None:
     add = parser.add_argument_group("tables of numbers").add_argument
     add(
         "--input",

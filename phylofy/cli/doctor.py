@@ -32,5 +32,5 @@ def run(args: Namespace) -> int:
         rows,
         "lll",
     )
-    console.write([as_text([table]), "\n" * bool(remedies), *remedies], args.output)
+    console.write([as_text([table]), ("\n" if remedies else ""), *remedies], args.output)
     return 0

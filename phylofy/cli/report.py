@@ -39,7 +39,7 @@ def run(args: Namespace) -> int:
             ),
             chunk=2,
         )
-    seed = ["--seed", str(job.seed)] * (args.seed is None)
+    seed = ["--seed", str(job.seed)] if args.seed is None else []
     page = build_page(
         job.records,
         job.summary,

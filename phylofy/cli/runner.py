@@ -97,12 +97,13 @@ class Run:
         elif self.single or each_tree:
             usable = (record for record in self.records if "error" not in record)
             pieces = (
-                "\n" * bool(k) + as_text(tree_sections(record)) for k, record in enumerate(usable)
+                ("\n" if k else "") + as_text(tree_sections(record))
+                for k, record in enumerate(usable)
             )
         else:
             pieces = [
                 as_text(set_sections(self.summary)),
-                f"\nThe seed was {self.seed}.\n" * seeded,
+                f"\nThe seed was {self.seed}.\n" if seeded else "",
             ]
         console.write(pieces, self.args.output)
         if self.args.output and not self.single and sys.stderr.isatty():

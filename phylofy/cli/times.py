@@ -24,7 +24,7 @@ def run(args: Namespace) -> int:
     job.analyse(OneByOne(partial(times_record, args.first_index)))
     job.write(each_tree=True)
     if args.plot:
-        from phylofy.report.fit_plots import plot_ltt
+        from phylofy.report.lineage_plot import plot_ltt
 
         console.draw({"": partial(plot_ltt, job.first_data(), unit=console.unit(args))}, args.plot)
     return job.finish()

@@ -2,29 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from phylofy.data.ties import near_ties, on_grid
 from phylofy.data.times import Data, waits_of
-from phylofy.data.waits import WaitingTimes
 from phylofy.display import Record
 from phylofy.errors import PhylofyError, emit
+from phylofy.inference.burst_test import calibrate, lead_without_doubtful_ties
 from phylofy.inference.comparison_result import Comparison
 from phylofy.inference.gamma import gamma_test
-from phylofy.inference.parallel import Progress, ordered_map
+from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import MAX_REPLICATES, check_tie_options, data_cautions
 from phylofy.inference.ranking import aic_leads, best_model, fit_models, maxima_of, model_table
-from phylofy.inference.rivals import BirthDeath, FamilyModel, Maxima, Model, TwoRate
-from phylofy.inference.sample import Sample, batches, make_sample, observed_like
+from phylofy.inference.replicates import Replicates
+from phylofy.inference.rivals import BirthDeath, FamilyModel, Model
+from phylofy.inference.sample import Sample, make_sample
+from phylofy.inference.two_rate import TwoRate
 from phylofy.inference.verdict import ALPHA, MIN_LEAD, is_supported, verdict
 from phylofy.models.builtin import LOGISTIC, POWER, YULE, find_family
 from phylofy.models.rates import Family
 from phylofy.read.loading import as_data
-from phylofy.values import Array, FrozenDict, Seed, seed_from, share, whole
+from phylofy.values import FrozenDict, Seed, seed_from, share, whole
 
 DEFAULT_SIMULATIONS = 199
 Families = Mapping[str, str | Family] | Sequence[str | Family]
@@ -55,19 +55,18 @@ class CompareOptions:
             )
 
     def models(self, n0: int) -> list[Model]:
-        given: Any = self.families
-        given = given if isinstance(given, Mapping | list | tuple) else [given]
-        own = [
-            find_family(f, n0) for f in (given.values() if isinstance(given, Mapping) else given)
-        ]
-        labels = list(given) if isinstance(given, Mapping) else [family.name for family in own]
-        named = [(f, f.name) for f in (YULE, POWER, LOGISTIC)] + list(
-            zip(own, map(str, labels), strict=True)
-        )
-        classical, fractional = (
-            [FamilyModel(f, free, name) for f, name in named] for free in (False, True)
-        )
-        return [classical[0], BirthDeath(self.sampling), TwoRate(), *classical[1:], *fractional]
+        """Classical models come first, as each fractional fit is checked against its own."""
+        named = _named_families([YULE, POWER, LOGISTIC], n0) + _named_families(self.families, n0)
+        yule, *classical = (FamilyModel(family, False, name) for name, family in named)
+        fractional = [FamilyModel(family, True, name) for name, family in named]
+        return [yule, BirthDeath(self.sampling), TwoRate(), *classical, *fractional]
+
+
+def _named_families(given: Any, n0: int) -> list[tuple[str, Family]]:
+    if isinstance(given, Mapping):
+        return [(str(name), find_family(rates, n0)) for name, rates in given.items()]
+    listed = given if isinstance(given, list | tuple) else [given]
+    return [(family.name, family) for family in (find_family(rates, n0) for rates in listed)]
 
 
 def compare(
@@ -116,29 +115,20 @@ def compare_data(
     rival, fractional = (best_model(sound, fits, kind) for kind in (False, True))
     lead = float(aic_leads(sound, fits)[0])
     notes = [*data_cautions(waits), *_table_notes(rows, options, sample)]
-    count = 0 if options.only_if_leading and lead < MIN_LEAD else int(options.simulations)
+    leading = lead >= MIN_LEAD
+    count = int(options.simulations) if leading or not options.only_if_leading else 0
     p_value = None
     if count:
-        simulate = partial(_simulated_leads, sound, rival, maxima_of(fits, rival).point[0], sample)
-        beaten = stalled = 0
-        for leads, converged in ordered_map(simulate, batches(sample, count, seed), jobs, executor):
-            beaten += int(np.count_nonzero(~(leads < lead - 1e-6)))
-            stalled += int(np.count_nonzero(~converged))
-            if progress:
-                progress(len(leads))
-        p_value = (1 + beaten) / (1 + count)
-        if stalled:
-            notes.append(
-                f"in {stalled} of {count} simulations a fit did not converge; its best "
-                "value was used."
-            )
+        p_value, more = calibrate(
+            sound, rival, fits, sample, Replicates(count, seed, jobs, executor, progress)
+        )
+        notes += more
+    without_ties = lead_without_doubtful_ties(sound, sample, waits) if leading else None
     test = {
         "fractional": fractional.name,
         "rival": rival.name,
         "aic_lead": lead,
-        "aic_lead_without_ties": _lead_without_doubtful_ties(sound, sample, waits)
-        if lead >= MIN_LEAD
-        else None,
+        "aic_lead_without_ties": without_ties,
         "simulations": count,
         "p_value": p_value,
     }
@@ -160,38 +150,13 @@ def compare_data(
     )
 
 
-def _simulated_leads(
-    models: Sequence[Model],
-    rival: Model,
-    point: Array,
-    sample: Sample,
-    batch: tuple[int, np.random.Generator],
-) -> tuple[Array, Array]:
-    fits = fit_models(models, observed_like(sample, rival.draw(sample, point, *batch)))
-    converged = [found.converged for found in fits.values() if isinstance(found, Maxima)]
-    return aic_leads(models, fits), np.all(converged, axis=0)
-
-
-def _lead_without_doubtful_ties(
-    models: Sequence[Model], sample: Sample, waits: WaitingTimes
-) -> float | None:
-    """The simulations reproduce ties from rounding, but not polytomies or near-ties."""
-    doubtful = np.zeros_like(sample.keep)
-    doubtful[0, : len(waits)] = near_ties(waits)
-    if sample.rounded and (waits.polytomies or not on_grid(waits, sample.resolution[0])):
-        doubtful[0, : len(waits)] |= sample.waits[0, : len(waits)] == 0
-    if not doubtful.any():
-        return None
-    reduced = replace(sample, rounded=False, keep=sample.keep & ~doubtful & (sample.waits > 0))
-    return float(aic_leads(models, fit_models(models, reduced))[0])
-
-
 def _table_notes(rows: list[Record], options: CompareOptions, sample: Sample) -> list[str]:
     notes = [f"{row['name']} could not be fitted: {row['error']}" for row in rows if row["error"]]
+    # A boundary is routine for a model that loses, so it stays in the table alone.
     notes += [
         f"{row['name']}: {row['note']}"
         for row in rows
-        if "laser" in (row["note"] or "") and not row["fractional"]
+        if row["note"] and not row["fractional"] and "boundary" not in row["note"]
     ]
     if options.sampling < 1:
         notes.append(

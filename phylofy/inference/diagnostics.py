@@ -1,94 +1,29 @@
 """Whether a fitted model describes the waits."""
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from phylofy.display import Record, Result, number
+from phylofy.display import Record
 from phylofy.errors import PhylofyError, emit
+from phylofy.inference.diagnosis_result import Diagnosis
 from phylofy.inference.fitting import fit as fit_source
 from phylofy.inference.likelihood import Likelihood
 from phylofy.inference.maximum import inside_start, maximum
-from phylofy.inference.parallel import Progress, ordered_map
+from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import MAX_REPLICATES
 from phylofy.inference.regression import line_through
+from phylofy.inference.replicates import Replicates
 from phylofy.inference.result import Fit
-from phylofy.inference.sample import batches, draw_waits, observed_like
+from phylofy.inference.sample import draw_waits, observed_like
 from phylofy.inference.transforms import likelihood_of, log_transforms
-from phylofy.inference.verdict import ALPHA
 from phylofy.models.builtin import YULE
 from phylofy.models.rates import Separable
 from phylofy.values import Array, FrozenDict, Seed, seed_from, whole
-from phylofy.version import __version__
 
 DEFAULT_SIMULATIONS = 499
-NORMALITY_CAVEAT = (
-    "These are no test of the model: its log waits are skewed, so they reject it when it is true."
-)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Diagnosis(Result):
-    """``goodness_of_fit`` and ``dependence`` each hold a ``statistic`` and a ``p_value``.
-
-    ``p_value`` covers both checks together. ``normality`` is no test of the model.
-    """
-
-    _kind = "diagnosis"
-
-    fit: Fit
-    p_value: float
-    goodness_of_fit: Mapping[str, float]
-    dependence: Mapping[str, float]
-    normality: tuple[Mapping[str, Any], ...]
-    simulations: int
-    seed: int
-    warnings: tuple[str, ...]
-
-    @property
-    def rejected(self) -> bool:
-        """Whether the model is rejected at the 5% level."""
-        return self.p_value <= ALPHA
-
-    @property
-    def verdict(self) -> str:
-        model = (
-            f"{'classical' if self.fit.params['nu'] == 1 else 'fractional'} {self.fit.rates} model"
-        )
-        if not self.rejected:
-            return f"The waits are consistent with the fitted {model} (p = {self.p_value:.2g})."
-        shape = self.goodness_of_fit["p_value"] <= self.dependence["p_value"]
-        cause = (
-            "their spread is not the model's" if shape else "successive waits are not independent"
-        )
-        return f"The fitted {model} does not describe the waits (p = {self.p_value:.2g}): {cause}."
-
-    def plot(self, ax: Any = None) -> Any:
-        """The quantile plot of the fit."""
-        from phylofy.report.fit_plots import plot_quantiles
-
-        return plot_quantiles(self.fit, ax)
-
-    def to_dict(self) -> Record:
-        return {
-            "rates": self.fit.rates,
-            "params": {name: number(value) for name, value in self.fit.params.items()},
-            "p_value": self.p_value,
-            "rejected": self.rejected,
-            "verdict": self.verdict,
-            "goodness_of_fit": dict(self.goodness_of_fit),
-            "dependence": dict(self.dependence),
-            "normality": [dict(row) for row in self.normality],
-            "normality_note": NORMALITY_CAVEAT,
-            "simulations": self.simulations,
-            "seed": self.seed,
-            "version": __version__,
-            "warnings": list(self.warnings),
-        }
 
 
 def diagnose(
@@ -128,18 +63,10 @@ def diagnose_fit(
         cause = "has fewer than 3 waits" if fit.converged else "did not converge"
         raise PhylofyError(f"the fit {cause}, so it cannot be checked. Run fit to see more.")
     likelihood, point = likelihood_of(fit)
-    parts, stalled = [_statistics(likelihood, point[None])], 0
     simulate = partial(_simulated_statistics, likelihood, point)
-    for part, failures in ordered_map(
-        simulate, batches(likelihood.sample, count, seed), jobs, executor
-    ):
-        parts.append(part)
-        stalled += failures
-        if progress:
-            progress(part.shape[1])
-    if stalled:
-        notes.append(f"{stalled} of {count} refits did not converge; their best values were used.")
-    distance, correlation = np.concatenate(parts, axis=1)
+    replicates = Replicates(count, seed, jobs, executor, progress)
+    simulated, stalled = replicates.run(simulate, likelihood.sample)
+    distance, correlation = np.concatenate([_statistics(likelihood, point[None]), simulated]).T
     # Every replicate gets p-values as the data do, which calibrates the smaller of the two.
     shape_p = _share_at_least(distance)
     order_p = _share_at_least(abs(correlation - np.median(correlation)))
@@ -152,11 +79,12 @@ def diagnose_fit(
         normality=tuple(FrozenDict(row) for row in normality),
         simulations=count,
         seed=seed,
-        warnings=(*fit.warnings, *notes, *more),
+        warnings=(*fit.warnings, *notes, *stalled, *more),
     )
 
 
 def _statistics(likelihood: Likelihood, points: Array) -> Array:
+    """Each row's Anderson-Darling distance and lag-1 correlation."""
     rows = []
     kept = likelihood.sample.keep[:, : likelihood.sample.complete]
     for lower, upper, keep in zip(*log_transforms(likelihood, points), kept, strict=True):
@@ -164,16 +92,16 @@ def _statistics(likelihood: Likelihood, points: Array) -> Array:
         distance = -n - np.arange(1, 2 * len(lower), 2) @ (np.sort(lower) + np.sort(upper)) / n
         centred = np.exp(lower) - np.exp(lower).sum() / n
         rows.append((distance, centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)))
-    return np.nan_to_num(rows).T
+    return np.nan_to_num(rows)
 
 
 def _simulated_statistics(
     likelihood: Likelihood, point: Array, batch: tuple[int, np.random.Generator]
-) -> tuple[Array, int]:
+) -> tuple[Array, Array]:
     waits = draw_waits(point[0], likelihood.log_rates(point[None])[0], *batch)
     replicates = likelihood.on(observed_like(likelihood.sample, waits))
     refit = maximum(replicates, inside_start(point, len(waits)))
-    return _statistics(replicates, refit.point), int(np.count_nonzero(~refit.converged))
+    return _statistics(replicates, refit.point), refit.converged
 
 
 def _share_at_least(values: Array) -> Array:

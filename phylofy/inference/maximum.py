@@ -6,7 +6,7 @@ import numpy as np
 
 from phylofy.inference.flags import last_rate_vanishes
 from phylofy.inference.likelihood import Likelihood
-from phylofy.inference.newton import Optimum, maximise
+from phylofy.inference.newton import Optimum, maximise, rows_from
 from phylofy.inference.terms import classical_terms
 from phylofy.values import Array
 
@@ -32,10 +32,10 @@ def inside_start(point: Array, count: int) -> Array:
 
 
 def better_of(first: Optimum, second: Optimum) -> Optimum:
+    """The higher in each row, though one that converged wins a near tie."""
     wins = second.value > first.value + np.where(first.converged > second.converged, 1e-5, 1e-9)
     wins |= (second.converged > first.converged) & (second.value > first.value - 1e-5)
-    pairs = zip(vars(first).values(), vars(second).values(), strict=True)
-    return Optimum(*(np.where(wins, theirs.T, ours.T).T for ours, theirs in pairs))
+    return rows_from(second, wins, first)
 
 
 def _climb(likelihood: Likelihood, start: Array) -> Optimum:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,12 +13,8 @@ from phylofy.inference.likelihood import make_likelihood
 from phylofy.inference.maximum import better_of, maximum
 from phylofy.inference.problem import FitOptions, Problem
 from phylofy.inference.profile import profile
-from phylofy.inference.result import Fit
-from phylofy.inference.sample import (
-    Sample,
-    make_sample,
-    stacked,
-)
+from phylofy.inference.result import Fit, with_known_intervals
+from phylofy.inference.sample import Sample, make_sample, stacked
 from phylofy.inference.tie_check import tie_notes
 from phylofy.inference.uncertainty import (
     Solved,
@@ -67,13 +62,8 @@ def _fit_group(
     likelihood = make_likelihood(sample, problems[0].family, options.fixed)
     solved, ends = solve(likelihood, maximum(likelihood)), None
     # A user's family may have several peaks, and profiling is what finds a higher one.
-    for _ in range(4 * (with_intervals or likelihood.predictor.numerical)):
-        found = profile(likelihood, solved.best, solved.wanted, options.level)
-        ends = found.ends
-        if np.isnan(found.higher).all():
-            break
-        start = np.where(np.isnan(found.higher), solved.best.point, found.higher)
-        solved, ends = solve(likelihood, better_of(solved.best, maximum(likelihood, start))), None
+    if with_intervals or likelihood.predictor.numerical:
+        solved, ends = _profiled(solved, options.level)
     about_ties, spread = tie_notes(solved, options.level), working_covariance(solved)
     fits: list[Fit | PhylofyError] = []
     for row, problem in enumerate(problems):
@@ -83,14 +73,23 @@ def _fit_group(
             continue
         fit = _fit(problem, solved, row, options, about_ties[row], spread[row])
         if ends is not None:
-            known = fit._intervals[options.level] = natural_intervals(
-                solved, row, ends[row], fit.params
-            )
-            fit = replace(fit, warnings=fit.warnings + known[1]) if known[1] else fit
-        fits.append(
-            bootstrapped(fit, solved, row, options, problem.seed) if options.bootstrap else fit
-        )
+            fit = with_known_intervals(fit, natural_intervals(solved, row, ends[row], fit.params))
+        if options.bootstrap:
+            fit = bootstrapped(fit, solved, row, options, problem.seed)
+        fits.append(fit)
     return fits
+
+
+def _profiled(solved: Solved, level: float) -> tuple[Solved, Array | None]:
+    """The ends of the intervals, after climbing any higher peak that the search for them meets."""
+    likelihood = solved.likelihood
+    for _ in range(4):
+        found = profile(likelihood, solved.best, solved.wanted, level)
+        if np.isnan(found.higher).all():
+            return solved, found.ends
+        start = np.where(np.isnan(found.higher), solved.best.point, found.higher)
+        solved = solve(likelihood, better_of(solved.best, maximum(likelihood, start)))
+    return solved, None
 
 
 def _fit(

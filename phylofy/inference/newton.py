@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from phylofy.values import Array
 
 # From row numbers and a point for each, to values, gradients and Hessians.
 Objective = Callable[[Array, Array], tuple[Array, Array, Array]]
+Batch = TypeVar("Batch")
 _MAX_STEPS = 300
 
 
@@ -21,6 +23,12 @@ class Optimum:
     gradient: Array
     hessian: Array
     converged: Array
+
+
+def rows_from(chosen: Batch, where: Array, otherwise: Batch) -> Batch:
+    """Merge two dataclasses whose fields each have a row for every problem."""
+    pairs = zip(vars(chosen).values(), vars(otherwise).values(), strict=True)
+    return type(chosen)(*(np.where(where, a.T, b.T).T for a, b in pairs))
 
 
 def maximise(

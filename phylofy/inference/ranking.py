@@ -6,6 +6,7 @@ import numpy as np
 
 from phylofy.display import Record, number
 from phylofy.errors import PhylofyError
+from phylofy.inference.newton import rows_from
 from phylofy.inference.rivals import Maxima, Model
 from phylofy.inference.sample import Sample
 from phylofy.values import Array
@@ -26,9 +27,7 @@ def fit_models(models: Sequence[Model], sample: Sample) -> Fits:
         nested = fits.get(model.name.removeprefix("fractional-")) if model.fractional else None
         if isinstance(nested, Maxima):
             # nu = 1 can be a second peak, which the classical fit has found already.
-            wins = nested.loglik > found.loglik
-            pairs = zip(vars(nested).values(), vars(found).values(), strict=True)
-            found = Maxima(*(np.where(wins, a.T, b.T).T for a, b in pairs))
+            found = rows_from(nested, nested.loglik > found.loglik, found)
         fits[model.name] = found
     return fits
 

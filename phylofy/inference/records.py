@@ -100,7 +100,9 @@ def _fit_record(
         if births and counted_truly.index.min() > 0
         else None,
         "wait_summary": problem.waits.summary(),
-        "notes": [COMPARE_POINTER] * (births and 0 < nu["estimate"] < 1 and not nu["fixed"]),
+        "notes": (
+            [COMPARE_POINTER] if births and 0 < nu["estimate"] < 1 and not nu["fixed"] else []
+        ),
         "warnings": warnings,
     }
 

@@ -88,9 +88,9 @@ def regression_fit(problem: Problem, method: str, options: FitOptions) -> Fit:
         )
     params = FrozenDict({"nu": nu, family.parameter: link(family).invert(m)})
     ties = len(problem.waits) - len(line.x)
-    notes = [f"the regression leaves out {counted(ties, 'tie')}, which biases nu upward."] * bool(
-        ties
-    )
+    notes = []
+    if ties:
+        notes.append(f"the regression leaves out {counted(ties, 'tie')}, which biases nu upward.")
     covariance = _covariance(line, method, nu, m)
     if covariance is not None:
         with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """The result of fitting one rate family by one method."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -112,12 +112,12 @@ class Fit(Result):
 
     def _parameter(self, position: int, name: str) -> Record:
         lower, upper = self.interval(name) or (None, None)
-        known = self.covariance is not None and name not in self.fixed
+        variance = np.nan if self.covariance is None else self.covariance[position, position]
         record = {
             "estimate": number(self.params[name]),
             "lower": number(lower),
             "upper": number(upper),
-            "se": number(np.sqrt(self.covariance[position, position])) if known else None,  # type: ignore[index]
+            "se": None if name in self.fixed else number(variance**0.5),
             "fixed": name in self.fixed,
         }
         if self.bootstrap:
@@ -131,3 +131,8 @@ class Fit(Result):
                 f"this fit has no parameter {name!r}. {suggestion(name, self.params)}"
             )
         return name
+
+
+def with_known_intervals(fit: Fit, found: Intervals) -> Fit:
+    """The fit with the intervals at its own level filled in, and their warnings added."""
+    return replace(fit, warnings=fit.warnings + found[1], _intervals={fit.level: found})

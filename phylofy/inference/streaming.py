@@ -39,7 +39,11 @@ def tree_records(
 
 def require_a_result(records: list[Record]) -> None:
     if all("error" in record for record in records):
-        count = f"none of the {len(records):,} trees can be used. The first: " * (len(records) > 1)
+        count = (
+            f"none of the {len(records):,} trees can be used. The first: "
+            if len(records) > 1
+            else ""
+        )
         kind = DamagedFileError if records[0]["damaged"] else PhylofyError
         raise kind(count + records[0]["error"])
 

@@ -99,7 +99,8 @@ def _postfix(text: str) -> Iterator[Step]:
             pending.append(token)
             arguments.append(1)
         elif wants_value and token in ("+", "-"):
-            pending += ["negate"] * (token == "-")
+            if token == "-":
+                pending.append("negate")
         elif not wants_value and kind == "symbol" and token in _OPERATORS:
             yield from unwind(_PRECEDENCE[token] + (token == "^"))
             pending.append(token)

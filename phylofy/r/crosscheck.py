@@ -8,21 +8,19 @@ import numpy as np
 
 from phylofy.data.times import BranchingTimes, Data, binary_tree, waits_of
 from phylofy.data.waits import renumbered
-from phylofy.display import Record, Result, number
+from phylofy.display import Record, Result
 from phylofy.errors import PhylofyError, emit
 from phylofy.inference.gamma import gamma_test
 from phylofy.inference.regression import line_through
-from phylofy.inference.rivals import BirthDeath, FamilyModel, Model
-from phylofy.inference.sample import Sample, unrounded_sample
 from phylofy.inference.yule import fit_yule
-from phylofy.models.builtin import LOGISTIC, POWER, YULE, logistic_rate, power_rate
+from phylofy.models.builtin import YULE
+from phylofy.r.agreement import birth_death_rows, closed_form_rows, logistic_rows, power_rows
 from phylofy.r.phylo import raw_phylo
 from phylofy.r.session import RUnavailableError, numbers, require_package, session, strings
 from phylofy.read.loading import as_data
-from phylofy.values import Array, FrozenDict
+from phylofy.values import FrozenDict
 from phylofy.version import __version__
 
-_CLOSED_FORM = 1e-8
 _APE_YULE = "function(tree, stem) unlist(ape::yule(tree, stem > 0)[c('lambda', 'se', 'loglik')])"
 _LM = "function(x, y) { fit <- lm(y ~ x); c(coef(fit), summary(fit)$sigma^2) }"
 _APE_BIRTH_DEATH = "function(tree) { fit <- ape::birthdeath(tree); c(-fit$dev / 2, rev(fit$para)) }"
@@ -125,42 +123,27 @@ def _checks(
     yield "stats::lm", lambda: _regression(data, first_index)
 
 
-def _row(
-    quantity: str, ours: float, theirs: float, agrees: bool, note: str | None = None
-) -> Record:
-    sides = {"phylofy": number(ours), "r": number(theirs), "difference": number(ours - theirs)}
-    return {"quantity": quantity, **sides, "agrees": bool(agrees), "note": note}
-
-
-def _closed_forms(ours: Mapping[str, float], theirs: list[float]) -> list[Record]:
-    """Rates are compared relatively, and the quantities that can pass through zero absolutely."""
-    return [
-        _row(name, a, b, abs(a - b) <= _CLOSED_FORM * max(abs(b), name not in ("lambda", "se")))
-        for (name, a), b in zip(ours.items(), theirs, strict=True)
-    ]
-
-
 def _ape_yule(times: BranchingTimes) -> list[Record]:
     theirs = numbers(_APE_YULE, raw_phylo(binary_tree(times)), int(times.stem is not None))
-    return _closed_forms(fit_yule(times).to_dict(), theirs)
+    return closed_form_rows(fit_yule(times).to_dict(), theirs)
 
 
 def _laser_yule(times: BranchingTimes) -> list[Record]:
     ours = fit_yule(times)
-    return _closed_forms(
+    return closed_form_rows(
         {"loglik": ours.loglik, "lambda": ours.rate}, numbers(_LASER, "pureBirth", times.ages)
     )
 
 
 def _ape_gamma(times: BranchingTimes) -> list[Record]:
     theirs = numbers("ape::gammaStat", raw_phylo(binary_tree(times)))
-    return _closed_forms({"gamma": gamma_test(waits_of(times), 1.0, 0)[0]}, theirs)
+    return closed_form_rows({"gamma": gamma_test(waits_of(times), 1.0, 0)[0]}, theirs)
 
 
 def _regression(data: Data, first_index: int | None) -> list[Record]:
     line = line_through(renumbered(waits_of(data), first_index), YULE)
     ours = {"intercept": line.intercept, "slope": line.slope, "residual_variance": line.variance}
-    return _closed_forms({k: float(v) for k, v in ours.items()}, numbers(_LM, line.x, line.y))
+    return closed_form_rows({k: float(v) for k, v in ours.items()}, numbers(_LM, line.x, line.y))
 
 
 def _ape_birth_death(times: BranchingTimes) -> list[Record]:
@@ -171,63 +154,3 @@ def _ape_birth_death(times: BranchingTimes) -> list[Record]:
     return birth_death_rows(
         times, [loglik + (len(times) - 1) * np.log(unit), net_rate * unit, turnover]
     )
-
-
-def birth_death_rows(times: BranchingTimes, theirs: list[float]) -> list[Record]:
-    """``theirs`` is R's log-likelihood, net rate and turnover."""
-    model, (_, net_rate, turnover) = BirthDeath(1.0), theirs
-    sample = unrounded_sample(waits_of(times))
-    with np.errstate(all="ignore"):
-        point = np.array([[np.log(net_rate) - np.log1p(-turnover), -np.log1p(-turnover)]])
-        at_theirs = model.loglik(sample, point)[0]
-    return _optimised(model, sample, ("net_rate", "turnover"), theirs, at_theirs)
-
-
-def power_rows(times: BranchingTimes, theirs: list[float]) -> list[Record]:
-    """``theirs`` is laser's log-likelihood, lambda and x."""
-    sample = unrounded_sample(waits_of(times))
-    at_theirs = _loglik_of(sample, power_rate(sample.j, **{"lambda": theirs[1], "x": theirs[2]}))
-    return _optimised(
-        FamilyModel(POWER, False, "power"), sample, ("lambda", "x"), theirs, at_theirs
-    )
-
-
-def logistic_rows(times: BranchingTimes, theirs: list[float]) -> list[Record]:
-    """``theirs`` is laser's log-likelihood, lambda and K."""
-    sample = unrounded_sample(waits_of(times))
-    at_theirs = _loglik_of(sample, logistic_rate(sample.j, **{"lambda": theirs[1], "K": theirs[2]}))
-    model = FamilyModel(LOGISTIC, False, "logistic")
-    return _optimised(model, sample, ("lambda", "K"), theirs, at_theirs, theirs[2] < times.n_tips)
-
-
-def _loglik_of(sample: Sample, rates: Array) -> float:
-    with np.errstate(all="ignore"):
-        return float(np.log(rates[:-1]).sum() - rates @ sample.waits[0])
-
-
-def _optimised(
-    model: Model,
-    sample: Sample,
-    names: tuple[str, str],
-    theirs: list[float],
-    at_theirs: float,
-    improper: bool = False,
-) -> list[Record]:
-    best = model.fit(sample)
-    ours = model.report(sample, best.point[0], float(best.loglik[0]))
-    gap, slack = ours.loglik - theirs[0], 1e-6 + 1e-10 * abs(theirs[0])
-    agrees = abs(at_theirs - theirs[0]) <= slack and (gap >= -slack or improper)
-    note = None
-    if agrees and gap > 0.01:
-        note = (
-            f"R's optimiser stopped {gap:.3g} short of the maximum; the likelihoods are equal "
-            "at its estimates."
-        )
-    elif agrees and gap < -slack:
-        note = (
-            "laser's K is below the number of tips, where the last rate is negative; ours is not."
-        )
-    pairs = zip(names, theirs[1:], strict=True)
-    return [_row("loglik", ours.loglik, theirs[0], agrees, note)] + [
-        _row(name, ours.params[name], value, agrees) for name, value in pairs
-    ]

@@ -9,7 +9,7 @@ from phylofy.r.session import call, require_package, session, strings
 
 _LOAD = """function(package, name) {
   store <- new.env()
-  suppressWarnings(utils::data(list = name, package = package, envir = store))
+  utils::data(list = name, package = package, envir = store)
   objects <- mget(ls(store), envir = store)
   if (length(objects) == 1) objects[[1]] else objects
 }"""

@@ -58,7 +58,9 @@ def session() -> Iterator[Any]:
 def call(function: str, *arguments: Any) -> Any:
     """Call an R function given as source. Users' values go as arguments, never in the source."""
     with session() as r:
-        return r.evalr(function)(*(_to_r(r, argument) for argument in arguments))
+        # R would otherwise save its warnings up, and print them when it exits.
+        quiet = r.evalr(f"function(...) suppressWarnings(({function})(...))")
+        return quiet(*(_to_r(r, argument) for argument in arguments))
 
 
 def numbers(function: str, *arguments: Any) -> list[float]:

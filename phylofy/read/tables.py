@@ -109,7 +109,7 @@ def _heading_and_body(rows: list[Row], file: str, decimal: str) -> tuple[list[st
     body = [row for row in rows[first:] if row.cells != heading]
     # R's write.table gives the row names no heading.
     unnamed = heading and all(len(row.cells) == len(heading) + 1 for row in body)
-    return [""] * bool(unnamed) + heading, body
+    return ["", *heading] if unnamed else heading, body
 
 
 def _is_damaged_data(row: Row, numeric: frozenset[int], width: int) -> bool:
@@ -153,7 +153,8 @@ def _choose_column(
         raise damage(file, line, "this row's cells do not match the columns. Mend it there.")
     headed = [k for k in numeric if names[k].casefold().replace(" ", "_") in _HEADINGS[kind]]
     labels_rows = [k for k in numeric if str(titles[k]).casefold() in _ROW_NAMES]
-    labels_rows += [0] * _counts_up(cells[0])
+    if _counts_up(cells[0]):
+        labels_rows.append(0)
     if len(columns) > 1 and all(str(titles[k]).casefold() in _ROW_NAMES for k in numeric):
         raise PhylofyError(
             f"{file}: the only numbers seem to be row names. Fill in the {kind}, or name their "

@@ -64,7 +64,7 @@ def _tree_column(
     trees: list[int], heading: list[str], width: int, column: str | None, file: str
 ) -> int:
     # R's write.table gives the row names no heading.
-    heading = [""] * (len(heading) == width - 1) + heading
+    heading = ["", *heading] if len(heading) == width - 1 else heading
     names = {k: heading[k] if k < len(heading) and heading[k] else str(k + 1) for k in trees}
     if column is None and len(trees) > 1:
         raise PhylofyError(

@@ -5,8 +5,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
+from phylofy.values import Array
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREY, INK = "#0072B2", "#D55E00", "#8A8A8A", "#222222"
@@ -82,3 +85,9 @@ def rendered(figure: Any, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, dpi=160, metadata=undated)
     return buffer.getvalue()
+
+
+def thinned(count: int) -> Array:
+    """Positions that are dense at both ends, where these curves bend."""
+    steps = np.geomspace(1, count, 300).round().astype(int)
+    return np.unique(np.append(steps - 1, count - steps))

@@ -31,7 +31,7 @@ def methods_paragraph(records: Sequence[Record], simulations: int, seed: int) ->
     data = "the waits between events" if first["n_tips"] is None else "the branching times"
     if first["n_tips"]:
         sizes = sorted({record["n_tips"] or 0 for record in records})
-        tips = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
+        tips = f"{sizes[0]:,}" + (f" to {sizes[-1]:,}" if (len(sizes) > 1) else "")
         trees = "a dated tree" if len(records) == 1 else f"{len(records):,} dated trees"
         data += f" of {trees} ({tips} tips)"
     how = _METHODS[fit["method"]].format(level=f"{100 * fit['level']:g}%")

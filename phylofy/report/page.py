@@ -121,7 +121,7 @@ def _set_parts(summary: Record) -> tuple[list[str], dict[str, list[Section]]]:
 def _headline(fit: Record, key: str) -> str:
     values = [
         f"{name} = {figure(p[key], missing='Inf')}"
-        + f" ({span(p['lower'], p['upper'])})" * (p["lower"] is not None)
+        + (f" ({span(p['lower'], p['upper'])})" if p["lower"] is not None else "")
         for name, p in fit["params"].items()
     ]
     return (

@@ -54,7 +54,7 @@ def columns_of(rows: Iterable[Record]) -> list[str]:
 def _fit_columns(fit: Record, prefix: str) -> Record:
     row = {} if prefix else {"method": fit["method"], "rates": fit["rates"]}
     for name, values in fit["params"].items():
-        column = prefix + "param_" * (name in _RESERVED) + name
+        column = prefix + ("param_" if name in _RESERVED else "") + name
         row[column] = estimate_of(values["estimate"])
         row |= {f"{column}_{end}": values[end] for end in _ENDS if end in values}
     if fit["method"] == "ml":
@@ -71,7 +71,10 @@ def _comparison_columns(comparison: Record) -> Record:
         comparison["models"], key=lambda model: (model["fractional"], model["name"])
     ):
         values = {key: model[key] for key in ("loglik", "aic", "aicc", "weight")}
-        values |= {"param_" * (k in values) + k: estimate_of(v) for k, v in model["params"].items()}
+        values |= {
+            ("param_" if k in values else "") + k: estimate_of(v)
+            for k, v in model["params"].items()
+        }
         row |= {f"{model['name'].replace('-', '_')}_{key}": value for key, value in values.items()}
     return row
 

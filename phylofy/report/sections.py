@@ -43,7 +43,8 @@ def times_section(record: Record) -> Section:
     rows = list(wait_rows(record))
     names = [name for name in rows[0] if name != "censored"]
     cells = [
-        [*(figure(row[name], 8) for name in names), "censored" * row["censored"]] for row in rows
+        [*(figure(row[name], 8) for name in names), "censored" if row["censored"] else ""]
+        for row in rows
     ]
     return Section(header=[*names, ""], rows=cells, align="r" * len(names) + "l")
 
@@ -52,7 +53,7 @@ def fit_section(fits: Sequence[Record], failed: Sequence[Record] = ()) -> Sectio
     first, resampled = fits[0], bool(fits[0]["bootstrap"])
     rows = [
         [
-            fit["method"] * (position == 0),
+            fit["method"] if position == 0 else "",
             name,
             figure(values["estimate"], missing="Inf"),
             "fixed" if values["fixed"] else span(values["lower"], values["upper"]),
@@ -62,11 +63,12 @@ def fit_section(fits: Sequence[Record], failed: Sequence[Record] = ()) -> Sectio
         for position, (name, values) in enumerate(fit["params"].items())
     ]
     header = ["method", "parameter", "estimate", f"{100 * first['level']:g}% interval"]
-    header += [f"bootstrap ({first['bootstrap']}, seed {first['seed']})"] * resampled
+    if resampled:
+        header.append(f"bootstrap ({first['bootstrap']}, seed {first['seed']})")
     notes = [line for fit in fits for line in _fit_notes(fit)]
     notes += [f"{fit['method']} failed: {fit['error']}" for fit in failed]
     title = f"Fractional fit of the {first['rates']} family (rates per time^nu)"
-    return Section(title, (), header, rows, "llrl" + "l" * resampled, notes)
+    return Section(title, (), header, rows, "llrll"[: len(header)], notes)
 
 
 def _fit_notes(fit: Record) -> Iterator[str]:
@@ -123,8 +125,10 @@ def comparison_sections(comparison: Record) -> list[Section]:
         f"{test['fractional']} against {test['rival']}: AIC lead "
         f"{decimals(test['aic_lead'])}, {calibration}."
     )
-    sampled = f", simulated with {comparison['sampling']:g} of species sampled" * (
-        comparison["sampling"] < 1
+    sampled = (
+        f", simulated with {comparison['sampling']:g} of species sampled"
+        if comparison["sampling"] < 1
+        else ""
     )
     notes.append(
         f"Gamma {figure(comparison['gamma'], 3)}: p = "
@@ -175,9 +179,8 @@ def crosscheck_sections(check: Record) -> list[Section]:
         for row in check["rows"]
     ]
     notes = ["phylofy and R agree." if check["agrees"] else "phylofy and R DISAGREE."]
-    notes += [
-        f"Not run: {', '.join(check['skipped'])}. `phylofy doctor` lists what is installed."
-    ] * bool(check["skipped"])
+    if skipped := ", ".join(check["skipped"]):
+        notes.append(f"Not run: {skipped}. `phylofy doctor` lists what is installed.")
     title = f"Cross-check with R {check['versions']['R']} and ape {check['versions']['ape']}"
     return [
         Section(

@@ -20,7 +20,7 @@ def json_pieces(
     yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n'
     yield ' "trees": [\n'
     for position, record in enumerate(records):
-        yield ",\n" * bool(position) + as_json(record, indent=1 if len(records) == 1 else None)
+        yield (",\n" if position else "") + as_json(record, indent=1 if len(records) == 1 else None)
     yield f'\n ],\n "summary": {as_json(summary, indent=1)}}}\n'
 
 
@@ -44,5 +44,5 @@ def csv_lines(rows: list[list[Any]]) -> str:
 def _cell(value: Any) -> Any:
     """Logicals are written as R reads them. An apostrophe stops a spreadsheet running text."""
     if isinstance(value, str):
-        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+        return ("'" if (value.lstrip().startswith(("=", "+", "-", "@"))) else "") + printable(value)
     return str(value).upper() if isinstance(value, bool) else value

@@ -21,9 +21,8 @@ def plot_weights(comparison: Comparison, ax: Any = None) -> Any:
 
 
 def weight_bars(models: Sequence[Mapping[str, Any]], key: str, ax: Any) -> Any:
-    ax = prepared(
-        ax, "Model weights", f"{'Mean ' * (key != 'weight')}Akaike weight (share of 1)", ""
-    )
+    kind = "Akaike weight" if key == "weight" else "Mean Akaike weight"
+    ax = prepared(ax, "Model weights", f"{kind} (share of 1)", "")
     for fractional, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
         rows = [
             k

@@ -9,7 +9,7 @@ from phylofy.report.text import Section, decimals, figure, span
 
 
 def set_title(summary: Record) -> str:
-    failed = f", of which {summary['n_failed']:,} could not be used" * bool(summary["n_failed"])
+    failed = f", of which {summary['n_failed']:,} could not be used" if summary["n_failed"] else ""
     return counted(summary["n_trees"], "tree") + failed
 
 
@@ -35,7 +35,7 @@ def set_fit_section(summary: Record) -> Section:
     first = summary["fits"][0]
     rows = [
         [
-            fit["method"] * (position == 0),
+            fit["method"] if position == 0 else "",
             name,
             figure(values["median"], missing="Inf"),
             figure(values["between_sd"], 3),

@@ -4,12 +4,13 @@ import pytest
 from support import INPUTS, crown, real, reference, rounded, rscript
 
 import phylofy
+from phylofy.r import agreement
 from phylofy.r import crosscheck as module
 
 LASER_ROWS = {
-    "laser::bd": (module.birth_death_rows, ("loglik", "net_rate", "turnover")),
-    "laser::DDX": (module.power_rows, ("loglik", "lambda", "x")),
-    "laser::DDL": (module.logistic_rows, ("loglik", "lambda", "K")),
+    "laser::bd": (agreement.birth_death_rows, ("loglik", "net_rate", "turnover")),
+    "laser::DDX": (agreement.power_rows, ("loglik", "lambda", "x")),
+    "laser::DDL": (agreement.logistic_rows, ("loglik", "lambda", "K")),
 }
 
 

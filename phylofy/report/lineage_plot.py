@@ -1,0 +1,105 @@
+"""Lineages through time, with a band simulated from a fit."""
+
+from typing import Any
+
+import numpy as np
+
+from phylofy.data.times import waits_of
+from phylofy.data.waits import WaitingTimes
+from phylofy.errors import shorten
+from phylofy.inference.result import Fit
+from phylofy.inference.sample import batches, draw_waits, make_sample
+from phylofy.models.builtin import DEATH_FAMILIES
+from phylofy.models.rates import log_rates
+from phylofy.read.loading import as_data
+from phylofy.report.canvas import (
+    BLUE,
+    DEFAULT_UNIT,
+    INK,
+    legend,
+    plain_log_scale,
+    prepared,
+    thinned,
+)
+from phylofy.values import Array, Seed, seed_from
+
+_BAND_DRAWS = 400
+
+
+def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed = 0) -> Any:
+    """Lineages through time. Given a `Fit`, it adds a pointwise 95% band simulated from it.
+
+    The band is for trees with as many tips, and the same first and last splits.
+    """
+    fit = source if isinstance(source, Fit) else None
+    waits = fit.waits if fit else waits_of(as_data(source))
+    is_tree = waits.noise > 0 and not (fit and fit.rates in DEATH_FAMILIES)
+    name, count = shorten(waits.name, 28), len(waits)
+    if is_tree:
+        ax = prepared(
+            ax, f"Lineages through time: {name}", f"Time before present ({unit})", "Lineages"
+        )
+        levels = np.arange(count + 1) + waits.index[0]
+    else:
+        ax = prepared(
+            ax, f"Events through time: {name}", f"Time since the start ({unit})", "Events"
+        )
+        levels = np.arange(count + 1)
+    times = _event_times(waits.durations, waits, is_tree)
+    end = 0.0 if is_tree else times[-1] + (waits.censored or 0)
+    ax.step(
+        np.append(times, end),
+        np.append(levels, levels[-1]),
+        where="post",
+        color=INK,
+        label="observed",
+        zorder=3,
+    )
+    if fit and 0 < fit.params["nu"] <= 1:
+        shown = thinned(count + 1)
+        low, median, high = np.quantile(
+            _simulated_times(fit, is_tree, shown, rng), [0.025, 0.5, 0.975], axis=0
+        )
+        limit = 10 * max(times.max(), end)
+        band = (levels[shown], np.minimum(low, limit), np.minimum(high, limit))
+        ax.fill_betweenx(*band, color=BLUE, alpha=0.2, linewidth=0, label="95% of simulations")
+        ax.plot(
+            np.minimum(median, limit),
+            levels[shown],
+            "--",
+            color=BLUE,
+            label="median of the fitted model",
+        )
+        legend(ax, "upper left" if is_tree else "lower right")
+    ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
+    if is_tree:
+        ax.set_yscale("log", base=10 if count > 300 else 2)
+        plain_log_scale(ax.yaxis)
+    return ax
+
+
+def _event_times(durations: Array, waits: WaitingTimes, backward: bool) -> Array:
+    zero = np.zeros((*durations.shape[:-1], 1))
+    if backward:
+        steps = np.concatenate([zero + (waits.censored or 0), durations[..., ::-1]], axis=-1)
+        return np.cumsum(steps, axis=-1)[..., ::-1]
+    return np.cumsum(np.concatenate([zero, durations], axis=-1), axis=-1)
+
+
+def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
+    """For a tree, the simulations nearest it in age are kept, and stretched to match it."""
+    waits, sample = fit.waits, make_sample(fit.waits, "round", None)
+    rates = log_rates(fit.family, waits.index, fit.params)
+    count = (
+        int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS)) if is_tree else _BAND_DRAWS
+    )
+    draws = (
+        draw_waits(fit.params["nu"], rates, *b) for b in batches(sample, count, seed_from(rng))
+    )
+    times = np.concatenate([_event_times(draw, waits, is_tree)[:, shown] for draw in draws])
+    if not is_tree:
+        return times
+    last = waits.censored or 0
+    stretch = waits.durations.sum() / np.maximum(times[:, 0] - last, 1e-300)
+    nearest = abs(np.log(stretch)).argsort()[:_BAND_DRAWS]
+    return last + (times[nearest] - last) * stretch[nearest, None]
