@@ -8,9 +8,10 @@ import numpy as np
 
 from phylofy.data.ties import near_ties, on_grid
 from phylofy.data.waits import WaitingTimes
+from phylofy.display import number
 from phylofy.inference.ranking import Fits, aic_leads, fit_models, maxima_of
 from phylofy.inference.replicates import Replicates
-from phylofy.inference.rivals import Maxima, Model
+from phylofy.inference.rivals import FamilyModel, Maxima, Model
 from phylofy.inference.sample import Sample, observed_like
 from phylofy.values import Array
 
@@ -44,7 +45,7 @@ def _simulated_leads(
 
 
 def lead_without_doubtful_ties(
-    models: Sequence[Model], sample: Sample, waits: WaitingTimes
+    models: Sequence[Model], winner: Model, sample: Sample, waits: WaitingTimes
 ) -> float | None:
     """The simulations reproduce ties from rounding, but not polytomies or near-ties."""
     doubtful = np.zeros_like(sample.keep)
@@ -54,4 +55,23 @@ def lead_without_doubtful_ties(
     if not doubtful.any():
         return None
     reduced = replace(sample, rounded=False, keep=sample.keep & ~doubtful & (sample.waits > 0))
-    return float(aic_leads(models, fit_models(models, reduced))[0])
+    return _lead_of(winner, models, reduced)
+
+
+def lead_without_longest_wait(
+    models: Sequence[Model], winner: Model, fits: Fits, sample: Sample
+) -> tuple[float | None, int]:
+    """One long branch, such as an outgroup's, can pass for a heavy tail. Gives its ``j`` too."""
+    assert isinstance(winner, FamilyModel)
+    point = maxima_of(fits, winner).point
+    surprise = winner.likelihood(sample).log_rates(point) + point[0, 0] * sample.log_waits
+    longest = int(np.where(sample.waits > 0, surprise, -np.inf).argmax())
+    keep = sample.keep.copy()
+    keep[0, longest] = False
+    return _lead_of(winner, models, replace(sample, keep=keep)), int(sample.j[longest])
+
+
+def _lead_of(winner: Model, models: Sequence[Model], sample: Sample) -> float | None:
+    """The same fractional model must lead again: another's lead would be another story."""
+    kept = [model for model in models if model is winner or not model.fractional]
+    return number(aic_leads(kept, fit_models(kept, sample))[0])

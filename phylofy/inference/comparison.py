@@ -10,7 +10,11 @@ import numpy as np
 from phylofy.data.times import Data, waits_of
 from phylofy.display import Record
 from phylofy.errors import PhylofyError, emit
-from phylofy.inference.burst_test import calibrate, lead_without_doubtful_ties
+from phylofy.inference.burst_test import (
+    calibrate,
+    lead_without_doubtful_ties,
+    lead_without_longest_wait,
+)
 from phylofy.inference.comparison_result import Comparison
 from phylofy.inference.gamma import gamma_test
 from phylofy.inference.parallel import Progress
@@ -123,12 +127,17 @@ def compare_data(
             sound, rival, fits, sample, Replicates(count, seed, jobs, executor, progress)
         )
         notes += more
-    without_ties = lead_without_doubtful_ties(sound, sample, waits) if leading else None
+    without_ties = without_longest = longest = None
+    if leading:
+        without_ties = lead_without_doubtful_ties(sound, fractional, sample, waits)
+        without_longest, longest = lead_without_longest_wait(sound, fractional, fits, sample)
     test = {
         "fractional": fractional.name,
         "rival": rival.name,
         "aic_lead": lead,
         "aic_lead_without_ties": without_ties,
+        "aic_lead_without_longest_wait": without_longest,
+        "longest_wait_j": longest,
         "simulations": count,
         "p_value": p_value,
     }

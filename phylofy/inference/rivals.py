@@ -110,7 +110,7 @@ class BirthDeath:
             return (terms * sample.keep).sum(axis=1)
         mean = np.where(across > 0, np.log(across / sample.waits), at_end)
         terms = classical_terms(sample, mean + np.log(sample.j))[0]
-        return terms.sum(axis=1) + (at_end - mean)[:, done].sum(axis=1)
+        return terms.sum(axis=1) + ((at_end - mean) * sample.keep)[:, done].sum(axis=1)
 
     def fit(self, sample: Sample) -> Maxima:
         ages = sample.end_ages

@@ -9,6 +9,7 @@ import numpy as np
 
 from phylofy.display import Record, number
 from phylofy.inference.profile import normal_quantile
+from phylofy.inference.verdict import rests_on_one_wait
 from phylofy.values import Array
 
 _NUMBERS = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?|\b(?:is|are)\b|s\b")
@@ -135,6 +136,8 @@ def _comparison_summary(comparisons: Sequence[Record]) -> Record:
             else "The trees disagree about bursts"
         )
     name, wins = best.most_common(1)[0]
+    fragile = sum(c["fractional_supported"] and rests_on_one_wait(c["test"]) for c in comparisons)
+    caution = f" In {fragile:,} the support rests on one long wait: check for an outgroup."
     return {
         "n": count,
         "supported_share": supported,
@@ -143,7 +146,8 @@ def _comparison_summary(comparisons: Sequence[Record]) -> Record:
             f"{opening}: a fractional model is supported in {round(supported * count):,} "
             f"of {count:,} "
             f"trees ({supported:.0%}). The model that most often fits best is {name}, in {wins:,}."
-        ),
+        )
+        + (caution if fragile else ""),
         "models": [
             {"name": name, "best_share": best[name] / count, "mean_weight": weight}
             for name, weight in sorted(weights.items(), key=lambda item: -item[1])

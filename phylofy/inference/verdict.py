@@ -25,6 +25,11 @@ def is_supported(test: Record) -> bool:
     )
 
 
+def rests_on_one_wait(test: Record) -> bool:
+    lead = test["aic_lead_without_longest_wait"]
+    return lead is not None and lead < MIN_LEAD
+
+
 def verdict(test: Record, nu: float) -> str:
     fractional, rival, lead, p = (
         test["fractional"],
@@ -53,6 +58,12 @@ def verdict(test: Record, nu: float) -> str:
             f"The apparent bursts rest on tied splits. {leads}, but the lead goes when the ties "
             "are dropped. Rounding does not explain those ties, so they may be unresolved nodes "
             "and not simultaneous splits."
+        )
+    if rests_on_one_wait(test):
+        return (
+            f"The support for bursts rests on one long wait. {leads}, but not without the wait "
+            f"with {test['longest_wait_j']} lineages. Check that this is not an outgroup's branch "
+            "(--drop) or a dating error before you rely on it."
         )
     if p is None:
         return (

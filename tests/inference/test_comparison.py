@@ -142,6 +142,20 @@ def test_polytomies_are_not_taken_for_bursts(gap):
     assert "rest on tied splits" in result.verdict
 
 
+def test_a_supertree_full_of_polytomies_supports_no_bursts():
+    table = phylofy.compare_all(real("trees/Bininda-emonds_2007_mammals.newick"), simulations=0)
+    assert (table["aic_lead"] > 50).all()
+    assert not table["fractional_supported"].any()
+
+
+def test_support_that_rests_on_one_wait_says_so():
+    ages = crown(80).ages.copy()
+    ages[:30] += 2
+    result = compare(ages, simulations=19, rng=1)
+    assert "rests on one long wait" in result.verdict
+    assert result.test["longest_wait_j"] == 31
+
+
 def test_gamma_is_corrected_for_missing_species():
     rng, plain, corrected = np.random.default_rng(1), [], []
     for _ in range(20):
