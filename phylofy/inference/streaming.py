@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from phylofy.data.times import BranchingTimes, Data
+from phylofy.data.tree import Tree
 from phylofy.display import Record
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.inference.parallel import ordered_map
@@ -52,12 +53,24 @@ def _chunks(entries: Iterator[Entry], limit: int) -> Iterator[list[Entry]]:
     chunk, size = [], 0
     for entry in entries:
         chunk.append(entry)
-        size += len(entry.content.text) if isinstance(entry.content, TreeText) else 2**15
+        size += _size(entry)
         if len(chunk) >= limit or size >= _CHUNK_BYTES:
             yield chunk
             chunk, size = [], 0
     if chunk:
         yield chunk
+
+
+def _size(entry: Entry) -> int:
+    """The length of its text, or about what that would be."""
+    content = entry.content
+    if isinstance(content, TreeText):
+        return len(content.text)
+    if isinstance(content, PhylofyError):
+        return 0
+    if isinstance(content, np.ndarray):
+        return 40 * content.size
+    return 40 * (content.n_tips if isinstance(content, Tree) else len(content))
 
 
 def analyse_entries(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from phylofy.errors import PhylofyError
 from phylofy.read.damage import damage
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
 _WORD = re.compile(r'"[^"]*"|\S+')
 
@@ -50,17 +50,17 @@ def split_rows(
 
 def _with_quotes_closed(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """Join the lines of a quoted cell that holds line breaks."""
-    joined: list[tuple[int, str]] = []
+    joined: list[tuple[int, list[str]]] = []
     inside = False
     for line, text in lines:
         odd = bool(text.count('"') % 2)
         if inside:
-            joined[-1] = joined[-1][0], f"{joined[-1][1]} {text}"
+            joined[-1][1].append(text)
             inside = not odd
         else:
-            joined.append((line, text))
+            joined.append((line, [text]))
             inside = odd and bool(re.search(r'(?:^|[,;\t])"[^"]*$', text.replace('""', "")))
-    return lines if inside else joined
+    return lines if inside else [(line, " ".join(parts)) for line, parts in joined]
 
 
 def _thousands_or_decimals(cells: list[str], example: str, separator: str, file: str) -> str:

@@ -8,7 +8,7 @@ from phylofy.read.lexing import Statement, spans
 from phylofy.read.streams import decoded
 
 _FIELD = re.compile(rb"([^(),:]*)([(),:]|\Z)")
-_ANOTHER_TREE = re.compile(rb";\s*\n\s*\S|[)\d\]]\s*\n\s*(?:\(|u?tree\s)", re.IGNORECASE)
+_ANOTHER_TREE = re.compile(rb";[ \t]*\n\s*\S|[)\d][ \t]*\n\s*(?:\(|u?tree\s)", re.IGNORECASE)
 
 
 def damage(file: str, line: int, cause: str) -> DamagedFileError:
@@ -27,7 +27,8 @@ def is_cut_off(statement: Statement) -> bool:
     masked, open_comment = _masked(statement.text)
     unfinished = open_comment >= 0 or masked.count(b"(") > masked.count(b")") or b"(" not in masked
     unfinished = unfinished or masked.rstrip().endswith(b":")
-    return unfinished and not _ANOTHER_TREE.search(statement.text)
+    unmasked = statement.text[open_comment:] if open_comment >= 0 else b""
+    return unfinished and not _ANOTHER_TREE.search(masked + unmasked)
 
 
 def _masked(text: bytes) -> tuple[bytes, int]:
@@ -44,7 +45,7 @@ def _first_fault(text: bytes) -> tuple[int, str]:
     masked, open_comment = _masked(text)
     if open_comment >= 0:
         return open_comment, "a comment opens with '[' and never closes"
-    if stray := re.search(rb"[\0\1]", text) or re.search(rb"""\]|(?<=[(,])\s*['"]""", masked):
+    if stray := re.search(rb"[\0\1]", text) or re.search(rb"""\]|(?<=[(,])\s*+['"]""", masked):
         kind = {b"]": "a ']' closes no comment", b"'": "a quote never closes"}
         return stray.start(), kind.get(stray[0][-1:].replace(b'"', b"'"), "there is binary data")
     depth, previous = 0, b""

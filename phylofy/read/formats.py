@@ -20,7 +20,7 @@ from phylofy.read.treefiles import newick_entries, nexus_entries
 
 _NEXUS = re.compile(rb"\s*(?:#nexus|begin\s+\w+\s*;|u?tree\s+[^\s(=]+\s*=)", re.IGNORECASE)
 _TREE_START = re.compile(
-    rb"\(\s*\(|\([^(),:\n]*:\s*[-+.\d][^(),\n]*,|^\s*\([^()]*[,(]", re.MULTILINE
+    rb"\(\s*\(|\([^(),:\n]*:\s*[-+.\d][^(),\n]*,|^[ \t]*\([^()]*[,(]", re.MULTILINE
 )
 # What stands on the line before a tree in a table's row, or after it.
 _ROW_BEFORE = re.compile(rb'\S.*\t\s*"?\s*$|[,;]\s*"\s*$')
@@ -103,17 +103,20 @@ def _text_kind(head: bytes) -> str:
     if head.lstrip().startswith(b"<"):
         return "xml"
     bare = without_comments(head)
-    if _NEXUS.match(bare) or re.search(rb"(?im)^\s*(?:#nexus|begin\s+trees\s*;)", head):
+    if _NEXUS.match(bare) or re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+trees\s*;)", head):
         return "nexus"
     bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
     if not (tree := _TREE_START.search(bare)):
         hidden = head.lstrip().startswith((b"(", b"[")) and _TREE_START.search(head)
-        return (
-            "newick" if hidden or re.fullmatch(rb"(?s)\s*\(.*\)[^\n;]*\s*;\s*", bare) else "table"
-        )
+        return "newick" if hidden or _is_one_bracket(bare.strip()) else "table"
     start = bare.index(b"(", tree.start())
     before = bare[bare.rfind(b"\n", 0, start) + 1 : start][-200:]
     line = bare[start:].partition(b"\n")[0]
     headed = b"\t" in bare[:start].strip().partition(b"\n")[0]
     in_row = _ROW_BEFORE.search(before) or _ROW_AFTER.search(line) or headed
     return "trace" if in_row or before.strip() == b'"' else "newick"
+
+
+def _is_one_bracket(text: bytes) -> bool:
+    """A tree of one tip, as opposed to a table whose heading is a unit in brackets."""
+    return text.startswith(b"(") and text.find(b";") == len(text) - 1

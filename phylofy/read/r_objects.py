@@ -12,7 +12,7 @@ from phylofy.read.entries import CutOff, Entry
 from phylofy.read.r_values import RValue
 from phylofy.read.treefiles import newick_entries
 
-_NEWICK = re.compile(r"\s*(?:\[[^\]]*\]\s*)*\(.*[,].*\)", re.DOTALL)
+_NEWICK = re.compile(r"\s*(?:\[[^\]]*\]\s*)*\([^,]*+,[^)]*+\)")
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,12 @@ def _named(text: str, options: Reading, stack: ExitStack) -> Source:
     if dataset:
         from phylofy.r.datasets import serialised_dataset
 
-        content = serialised_dataset(dataset[1], dataset[2])
+        try:
+            content = serialised_dataset(dataset[1], dataset[2])
+        except PhylofyError as error:
+            raise PhylofyError(
+                f"{text}: {error} An .rda file or a package's tarball loads without R."
+            ) from None
         entries = formats.r_entries(content, f"{dataset[1]}:{dataset[2]}", dataset[3], options)
         return Source(text, dataset[2], lambda: entries)
     raise _not_found(text)

@@ -26,7 +26,7 @@ def newick_entries(chunks: Iterator[bytes], file: str) -> Iterator[Entry | CutOf
         if start >= 0:
             # A name may stand before a tree, on its own line or on the tree's.
             name = head.strip().rpartition(b"\n")[2].rstrip(b"= \t")
-            stray = re.search(rb"[)]|[,:]\s*[^\s\d]*\s*:?\s*[-\d.]+\s*,", head)
+            stray = re.search(rb"[)]|:\s*+[-+\d.eE]++\s*+,", head)
             if stray and not name.startswith((b"'", b'"')):
                 yield Entry(
                     damage(file, statement.line, "a tree lacks its first '('. Add it."), file

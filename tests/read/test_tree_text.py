@@ -63,6 +63,7 @@ def test_our_reader_equals_dendropy(text):
         "#NEXUS [a ; b]\nbegin [x] trees;\ntree [&lnP=1] t [y] = [&R] "
         f'{SMALL}\nendblock;\nbegin figtree; set a.b="x;(y"; end;',
         f"begin trees; tree t={SMALL}",
+        f"#NEXUS begin trees; utree 1={SMALL} end; [a note;\nof 2\n(lines)]",
         f"{SMALL}\t0.4\n",
         f'"state","tree"\n0,"{SMALL}"\n',
         f"tree\tstate\n{BARE}\t0\n",
@@ -153,6 +154,14 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(streams, "MAX_BYTES", 2**20)
     with pytest.raises(PhylofyError, match="past the limit"):
         load(b"((" + b"a:1,\n" * 2**19)
+
+
+@pytest.mark.parametrize("unit", [*"\n ()[]',\"1;:\t#", "[&", "1\n", ",'", "a:", '"\n', "(1,"])
+def test_long_runs_of_one_mark_end_in_our_errors(unit):
+    """A pattern that backtracks would take hours over these."""
+    for start in ("", "x", "((A:1", "#NEXUS begin trees; tree "):
+        with pytest.raises(PhylofyError):
+            load((start + unit * 100_000 + "x(").encode())
 
 
 def mutated(content, rng):
