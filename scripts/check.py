@@ -10,6 +10,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, pip_install, prepare
 
@@ -48,8 +49,12 @@ def set_up_r():
 
 
 def main():
-    prepare("test")
-    if "--no-r" not in sys.argv:
+    with_r = "--no-r" not in sys.argv
+    with ThreadPoolExecutor() as background:  # both installs are slow, and neither needs the other
+        if with_r and not shutil.which("R"):
+            background.submit(apt_install, sorted(set(DEBIAN.values())))
+        prepare("test")
+    if with_r:
         set_up_r()
     tests = ["pytest", "-q", "-n", "2", *(word for word in sys.argv[1:] if word != "--no-r")]
     steps = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], tests)

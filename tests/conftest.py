@@ -8,6 +8,7 @@ from support import strict_json
 
 from phylofy.cli.main import main
 from phylofy.r.doctor import doctor
+from phylofy.r.session import library_path_kept
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(
@@ -27,6 +28,16 @@ def r():
     if faults := r_faults():
         reason = f"{faults[0].name}: {faults[0].detail}. {faults[0].remedy}"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with library_path_kept():  # some tests import rpy2 themselves
+        yield
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and os.environ.get("CI") and "r" in item.fixturenames:
+        report.outcome, report.longrepr = "failed", f"an R test was skipped: {report.longrepr}"
+    return report
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
         program, *words = shlex.split(line, comments=True)
         if program in ("phylofy", "./run"):
             assert cli(*words).status == 0, line
-    exec("\n".join(blocks(page, "python")), {})
+    exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for code in blocks(page, "r"):
         subprocess.run(

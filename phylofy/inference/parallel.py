@@ -5,6 +5,8 @@ import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import AbstractContextManager
+from functools import cache
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -22,7 +24,13 @@ def ordered_map(
     function: Callable[[T], R], tasks: Iterable[T], jobs: int = 1, executor: Executor | None = None
 ) -> Iterator[R]:
     """``jobs`` is a number of local processes, or -1 for one on each core."""
-    jobs = whole("jobs", jobs, -1, 1024)
+    with _one_thread():
+        yield from _dispatched(function, tasks, whole("jobs", jobs, -1, 1024), executor)
+
+
+def _dispatched(
+    function: Callable[[T], R], tasks: Iterable[T], jobs: int, executor: Executor | None
+) -> Iterator[R]:
     if executor is not None:
         yield from _on_executor(function, tasks, executor, _IN_FLIGHT)
         return
@@ -70,7 +78,20 @@ def _on_executor(
 
 
 def _run_packed(packed: bytes, task: Any) -> Any:
-    return pickle.loads(packed)(task)
+    with _one_thread():
+        return pickle.loads(packed)(task)
+
+
+def _one_thread() -> AbstractContextManager[Any]:
+    """The last digits of a matrix product depend on how many threads share it."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _ignore_interrupts() -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import threading
 import warnings
 from collections.abc import Iterator
@@ -20,13 +21,29 @@ class RUnavailableError(PhylofyError):
     """R, rpy2 or an R package is missing or does not work."""
 
 
+@contextlib.contextmanager
+def library_path_kept() -> Iterator[None]:
+    """rpy2 exports R's library path, under which a child Python can load the wrong libpython."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if before is not None:
+            os.environ["LD_LIBRARY_PATH"] = before
+
+
 @cache
 def _interface() -> Any:
     version = r_version()
     if version is None:
         raise RUnavailableError(f"this needs R, which was not found. {INSTALL_R}")
     try:
-        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+        with (
+            library_path_kept(),
+            warnings.catch_warnings(),
+            contextlib.redirect_stdout(io.StringIO()),
+        ):
             warnings.simplefilter("ignore")  # off the main thread, rpy2 warns about signals
             from rpy2 import rinterface
 

@@ -4,9 +4,11 @@ from multiprocessing import get_context
 import pandas as pd
 import pytest
 from support import SMALL, crown, rounded
+from threadpoolctl import threadpool_info
 
 import phylofy
 from phylofy import PhylofyError, PhylofyWarning, fit, fit_all
+from phylofy.inference.parallel import ordered_map
 
 
 def run(**options):
@@ -33,6 +35,18 @@ def test_results_do_not_depend_on_who_runs_them():
     for pool in (ThreadPoolExecutor(2), ProcessPoolExecutor(1, get_context("spawn"))):
         with pool:
             pd.testing.assert_frame_equal(run(executor=pool), expected, check_exact=True)
+
+
+def test_tasks_run_on_one_blas_thread_and_give_the_others_back():
+    def threads(task=None):
+        return [pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]]
+
+    with ThreadPoolExecutor(3) as pool:
+        before = threads()
+        for executor in (None, pool):
+            seen = list(ordered_map(threads, range(9), executor=executor))
+            assert seen == [[1] * len(before)] * 9
+            assert threads() == before
 
 
 def test_a_local_dask_cluster():

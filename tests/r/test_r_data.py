@@ -9,7 +9,7 @@ import tarfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import SMALL, program, real, rscript
+from support import DATA, SMALL, program, rscript
 
 import phylofy
 from phylofy import PhylofyError, load, load_all
@@ -51,12 +51,28 @@ def test_files_that_r_saves(r, tmp_path):
             load(f"{more}/{name}")
 
 
+SIMULATED_LASER = """
+    library(ape); set.seed(1); setwd(args[1]);
+    plethodon <- unname(branching.times(rphylo(26, 0.05, 0)));
+    warblers <- unname(branching.times(rphylo(25, 0.5, 0)));
+    agamids <- write.tree(rphylo(69, 5, 0));
+    rtrees5 <- replicate(5, write.tree(rphylo(20, 1, 0)), simplify = FALSE);
+    for (name in c('plethodon', 'warblers', 'agamids', 'rtrees5'))
+        save(list = name, file = paste0(name, '.rda'))
+"""
+
+
 @pytest.fixture
-def laser_source(tmp_path):
-    """A data-only package named laser."""
+def laser_source(tmp_path, request):
+    """A data-only package named laser: its own data where we have them, or simulated ones."""
     folder = tmp_path / "laser"
-    shutil.copytree(real("laser"), folder / "data", copy_function=shutil.copyfile)
-    (folder / "data").chmod(0o755)
+    (folder / "data").mkdir(parents=True)
+    if (DATA / "laser").exists():
+        for path in (DATA / "laser").iterdir():
+            shutil.copyfile(path, folder / "data" / path.name)
+    else:
+        request.getfixturevalue("r")
+        rscript(SIMULATED_LASER, folder / "data")
     fields = {
         "Package": "laser",
         "Version": "0.1",
@@ -91,7 +107,8 @@ def test_laser_datasets_through_r(r, laser_source, tmp_path):
     env = os.environ | {"R_LIBS": str(library)}
     flags = ("--first-index", 1, "--bootstrap", 500, "--seed", 1, "--json")
     through_r = json.loads(program("fit", "laser:plethodon", *flags, env=env).stdout)
-    assert through_r == json.loads(program("fit", real("laser/plethodon.rda"), *flags).stdout)
+    from_file = program("fit", laser_source / "data" / "plethodon.rda", *flags)
+    assert through_r == json.loads(from_file.stdout)
     assert program("crosscheck", "laser:agamids", env=env).returncode == 0
     assert "Did you mean 'warblers'" in program("fit", "laser:warbler", env=env).stderr
 
@@ -160,3 +177,13 @@ def test_doctor_survives_an_rpy2_that_crashes(r, tmp_path):
     checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
     assert (checks["R"]["ok"], checks["rpy2"]["ok"]) == (True, False)
     assert "pip install" in checks["rpy2"]["remedy"]
+
+
+@pytest.mark.parametrize("path", [None, "/nowhere"])
+def test_starting_r_leaves_the_library_path_of_child_processes_alone(r, path):
+    code = (
+        "import os, phylofy; phylofy.load('ape:bird.orders'); print(os.getenv('LD_LIBRARY_PATH'))"
+    )
+    env = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+    env |= {"LD_LIBRARY_PATH": path} if path else {}
+    assert subprocess.check_output([sys.executable, "-c", code], env=env, text=True) == f"{path}\n"
