@@ -44,6 +44,11 @@ def family(rng, rates="yule", nu=1.0, **params):
     return phylofy.simulate(rates, nu=nu, params={"lambda": 1, **params}, tips=TIPS, rng=rng)
 
 
+def on_a_grid(rng, step=0.04):
+    """About half the waits are ties. Unlike ``half_tied``, the grid is chosen before the tree."""
+    return phylofy.BranchingTimes(np.round(birth_death(rng).ages / step) * step)
+
+
 TRUTHS = {
     "Yule": (family, {}),
     "birth-death, mu/lambda 0.5": (lambda rng: birth_death(rng, 0.5), {}),
@@ -56,7 +61,15 @@ TRUTHS = {
     "fractional, nu = 0.9": (lambda rng: family(rng, nu=0.9), {}),
     "fractional, nu = 0.7": (lambda rng: family(rng, nu=0.7), {}),
     "fractional, nu = 0.7, half tied": (lambda rng: half_tied(family(rng, nu=0.7)), {}),
+    "Yule, on a fixed grid": (on_a_grid, {}),
 }
+DIAGNOSED = (
+    "Yule",
+    "fractional, nu = 0.9",
+    "fractional, nu = 0.7",
+    "Yule, on a fixed grid",
+    "Yule, half tied",
+)
 
 
 def support(replicates):
@@ -74,7 +87,7 @@ def support(replicates):
 
 def rejections(replicates):
     print(f"\n{'diagnose rejects':34}{'overall':>9}{'fit':>9}{'dependence':>12}")
-    for name in ("Yule", "fractional, nu = 0.9", "fractional, nu = 0.7", "Yule, half tied"):
+    for name in DIAGNOSED:
         rng = np.random.default_rng(100)
         checks = [phylofy.diagnose(TRUTHS[name][0](rng), rng=rng) for _ in range(replicates)]
         ps = [(c.p_value, c.goodness_of_fit["p_value"], c.dependence["p_value"]) for c in checks]

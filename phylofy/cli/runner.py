@@ -15,8 +15,9 @@ from phylofy.inference.fitting import fits_by
 from phylofy.inference.problem import FitOptions, pose
 from phylofy.inference.records import Analysis
 from phylofy.inference.result import Fit
-from phylofy.inference.streaming import CHUNK_TREES, require_a_result, tree_records
+from phylofy.inference.streaming import require_a_result, tree_records
 from phylofy.inference.summary import counted_messages, summarise
+from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.entries import Entry
 from phylofy.read.loading import realise
 from phylofy.read.selection import selected_entries

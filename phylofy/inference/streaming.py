@@ -7,19 +7,14 @@ from functools import partial
 import numpy as np
 
 from phylofy.data.times import BranchingTimes, Data
-from phylofy.data.tree import Tree
 from phylofy.display import Record
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.inference.parallel import ordered_map
 from phylofy.inference.records import Analysis
+from phylofy.read.chunks import CHUNK_TREES, chunks, parsed
 from phylofy.read.entries import Entry
 from phylofy.read.loading import placed, realise
-from phylofy.read.newick import TreeText
 from phylofy.read.options import Reading
-
-# Chunks depend on the source alone, so results are the same on any number of workers.
-CHUNK_TREES = 48
-_CHUNK_BYTES = 2**20
 
 
 def tree_records(
@@ -34,7 +29,7 @@ def tree_records(
 ) -> Iterator[Record]:
     """A record for each tree, in order. One that failed has an ``error`` and ends nothing."""
     work = partial(analyse_entries, reading, analysis, seed)
-    for records in ordered_map(work, _chunks(entries, chunk), jobs, executor):
+    for records in ordered_map(work, chunks(entries, chunk), jobs, executor):
         yield from records
 
 
@@ -49,36 +44,12 @@ def require_a_result(records: list[Record]) -> None:
         raise kind(count + records[0]["error"])
 
 
-def _chunks(entries: Iterator[Entry], limit: int) -> Iterator[list[Entry]]:
-    chunk, size = [], 0
-    for entry in entries:
-        chunk.append(entry)
-        size += _size(entry)
-        if len(chunk) >= limit or size >= _CHUNK_BYTES:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
-
-
-def _size(entry: Entry) -> int:
-    """The length of its text, or about what that would be."""
-    content = entry.content
-    if isinstance(content, TreeText):
-        return len(content.text)
-    if isinstance(content, PhylofyError):
-        return 0
-    if isinstance(content, np.ndarray):
-        return 40 * content.size
-    return 40 * (content.n_tips if isinstance(content, Tree) else len(content))
-
-
 def analyse_entries(
     reading: Reading, analysis: Analysis, seed: int, entries: list[Entry]
 ) -> list[Record]:
     records: dict[int, Record] = {}
     loaded: list[tuple[Entry, Data]] = []
-    for entry in entries:
+    for entry in parsed(entries, reading):
         try:
             loaded.append((entry, realise(entry, reading)))
         except PhylofyError as error:

@@ -13,6 +13,7 @@ from phylofy.data.times import BranchingTimes, Data, waits_of
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes, checked_times
 from phylofy.errors import DamagedFileError, PhylofyError, emit
+from phylofy.read.chunks import chunks, parsed
 from phylofy.read.dendropy_trees import parse_with_dendropy
 from phylofy.read.entries import Entry
 from phylofy.read.newick import TreeText, parse_newick
@@ -67,11 +68,12 @@ def load_all(
     """
     options = checked_reading(burnin=burnin, thin=thin, **reading)
     seen: set[str] = set()
-    for entry in selected_entries(source, options):
-        data = realise(entry, options)
-        emit(message for message in data.warnings if message not in seen)
-        seen.update(data.warnings)
-        yield data
+    for chunk in chunks(selected_entries(source, options)):
+        for entry in parsed(chunk, options):
+            data = realise(entry, options)
+            emit(message for message in data.warnings if message not in seen)
+            seen.update(data.warnings)
+            yield data
 
 
 def load_tree(source: Any, **reading: Unpack[ReadingOptions]) -> Tree:
@@ -79,7 +81,7 @@ def load_tree(source: Any, **reading: Unpack[ReadingOptions]) -> Tree:
     options = checked_reading(**reading)
     entry = only_entry(source, options)
     with at_place(entry):
-        content = _parsed(entry, options)
+        content = _content(entry, options)
         if not isinstance(content, Tree):
             raise PhylofyError("these are times, not a tree. Use phylofy.load.")
         tree, notes = _edited(content, options)
@@ -123,7 +125,7 @@ def placed(entry: Entry, error: PhylofyError) -> PhylofyError:
 
 def realise(entry: Entry, options: Reading) -> Data:
     with at_place(entry):
-        content = _parsed(entry, options)
+        content = _content(entry, options)
         if isinstance(content, Tree):
             if options.input != "ages":
                 raise PhylofyError(f"this is a tree, not {options.input}. Leave out --input.")
@@ -141,14 +143,16 @@ def realise(entry: Entry, options: Reading) -> Data:
         return _rescaled(content, options.scale)
 
 
-def _parsed(entry: Entry, options: Reading) -> Tree | Data | Array:
+def _content(entry: Entry, options: Reading) -> Tree | Data | Array:
     content = entry.content
     if isinstance(content, PhylofyError):
         raise content
     if isinstance(content, TreeText):
         parse = parse_newick if options.reader == "phylofy" else parse_with_dendropy
         return parse(content, entry.name)
-    return replace(content, name=entry.name) if isinstance(content, Tree) else content
+    if isinstance(content, Tree) and content.name != entry.name:
+        return replace(content, name=entry.name)
+    return content
 
 
 def _edited(tree: Tree, options: Reading) -> tuple[Tree, tuple[str, ...]]:

@@ -1,9 +1,9 @@
-"""One tree's Newick text to flat arrays, by whole-string and array operations alone."""
+"""Newick text to flat arrays, by whole-string and array operations alone."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import pairwise
 
 import numpy as np
 import orjson
@@ -15,10 +15,9 @@ from phylofy.read.lexing import spans, unquoted
 from phylofy.read.streams import decoded
 from phylofy.values import Array
 
-_MARKS = b"(),:"
-_OPEN, _CLOSE, _COMMA, _COLON = _MARKS
-_NOT_MARKS = bytes(set(range(256)) - set(_MARKS))
-_MARKS_TO_COMMAS = bytes.maketrans(_MARKS, b",,,,")
+_MARKS = b"(),:\0"
+_OPEN, _CLOSE, _COMMA, _COLON, _END = _MARKS
+_MARKS_TO_COMMAS = bytes.maketrans(_MARKS, b",,,,,")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]"))
 _PLACEHOLDER = re.compile("\x01([0-9]+)\x01")
 
@@ -40,24 +39,57 @@ class _MalformedError(Exception):
 
 def parse_newick(source: TreeText, name: str) -> Tree:
     try:
-        text, quoted = _bare(source.text)
-        marks = text.translate(None, _NOT_MARKS) + b";"
-        _check_size(marks)
-        # Field k is the text just before mark k.
-        fields = text.translate(_MARKS_TO_COMMAS, b"\n").split(b",")
-        codes = np.frombuffer(marks, np.uint8)
-        opens, colons = codes == _OPEN, codes == _COLON
-        ends = (~(opens | colons)).nonzero()[0]
-        parent = _parents(marks, opens, codes == _CLOSE, ends)
-        length = np.full(len(ends), np.nan)
-        length[colons[ends - 1]] = _lengths(list(compress(fields, b"\0" + colons.tobytes())))
-        if b"".join(compress(fields, opens.tobytes())).strip():
-            raise _MalformedError
+        return _scan([(source, name)])[0]
     except _MalformedError:
         raise locate_damage(source.text, source.file, source.line) from None
-    names_tip = (opens[:-1] | (codes[:-1] == _COMMA)) & ~opens[1:]
-    labels = _labels(b",".join(compress(fields, b"\0" + names_tip.tobytes())), quoted)
-    return finished_tree(parent, length, labels, source, name)
+
+
+def parse_together(sources: Sequence[tuple[TreeText, str]]) -> list[Tree] | None:
+    """Several named trees in one scan, which is faster for small ones. None if any has a fault."""
+    try:
+        return _scan(sources)
+    except (_MalformedError, PhylofyError):
+        return None
+
+
+def _scan(sources: Sequence[tuple[TreeText, str]]) -> list[Tree]:
+    texts, quoted = zip(*(_bare(source.text) for source, _ in sources), strict=True)
+    fields = _Fields(b"".join(map(_terminated, texts)))
+    opens, colons = fields.marks == _OPEN, fields.marks == _COLON
+    ends = (~(opens | colons)).nonzero()[0]
+    parent = _parents(fields.marks, ends)
+    length = np.full(len(ends), np.nan)
+    length[colons[ends - 1]] = _lengths(fields.joined(_following(colons)), int(colons.sum()))
+    if fields.joined(opens & (fields.sizes > 1)).replace(b",", b"").strip():
+        raise _MalformedError
+    names_tip = _following(opens | (fields.marks == _COMMA)) & ~opens
+    names, roots = fields.joined(names_tip), (parent < 0).nonzero()[0]
+    node_runs = pairwise([0, *(roots + 1).tolist()])
+    name_runs = pairwise([0, *(fields.sizes * names_tip).cumsum()[ends[roots]].tolist()])
+    trees = []
+    for (a, b), (c, d), words, named in zip(node_runs, name_runs, quoted, sources, strict=True):
+        own = parent[a:b] - a
+        own[-1] = -1
+        trees.append(finished_tree(own, length[a:b], _labels(names[c : d - 1], words), *named))
+    return trees
+
+
+class _Fields:
+    """Text cut after each mark: field k is the text just before mark k."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text = np.frombuffer(text.translate(_MARKS_TO_COMMAS), np.uint8)
+        at = (self._text == _COMMA).nonzero()[0]
+        self.marks = np.frombuffer(text, np.uint8)[at]
+        self.sizes = np.diff(at, prepend=-1)
+
+    def joined(self, chosen: Array) -> bytes:
+        """The chosen fields, with commas between them."""
+        return self._text[chosen.repeat(self.sizes)][:-1].tobytes() if chosen.any() else b""
+
+
+def _following(chosen: Array) -> Array:
+    return np.append(False, chosen[:-1])
 
 
 def finished_tree(
@@ -95,39 +127,45 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
     return bare, quoted
 
 
-def _check_size(marks: bytes) -> None:
-    if len(marks) > MAX_TIPS and (marks.count(b",") >= MAX_TIPS or len(marks) > 8 * MAX_TIPS):
+def _terminated(text: bytes) -> bytes:
+    if len(text) > MAX_TIPS and (
+        text.count(b",") >= MAX_TIPS or sum(map(text.count, _MARKS)) > 8 * MAX_TIPS
+    ):
         raise PhylofyError(
             f"the tree is over the limit of {MAX_TIPS:,} tips. Split it into clades first."
         )
+    if not text.lstrip().startswith(b"("):
+        raise _MalformedError
+    return text.replace(b"\n", b"") + bytes([_END])
 
 
-def _parents(marks: bytes, opens: Array, closes: Array, ends: Array) -> Array:
-    """Each comma or closing bracket ends a node, so the nodes come in postorder."""
-    depth = (opens.view(np.int8) - closes.view(np.int8)).cumsum(dtype=np.int32)
-    level = depth[ends - 1]
-    misplaced = b")(" in marks or b":(" in marks or b"::" in marks
-    if misplaced or marks[0] != _OPEN or depth[-1] or level[:-1].min() < 1:
+def _parents(marks: Array, ends: Array) -> Array:
+    """Each comma, closing bracket or end of a tree ends a node, so the nodes come in postorder."""
+    opens, closes, colons = marks == _OPEN, marks == _CLOSE, marks == _COLON
+    level = (opens.view(np.int8) - closes.view(np.int8)).cumsum(dtype=np.int32)[ends - 1]
+    roots = marks[ends] == _END
+    misplaced = (closes[:-1] & opens[1:]) | (colons[:-1] & (opens | colons)[1:])
+    if misplaced.any() or level.min() < 0 or not np.array_equal(level == 0, roots):
         raise _MalformedError
     # Within a level, siblings are neighbours, and the last is followed by their parent.
-    order = level[:-1].astype(np.min_scalar_type(level.max())).argsort(kind="stable")
+    order = level.astype(np.min_scalar_type(level.max())).argsort(kind="stable")
+    order = order[np.count_nonzero(roots) :]
     last = closes[ends[order]]
     parent = np.full(len(ends), -1)
     parent[order] = (order[last] + 1)[last.cumsum() - last]
     return parent
 
 
-def _lengths(fields: list[bytes]) -> Array:
+def _lengths(joined: bytes, count: int) -> Array:
     """A JSON parser reads 17-digit numbers several times faster than float(), and as exactly."""
-    joined = b",".join(fields)
     try:
         numbers = (
-            None if joined.translate(None, b"0123456789.eE+-, ") else orjson.loads(b"[%b]" % joined)
+            [] if joined.translate(None, b"0123456789.eE+-, ") else orjson.loads(b"[%b]" % joined)
         )
     except orjson.JSONDecodeError:  # JSON has no .5 or 1.
-        numbers = None
+        numbers = []
     try:
-        lengths = np.fromiter(numbers or map(float, fields), float, len(fields))
+        lengths = np.fromiter(numbers or map(float, joined.split(b",")), float, count)
     except ValueError:
         raise _MalformedError from None
     if b"_" in joined or np.isinf(lengths).any():

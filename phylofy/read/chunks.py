@@ -1,0 +1,58 @@
+"""Taking the entries of a set a chunk at a time, which is how they are parsed and fitted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from phylofy.data.tree import Tree
+from phylofy.errors import PhylofyError
+from phylofy.read.entries import Entry
+from phylofy.read.newick import TreeText, parse_together
+from phylofy.read.options import Reading
+
+# Chunks depend on the source alone, so results are the same on any number of workers.
+CHUNK_TREES = 48
+_CHUNK_BYTES = 2**20
+
+
+def chunks(entries: Iterator[Entry], limit: int = CHUNK_TREES) -> Iterator[list[Entry]]:
+    """The entries before a fault in the source still come out before its error."""
+    chunk, size = [], 0
+    try:
+        for entry in entries:
+            chunk.append(entry)
+            size += _size(entry)
+            if len(chunk) >= limit or size >= _CHUNK_BYTES:
+                yield chunk
+                chunk, size = [], 0
+    except PhylofyError:
+        if chunk:
+            yield chunk
+        raise
+    if chunk:
+        yield chunk
+
+
+def parsed(chunk: list[Entry], options: Reading) -> list[Entry]:
+    """The entries with trees in place of their text; or as they were, if any text has a fault."""
+    texts = [(e.content, e.name) for e in chunk if isinstance(e.content, TreeText)]
+    if options.reader != "phylofy" or not 1 < len(texts) == len(chunk):
+        return chunk
+    if (trees := parse_together(texts)) is None:
+        return chunk
+    return [
+        Entry(tree, e.place, e.name, e.notes, e.number, e.alone)
+        for tree, e in zip(trees, chunk, strict=True)
+    ]
+
+
+def _size(entry: Entry) -> int:
+    """The length of its text, or about what that would be."""
+    content = entry.content
+    if isinstance(content, TreeText):
+        return len(content.text)
+    if isinstance(content, PhylofyError):
+        return 0
+    if isinstance(content, np.ndarray):
+        return 40 * content.size
+    return 40 * (content.n_tips if isinstance(content, Tree) else len(content))
