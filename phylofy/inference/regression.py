@@ -135,7 +135,7 @@ def _covariance(line: Line, method: str, nu: float, m: float) -> Array | None:
     if method == "ls":
         error = np.pi**2 * (1 / (3 * nu**2) - 1 / 6)
         shared = error * nu**4 / line.spread
-        along, own = (mean + m) / nu, error * nu**2 / n
+        along, own = float((mean + m) / nu), error * nu**2 / n
     else:
         shared = nu**2 * (32 - 20 * nu**2 - nu**4) / (40 * n)
         reach = 1 / line.spread if line.pinned else 1 / n + mean**2 / line.spread

@@ -62,9 +62,11 @@ def session() -> Iterator[Any]:
         rinterface = _interface()
         from rpy2.rinterface_lib import callbacks, embedded
 
+        # rpy2 3.6 renamed it.
+        replaced = getattr(callbacks, "replace_in_module", None) or callbacks.obj_in_module
         with (
-            callbacks.obj_in_module(callbacks, "consolewrite_print", lambda text: None),
-            callbacks.obj_in_module(callbacks, "consolewrite_warnerror", lambda text: None),
+            replaced(callbacks, "consolewrite_print", lambda text: None),
+            replaced(callbacks, "consolewrite_warnerror", lambda text: None),
         ):
             try:
                 yield rinterface
