@@ -110,7 +110,7 @@ def test_objects_in_memory():
         (b"", "empty"),
         (b"PK\3\4 and so on", "save the sheet as CSV"),
         (bytes(range(256)), "binary"),
-        (gzip.compress(SMALL.encode() * 500)[:-20], "cannot be read to the end"),
+        (gzip.compress(SMALL.encode() * 500, mtime=0)[:-20], "cannot be read to the end"),
         (b"<nexml><trees>", "NeXML"),
         (b"#NEXUS\nbegin taxa; taxlabels a b; end;", "no tree"),
         (b"RDX3\nX\n\0\0\0\3 nonsense", "R data cannot be read"),
