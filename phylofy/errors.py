@@ -2,7 +2,10 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class PhylofyError(ValueError):
@@ -15,6 +18,14 @@ class DamagedFileError(PhylofyError):
 
 class PhylofyWarning(UserWarning):
     """Something to know before trusting a result."""
+
+
+def attempt(function: Callable[..., T], *arguments: Any) -> T | PhylofyError:
+    """The result, or our error in its place, for work where one failure must not end the rest."""
+    try:
+        return function(*arguments)
+    except PhylofyError as error:
+        return error
 
 
 def emit(messages: Iterable[str]) -> None:

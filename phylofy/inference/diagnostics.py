@@ -11,13 +11,12 @@ from phylofy.errors import PhylofyError, emit
 from phylofy.inference.diagnosis_result import Diagnosis
 from phylofy.inference.fitting import fit as fit_source
 from phylofy.inference.likelihood import Likelihood
-from phylofy.inference.maximum import inside_start, maximum
+from phylofy.inference.maximum import refitted_draws
 from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import MAX_REPLICATES
 from phylofy.inference.regression import line_through
 from phylofy.inference.replicates import Replicates
 from phylofy.inference.result import Fit
-from phylofy.inference.sample import draw_waits, observed_like
 from phylofy.inference.transforms import likelihood_of, log_transforms
 from phylofy.models.builtin import YULE
 from phylofy.models.rates import Separable
@@ -98,9 +97,7 @@ def _statistics(likelihood: Likelihood, points: Array) -> Array:
 def _simulated_statistics(
     likelihood: Likelihood, point: Array, batch: tuple[int, np.random.Generator]
 ) -> tuple[Array, Array]:
-    waits = draw_waits(point[0], likelihood.log_rates(point[None])[0], *batch)
-    replicates = likelihood.on(observed_like(likelihood.sample, waits))
-    refit = maximum(replicates, inside_start(point, len(waits)))
+    replicates, refit = refitted_draws(likelihood, point, *batch)
     return _statistics(replicates, refit.point), refit.converged
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from phylofy.errors import PhylofyError, emit
+from phylofy.errors import PhylofyError, attempt, emit
 from phylofy.inference.ml import ml_fits
 from phylofy.inference.problem import METHODS, FitOptions, Problem, pose
 from phylofy.inference.regression import regression_fit
@@ -53,10 +53,4 @@ def fits_by(
     """A fit for each problem, or the reason why there is none."""
     if method == "ml":
         return ml_fits(problems, options, with_intervals=with_intervals)
-    results: list[Fit | PhylofyError] = []
-    for problem in problems:
-        try:
-            results.append(regression_fit(problem, method, options))
-        except PhylofyError as error:
-            results.append(error)
-    return results
+    return [attempt(regression_fit, problem, method, options) for problem in problems]

@@ -7,6 +7,7 @@ import numpy as np
 from phylofy.inference.flags import last_rate_vanishes
 from phylofy.inference.likelihood import Likelihood
 from phylofy.inference.newton import Optimum, maximise, rows_from
+from phylofy.inference.sample import draw_waits, observed_like
 from phylofy.inference.terms import classical_terms
 from phylofy.values import Array
 
@@ -26,9 +27,15 @@ def maximum(likelihood: Likelihood, start: Array | None = None) -> Optimum:
     return best
 
 
-def inside_start(point: Array, count: int) -> Array:
-    """Starts for refitting replicates. From ``nu = 1`` itself, one long wait makes a slow climb."""
-    return np.tile([min(point[0], 0.97), *point[1:]], (count, 1))
+def refitted_draws(
+    likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
+) -> tuple[Likelihood, Optimum]:
+    """Waits drawn from a one-row fit and rounded as its data were, and their own maxima."""
+    waits = draw_waits(point[0], likelihood.log_rates(point[None])[0], count, rng)
+    replicates = likelihood.on(observed_like(likelihood.sample, waits))
+    # From nu = 1 itself, one long wait makes a slow climb.
+    start = np.tile([min(point[0], 0.97), *point[1:]], (count, 1))
+    return replicates, maximum(replicates, start)
 
 
 def better_of(first: Optimum, second: Optimum) -> Optimum:

@@ -6,7 +6,7 @@ from functools import partial
 
 from phylofy.data.times import BranchingTimes, Data, waits_of
 from phylofy.display import Record
-from phylofy.errors import PhylofyError
+from phylofy.errors import PhylofyError, attempt
 from phylofy.inference.comparison import CompareOptions, compare_data
 from phylofy.inference.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
 from phylofy.inference.fitting import fits_by
@@ -31,13 +31,7 @@ class OneByOne:
     function: Callable[[Data, int], Record]
 
     def __call__(self, trees: Sequence[Data], seeds: Sequence[int]) -> list[Record | PhylofyError]:
-        results: list[Record | PhylofyError] = []
-        for data, seed in zip(trees, seeds, strict=True):
-            try:
-                results.append(self.function(data, seed))
-            except PhylofyError as error:
-                results.append(error)
-        return results
+        return [attempt(self.function, data, seed) for data, seed in zip(trees, seeds, strict=True)]
 
 
 def keyed(key: str, result: Record) -> Record:
@@ -57,12 +51,7 @@ def times_record(first_index: int | None, data: Data, seed: int) -> Record:
 def fit_records(
     options: FitOptions, trees: Sequence[Data], seeds: Sequence[int]
 ) -> list[Record | PhylofyError]:
-    posed: list[Problem | PhylofyError] = []
-    for data, seed in zip(trees, seeds, strict=True):
-        try:
-            posed.append(pose(data, options, seed))
-        except PhylofyError as error:
-            posed.append(error)
+    posed = [attempt(pose, data, options, seed) for data, seed in zip(trees, seeds, strict=True)]
     problems = [problem for problem in posed if isinstance(problem, Problem)]
     by_tree = zip(*(fits_by(method, problems, options) for method in options.methods), strict=True)
     return [

@@ -114,7 +114,7 @@ def regression_fit(problem: Problem, method: str, options: FitOptions) -> Fit:
         warnings=(*problem.waits.warnings, *problem.notes, *notes),
         resolution=options.resolution,
         covariance=covariance,
-        regression=_described(line),
+        regression=described(line),
         bootstrap=options.bootstrap,
         seed=problem.seed if options.bootstrap else None,
         _bootstrap=FrozenDict(resampled),
@@ -168,7 +168,7 @@ def _asymptotic_intervals(
     return {k: (v - h, v + h) for (k, v), h in zip(params.items(), margins, strict=True)}, ()
 
 
-def _described(line: Line) -> FrozenDict[float | None]:
+def described(line: Line) -> FrozenDict[float]:
     """In Case 2, the free intercept checks the model: it should be near -gamma."""
     record = {"intercept": line.intercept, "slope": line.slope, "residual_variance": line.variance}
     if line.pinned:

@@ -1,20 +1,20 @@
 """Fitting and comparing every tree of a set, into a DataFrame."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Unpack
 
-from phylofy.display import Record
 from phylofy.errors import emit
 from phylofy.inference.comparison import DEFAULT_SIMULATIONS, CompareOptions, Families
 from phylofy.inference.parallel import Progress
 from phylofy.inference.problem import FitOptions
-from phylofy.inference.records import OneByOne, comparison_record, fit_records
+from phylofy.inference.records import Analysis, OneByOne, comparison_record, fit_records
 from phylofy.inference.streaming import require_a_result, tree_records
 from phylofy.inference.summary import counted_messages, summarise
 from phylofy.models.rates import Family
-from phylofy.read.options import ReadingOptions, checked_reading
+from phylofy.read.chunks import CHUNK_TREES
+from phylofy.read.options import Reading, ReadingOptions, checked_reading
 from phylofy.read.selection import selected_entries
 from phylofy.values import Seed, seed_from
 from phylofy.version import __version__
@@ -50,15 +50,8 @@ def fit_all(
         rates, method, fixed or {}, level, bootstrap, first_index, ties, resolution
     )
     how, seed = checked_reading(burnin=burnin, thin=thin, **reading), seed_from(rng)
-    records = tree_records(
-        selected_entries(source, how),
-        how,
-        partial(fit_records, options),
-        seed,
-        jobs=jobs,
-        executor=executor,
-    )
-    frame = _frame(records, progress, seed if bootstrap else None)
+    frame = _frame(source, how, partial(fit_records, options), seed, jobs, executor, progress)
+    frame.attrs["seed"] = seed if bootstrap else None
     emit(counted_messages(frame.attrs["summary"]))
     return frame
 
@@ -88,30 +81,29 @@ def compare_all(
     )
     how, seed = checked_reading(burnin=burnin, thin=thin, **reading), seed_from(rng)
     analysis = OneByOne(partial(comparison_record, options))
-    frame = _frame(
-        tree_records(
-            selected_entries(source, how),
-            how,
-            analysis,
-            seed,
-            chunk=4,
-            jobs=jobs,
-            executor=executor,
-        ),
-        progress,
-        seed,
-    )
+    frame = _frame(source, how, analysis, seed, jobs, executor, progress, chunk=4)
     emit(counted_messages(frame.attrs["summary"]))
     return frame
 
 
-def _frame(stream: Iterator[Record], progress: Progress | None, seed: int | None) -> Any:
+def _frame(
+    source: Any,
+    how: Reading,
+    analysis: Analysis,
+    seed: int,
+    jobs: int,
+    executor: Executor | None,
+    progress: Progress | None,
+    chunk: int = CHUNK_TREES,
+) -> Any:
     import pandas
 
     from phylofy.report.rows import columns_of, tree_row
 
-    records = []
-    for record in stream:
+    entries, records = selected_entries(source, how), []
+    for record in tree_records(
+        entries, how, analysis, seed, chunk=chunk, jobs=jobs, executor=executor
+    ):
         records.append(record)
         if progress:
             progress(1)

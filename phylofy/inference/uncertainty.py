@@ -7,13 +7,13 @@ import numpy as np
 
 from phylofy.inference import flags
 from phylofy.inference.likelihood import Likelihood
-from phylofy.inference.maximum import inside_start, maximum
+from phylofy.inference.maximum import refitted_draws
 from phylofy.inference.newton import Optimum
 from phylofy.inference.predictors import Axis
 from phylofy.inference.problem import FitOptions
 from phylofy.inference.profile import profile
 from phylofy.inference.result import Fit, Interval, Intervals
-from phylofy.inference.sample import batches, draw_waits, observed_like
+from phylofy.inference.sample import batches
 from phylofy.values import Array, FrozenDict, frozen
 
 
@@ -106,10 +106,9 @@ def natural_covariance(axes: tuple[Axis, ...], point: Array, working: Array) -> 
 def bootstrapped(fit: Fit, solved: Solved, row: int, options: FitOptions, seed: int) -> Fit:
     """Percentile intervals from refitting waits drawn from the fit and rounded as the data were."""
     likelihood, point = one_row(solved, row), solved.best.point[row]
-    rates, kept = likelihood.log_rates(point[None])[0], []
-    for count, rng in batches(likelihood.sample, options.bootstrap, seed):
-        sample = observed_like(likelihood.sample, draw_waits(point[0], rates, count, rng))
-        refit = maximum(likelihood.on(sample), inside_start(point, count))
+    kept = []
+    for batch in batches(likelihood.sample, options.bootstrap, seed):
+        _, refit = refitted_draws(likelihood, point, *batch)
         kept.append(refit.point[refit.converged])
     points, notes, intervals = np.concatenate(kept), [], dict[str, Interval]()
     if failed := options.bootstrap - len(points):

@@ -11,7 +11,7 @@ from phylofy.data.waits import renumbered
 from phylofy.display import Record, Result
 from phylofy.errors import PhylofyError, emit
 from phylofy.inference.gamma import gamma_test
-from phylofy.inference.regression import line_through
+from phylofy.inference.regression import described, line_through
 from phylofy.inference.yule import fit_yule
 from phylofy.models.builtin import YULE
 from phylofy.r.agreement import birth_death_rows, closed_form_rows, logistic_rows, power_rows
@@ -142,8 +142,7 @@ def _ape_gamma(times: BranchingTimes) -> list[Record]:
 
 def _regression(data: Data, first_index: int | None) -> list[Record]:
     line = line_through(renumbered(waits_of(data), first_index), YULE)
-    ours = {"intercept": line.intercept, "slope": line.slope, "residual_variance": line.variance}
-    return closed_form_rows({k: float(v) for k, v in ours.items()}, numbers(_LM, line.x, line.y))
+    return closed_form_rows(described(line), numbers(_LM, line.x, line.y))
 
 
 def _ape_birth_death(times: BranchingTimes) -> list[Record]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylofy.data.tree import Tree, from_parents
-from phylofy.errors import PhylofyError, counted, listing, suggestion
+from phylofy.errors import PhylofyError, attempt, counted, listing, suggestion
 from phylofy.read.entries import CutOff, Entry
 from phylofy.read.r_values import RValue
 from phylofy.read.treefiles import newick_entries
@@ -110,7 +110,7 @@ def candidate_entries(candidate: Candidate, place: str) -> Iterator[Entry | CutO
             for entry in newick_entries(iter([tree.encode().rstrip(b"; \n") + b";"]), where):
                 yield replace(entry, name=name, place=where) if isinstance(entry, Entry) else entry
         else:
-            yield Entry(_tree_or_error(tree, value.strings("TipLabel"), name), where, name)
+            yield Entry(attempt(_tree, tree.members, value.strings("TipLabel"), name), where, name)
 
 
 def _trees(value: RValue) -> Iterator[tuple[str, RValue | str]]:
@@ -123,13 +123,6 @@ def _trees(value: RValue) -> Iterator[tuple[str, RValue | str]]:
             yield name, item
         else:
             yield from ((name if len(item.items) == 1 else "", text) for text in item.items)
-
-
-def _tree_or_error(phylo: RValue, shared_labels: list[str], name: str) -> Tree | PhylofyError:
-    try:
-        return _tree(phylo.members, shared_labels, name)
-    except PhylofyError as error:
-        return error
 
 
 def _tree(parts: dict[str, RValue], shared_labels: list[str], name: str) -> Tree:
