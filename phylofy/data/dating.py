@@ -37,6 +37,7 @@ def branching_times(
         polytomies=int(np.count_nonzero(children > 2)),
         name=tree.name,
         warnings=(*warnings, *_duplicate_names(tree), *tie_warnings(ages[1:] - ages[:-1], noise)),
+        topology=tree,
     )
 
 

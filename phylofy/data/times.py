@@ -21,7 +21,8 @@ class BranchingTimes:
 
     ``stem`` is the length of the root edge where it counts as a first wait, or None.
     ``noise`` is the spread of the tips' heights, and at least 1e-9 of the tree's height.
-    ``polytomies`` counts the nodes with more than two children.
+    ``polytomies`` counts the nodes with more than two children. ``topology`` is the tree that
+    the ages came from, or None for a table of ages.
     """
 
     ages: Array
@@ -31,6 +32,7 @@ class BranchingTimes:
     polytomies: int
     name: str
     warnings: tuple[str, ...]
+    topology: Tree | None
 
     def __init__(
         self,
@@ -41,6 +43,7 @@ class BranchingTimes:
         polytomies: int = 0,
         name: str = "ages",
         warnings: tuple[str, ...] = (),
+        topology: Tree | None = None,
     ) -> None:
         ordered = frozen(np.sort(checked_times(ages, "age"))[::-1])
         require_tips(len(ordered) + 1)
@@ -55,6 +58,7 @@ class BranchingTimes:
             polytomies=polytomies,
             name=name,
             warnings=tuple(warnings),
+            topology=topology,
         )
 
     def __len__(self) -> int:

@@ -14,7 +14,8 @@ class Entry:
     """``content`` is an error if the source knew already that this one is unusable.
 
     ``place`` starts error messages. ``number`` counts from 1 within the source, and ``alone``
-    says that the source holds nothing else.
+    says that the source holds nothing else. ``clade`` names the clade where the source keeps
+    clades apart, as a folder or a named list does; a posterior's trees share one.
     """
 
     content: TreeText | Tree | Data | Array | PhylofyError
@@ -23,6 +24,7 @@ class Entry:
     notes: tuple[str, ...] = ()
     number: int = 1
     alone: bool = True
+    clade: str = ""
 
 
 @dataclass(frozen=True)
