@@ -12,22 +12,43 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from environment import PYTHON, ROOT, pip_install, prepare
+from environment import PYTHON, ROOT, VENV, pip_install, prepare, program
 
-DEBIAN = {"R": "r-base-dev", "rpy2": "r-base-dev", "ape": "r-cran-ape", "nortest": "r-cran-nortest"}
+R_PACKAGES = ("ape", "nortest", "phytools", "reticulate")
+ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 REQUIREMENT = "from phylofy.r import doctor as d; print(d.rpy2_requirement(d.r_version()))"
 
 
 def faults():
     report = subprocess.check_output([PYTHON, "-m", "phylofy", "doctor", "--json"], cwd=ROOT)
     checks = json.loads(report)["checks"]
-    return {check["name"]: check for check in checks if not check["ok"] and check["name"] in DEBIAN}
+    return {
+        check["name"]: check for check in checks if not check["ok"] and check["name"] != "laser"
+    }
 
 
-def apt_install(packages):
-    """Needs root, or sudo; without a terminal, sudo must need no password."""
-    sudo = [] if os.geteuid() == 0 else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
-    if not shutil.which("apt-get") or (sudo and not shutil.which("sudo")):
+def missing_debian_packages():
+    absent = R_PACKAGES
+    if shutil.which("Rscript"):
+        absent = subprocess.check_output(["Rscript", "-e", ABSENT, *R_PACKAGES], text=True).split()
+    wanted = [f"r-cran-{name}" for name in absent]
+    if not any(VENV.glob("lib/*/site-packages/rpy2")):
+        wanted.append("r-base-dev")  # pip compiles rpy2 against R
+    return [
+        name
+        for name in wanted
+        if subprocess.run(["dpkg", "--status", name], capture_output=True).returncode
+    ]
+
+
+def install_r():
+    """Needs apt-get, and root or sudo; without a terminal, sudo must need no password."""
+    if not shutil.which("apt-get") or not (packages := missing_debian_packages()):
+        return
+    sudo = ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
+    if os.access("/var/lib/dpkg", os.W_OK):
+        sudo = []
+    elif not shutil.which("sudo"):
         return
     print(f"Installing with apt-get: {' '.join(packages)}", flush=True)
     apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
@@ -37,30 +58,35 @@ def apt_install(packages):
     )
 
 
-def set_up_r():
+def install_rpy2():
     missing = faults()
-    if missing:
-        apt_install(sorted({DEBIAN[name] for name in missing}))
-        missing = faults()
     if "rpy2" in missing and "R" not in missing:
         requirement = subprocess.check_output([PYTHON, "-c", REQUIREMENT], text=True).strip()
         print(f"Installing {requirement}, which matches this R", flush=True)
         pip_install(requirement)
 
 
+def steps():
+    import tomllib  # new in Python 3.11, which `prepare` has checked for
+
+    yield "ruff check", [PYTHON, "-m", "ruff", "check", "."]
+    yield "ruff format", [PYTHON, "-m", "ruff", "format", "--check", "."]
+    if "importlinter" in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]:
+        yield "lint-imports", [program("lint-imports"), "--no-cache"]
+    yield "mypy", [PYTHON, "-m", "mypy"]
+    chosen = [word for word in sys.argv[1:] if word != "--no-r"]
+    yield "pytest", [PYTHON, "-m", "pytest", "-q", "-n", "2", *chosen]
+
+
 def main():
     with_r = "--no-r" not in sys.argv
     with ThreadPoolExecutor() as background:  # both installs are slow, and neither needs the other
-        if with_r and not shutil.which("R"):
-            background.submit(apt_install, sorted(set(DEBIAN.values())))
+        installing = background.submit(install_r) if with_r else None
         prepare("test")
-    if with_r:
-        set_up_r()
-    tests = ["pytest", "-q", "-n", "2", *(word for word in sys.argv[1:] if word != "--no-r")]
-    steps = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], tests)
-    failed = [
-        step[0] for step in steps if subprocess.run([PYTHON, "-m", *step], cwd=ROOT).returncode
-    ]
+    if installing:
+        installing.result()
+        install_rpy2()
+    failed = [name for name, command in steps() if subprocess.run(command, cwd=ROOT).returncode]
     for name, check in faults().items():
         print(f"The R tests did not run. {name}: {check['detail']}. {check['remedy']}")
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

@@ -8,7 +8,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
-PYTHON = str(VENV / "bin" / "python")
+WINDOWS = sys.platform == "win32"
+
+
+def program(name):
+    """The path of a program in .venv."""
+    return str(VENV / "Scripts" / f"{name}.exe" if WINDOWS else VENV / "bin" / name)
+
+
+PYTHON = program("python")
 
 
 def pip_install(*arguments):
@@ -25,9 +33,9 @@ def prepare(extra=""):
     if stamp.exists():
         return
     print(f"Installing phylofy and its {extra or 'Python'} dependencies into .venv", flush=True)
-    if not (VENV / "bin" / "pip").exists():
+    if not Path(program("pip")).exists():
         try:
-            venv.create(VENV, with_pip=True, symlinks=True)
+            venv.create(VENV, with_pip=True, symlinks=not WINDOWS)
         except subprocess.CalledProcessError:
             sys.exit("Python has no venv module here. On Debian: apt-get install python3-venv")
     if not pip_install("--editable", f".[{extra}]" if extra else "."):

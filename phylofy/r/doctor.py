@@ -12,7 +12,7 @@ import sys
 from dataclasses import dataclass
 from importlib import metadata
 
-PACKAGES = ("ape", "nortest", "laser")
+PACKAGES = ("ape", "nortest", "phytools", "laser")
 INSTALL_R = (
     "Install R: `sudo apt-get install r-base-dev` on Debian or Ubuntu, `brew install r` on macOS."
 )
@@ -32,7 +32,7 @@ class Check:
 
 
 def doctor() -> list[Check]:
-    """Check R, rpy2, ape, nortest and laser. None of them is needed to fit a tree."""
+    """Check R, rpy2, ape, nortest, phytools and laser. None of them is needed to fit a tree."""
     version = r_version()
     if version is None:
         missing = [Check(name, False, "needs R", INSTALL_R) for name in ("rpy2", *PACKAGES)]
