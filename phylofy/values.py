@@ -3,7 +3,7 @@
 import math
 import numbers
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -58,6 +58,31 @@ def whole(name: str, value: Any, least: int, most: int = 10**9) -> int:
     if finite(name, value) != int(value) or not least <= value <= most:
         raise PhylofyError(f"{name} is {value}. Give a whole number from {least} to {most:,}.")
     return int(value)
+
+
+def named_numbers(name: str, value: Any) -> dict[str, float]:
+    """Finite numbers by name, from a mapping, pairs, a pandas Series or a named R list or vector.
+
+    None gives none. reticulate drops the names of ``c(nu = 1)``, so that can only be refused.
+    """
+    if value is None:
+        return {}
+    try:
+        pairs = dict(value.items() if hasattr(value, "items") else value)
+    except (TypeError, ValueError):
+        pairs = {None: value}
+    if not all(isinstance(key, str) and key for key in pairs):
+        raise PhylofyError(
+            f"{name} has numbers without names. In Python, write {name}={{'nu': 1}}. From R, write "
+            f"{name} = list(nu = 1), because reticulate drops the names in c(nu = 1)."
+        )
+    return {key: finite(f"{key} in {name}", _unboxed(number)) for key, number in pairs.items()}
+
+
+def _unboxed(value: Any) -> Any:
+    """R has no lone numbers, only vectors of one."""
+    boxed = hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping)
+    return np.ravel(value)[0] if boxed and np.size(value) == 1 else value
 
 
 def choice(name: str, value: Any, known: Sequence[str]) -> str:
