@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.times import BranchingTimes, binary_tree
 from phylofy.data.tree import Tree, child_counts, first_nodes
 from phylofy.r.session import call, session
-from phylofy.read.loading import load_tree
 
 _BUILD = """function(above, below, lengths, labels, root) {
   tree <- list(edge = cbind(as.integer(above), as.integer(below)), edge.length = lengths,
@@ -18,12 +16,8 @@ _BUILD = """function(above, below, lengths, labels, root) {
 }"""
 
 
-def to_phylo(source: Any) -> Any:
-    """An rpy2 ``phylo`` for a tree, or for anything that `load_tree` takes.
-
-    Branching times have no topology, so they become a balanced binary tree with those ages.
-    """
-    tree = binary_tree(source) if isinstance(source, BranchingTimes) else load_tree(source)
+def live_phylo(tree: Tree) -> Any:
+    """The ``phylo`` as users of ``rpy2.robjects`` expect it."""
     with session():
         from rpy2.robjects.vectors import ListVector
 
