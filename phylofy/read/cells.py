@@ -17,6 +17,9 @@ class Row:
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 def number(cell: str, decimal: str) -> float | None:
     text = cell.replace("\N{MINUS SIGN}", "-")
@@ -39,13 +42,15 @@ def split_rows(
         separator = _separator([text for _, text in lines], file, decimal, has_column)
     rows = [Row(line, _split(text, separator, file, line)) for line, text in lines]
     rows = [row for row in rows if any(row.cells)]
-    if decimal is None:
-        cells = [cell for row in rows for cell in row.cells]
-        commas = [cell for cell in cells if "," in cell and number(cell, ",") is not None]
-        decimal = "," if commas else "."
-        if commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in commas):
-            decimal = _thousands_or_decimals(cells, commas[0], separator, file)
-    return rows, decimal
+    return rows, decimal or decimal_mark(rows, separator, file)
+
+
+def decimal_mark(rows: list[Row], separator: str, file: str) -> str:
+    cells = [cell for row in rows for cell in row.cells]
+    commas = [cell for cell in cells if "," in cell and number(cell, ",") is not None]
+    if commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in commas):
+        return _thousands_or_decimals(cells, commas[0], separator, file)
+    return "," if commas else "."
 
 
 def _with_quotes_closed(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:

@@ -8,10 +8,12 @@ from typing import IO
 from phylofy.errors import PhylofyError, counted
 from phylofy.read import packages, r_objects
 from phylofy.read.entries import Entry
-from phylofy.read.formats import container_kind, file_entries
+from phylofy.read.formats import file_entries
+from phylofy.read.kinds import container_kind
 from phylofy.read.options import Reading
+from phylofy.read.paths import open_file, split_path
 from phylofy.read.r_values import parse_r_data
-from phylofy.read.sources import EXAMPLES, open_file, split_path
+from phylofy.read.sources import EXAMPLES
 from phylofy.read.streams import whole_content
 
 

@@ -1,7 +1,6 @@
 """Telling a file's format from its content, and handing it to the right reader."""
 
 import io
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO
@@ -10,34 +9,13 @@ from phylofy.errors import PhylofyError
 from phylofy.read import packages, r_objects
 from phylofy.read.dendropy_trees import nexml_trees
 from phylofy.read.entries import CutOff, Entry
-from phylofy.read.lexing import without_comments
+from phylofy.read.kinds import container_kind, text_kind
 from phylofy.read.options import Reading
-from phylofy.read.r_values import OBJECT_MAGIC, WORKSPACE_MAGIC, parse_r_data
-from phylofy.read.streams import decoded, joined, reading, text_chunks, unpacked, whole_content
+from phylofy.read.r_values import parse_r_data
+from phylofy.read.streams import decoded, joined, reading, text_chunks, whole_content
 from phylofy.read.tables import read_table
 from phylofy.read.traces import trace_entries
 from phylofy.read.treefiles import newick_entries, nexus_entries
-
-_NEXUS = re.compile(rb"\s*(?:#nexus|begin\s+\w+\s*;|u?tree\s+[^\s(=]+\s*=)", re.IGNORECASE)
-_TREE_START = re.compile(
-    rb"\(\s*\(|\([^(),:\n]*:\s*[-+.\d][^(),\n]*,|^[ \t]*\([^()]*[,(]", re.MULTILINE
-)
-# What stands on the line before a tree in a table's row, or after it.
-_ROW_BEFORE = re.compile(rb'\S.*\t\s*"?\s*$|[,;]\s*"\s*$')
-_ROW_AFTER = re.compile(rb';"?(?:\t+[^\s(]|(?<="),)')
-
-
-def container_kind(handle: IO[bytes], place: str) -> str:
-    """``r``, ``tar`` or ``text``."""
-    with reading(place):
-        head = unpacked(handle).read(512)
-    if head.startswith(WORKSPACE_MAGIC + OBJECT_MAGIC) and head[:5] not in (b"A\n2\n1", b"A\n3\n1"):
-        return "r"
-    if head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise PhylofyError(
-            f"{place}: it is a zip archive or a workbook. Unpack it, or save the sheet as CSV."
-        )
-    return "tar" if head[257:262] == b"ustar" else "text"
 
 
 def file_entries(
@@ -46,6 +24,10 @@ def file_entries(
     kind = container_kind(handle, place)
     if kind == "r":
         return r_entries(whole_content(handle, place), place, selector, options)
+    if kind in ("zip", "workbook"):
+        raise PhylofyError(
+            f"{place}: it is a zip archive or a workbook. Unpack it, or save the sheet as CSV."
+        )
     if kind == "tar":
         datasets = packages.tarball_datasets(whole_content(handle, place), place)
         return package_entries(datasets, place, selector, options)
@@ -84,7 +66,7 @@ def _text_entries(chunks: Iterator[bytes], file: str, options: Reading) -> Itera
         raise PhylofyError(f"{file}: it is empty. Give a file with a tree or a table of times.")
     if b"\0" in first[:200]:
         raise PhylofyError(f"{file}: it is binary data. Give a tree, a table or an R data file.")
-    kind, chunks = _text_kind(first[: 2**18]), chain([first], chunks)
+    kind, chunks = text_kind(first[: 2**18]), chain([first], chunks)
     if kind == "nexus":
         return nexus_entries(chunks, file)
     if kind == "newick":
@@ -97,26 +79,3 @@ def _text_entries(chunks: Iterator[bytes], file: str, options: Reading) -> Itera
     return [
         Entry(read_table(decoded(text), file, options.input, options.column, options.decimal), file)
     ]
-
-
-def _text_kind(head: bytes) -> str:
-    if head.lstrip().startswith(b"<"):
-        return "xml"
-    bare = without_comments(head)
-    if _NEXUS.match(bare) or re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+trees\s*;)", head):
-        return "nexus"
-    bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
-    if not (tree := _TREE_START.search(bare)):
-        hidden = head.lstrip().startswith((b"(", b"[")) and _TREE_START.search(head)
-        return "newick" if hidden or _is_one_bracket(bare.strip()) else "table"
-    start = bare.index(b"(", tree.start())
-    before = bare[bare.rfind(b"\n", 0, start) + 1 : start][-200:]
-    line = bare[start:].partition(b"\n")[0]
-    headed = b"\t" in bare[:start].strip().partition(b"\n")[0]
-    in_row = _ROW_BEFORE.search(before) or _ROW_AFTER.search(line) or headed
-    return "trace" if in_row or before.strip() == b'"' else "newick"
-
-
-def _is_one_bracket(text: bytes) -> bool:
-    """A tree of one tip, as opposed to a table whose heading is a unit in brackets."""
-    return text.startswith(b"(") and text.find(b";") == len(text) - 1

@@ -98,7 +98,8 @@ def _value(node: Any, depth: int) -> RValue:
     if kind == "VEC":
         return RValue("list", [_value(item, depth + 1) for item in node.value], attributes)
     if "levels" in attributes:
-        return RValue("other")
+        levels = ["NA", *attributes["levels"].items]
+        return RValue("strings", [levels[code] for code in np.ma.filled(node.value, 0)], attributes)
     with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
         return RValue("numbers", np.ma.filled(node.value.astype(float), np.nan) + 0.0, attributes)
 

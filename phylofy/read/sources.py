@@ -3,9 +3,7 @@
 import io
 import os
 import re
-import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -17,11 +15,20 @@ import numpy as np
 from phylofy.data.times import BranchingTimes
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes
-from phylofy.errors import PhylofyError, shorten, suggestion
+from phylofy.errors import PhylofyError, suggestion
 from phylofy.read import formats, packages
 from phylofy.read.dendropy_trees import from_dendropy
 from phylofy.read.entries import CutOff, Entry
 from phylofy.read.options import Reading
+from phylofy.read.paths import (
+    dataset_content,
+    library_of,
+    not_found,
+    open_file,
+    split_dataset,
+    split_path,
+    spooled,
+)
 from phylofy.read.tables import read_table
 
 EXAMPLES = {
@@ -29,8 +36,6 @@ EXAMPLES = {
     "yule": "a simulated tree of 120 tips: Yule, lambda = 0.2",
     "posterior": "100 simulated trees of 60 tips: one bursty tree (nu = 0.8) with jittered dates",
 }
-_DATASET = re.compile(r"([A-Za-z][A-Za-z0-9.]+)::?([^\s:$/]+)(?:[$/:](.+))?")
-_FILE_SUFFIX = re.compile(r"\.(rda|rdata|rds|gz|tgz|tre|trees|nwk|nex|csv|txt)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,34 +57,22 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
         source = source.encode(errors="replace")
     if isinstance(source, bytes):
         return _opened(io.BytesIO(source), "the text", "tree", None, options)
-    if hasattr(source, "read") and _library(source) != "dendropy":
-        return _opened(_spooled(source, stack), "the stream", "tree", None, options)
+    if hasattr(source, "read") and library_of(source) != "dendropy":
+        return _opened(spooled(source, stack), "the stream", "tree", None, options)
     entries = list(_object_entries(source, options, stack))
     return Source("the data", "data", lambda: entries)
 
 
-def split_path(text: str) -> tuple[Path, str | None] | None:
-    """The longest start of ``text`` that is a path, and the selector after its colon."""
-    cuts = [len(text), *(match.start() for match in re.finditer(":", text))]
-    for cut in sorted(cuts, reverse=True):
-        path = os.path.expanduser(text[:cut])
-        if cut and os.path.exists(path):
-            return Path(path), text[cut + 1 :] or None
-    return None
-
-
 def _named(text: str, options: Reading, stack: ExitStack) -> Source:
     if text == "-":
-        return _opened(_spooled(sys.stdin, stack), "standard input", "stdin", None, options)
+        return _opened(spooled(sys.stdin, stack), "standard input", "stdin", None, options)
     if text.startswith("example:"):
         name = text.removeprefix("example:")
         if name not in EXAMPLES:
             raise PhylofyError(f"there is no example {name!r}. {suggestion(name, EXAMPLES)}")
         handle = open_file(Path(__file__).parents[1] / "examples" / f"{name}.nex", stack)
         return _opened(handle, text, name, None, options)
-    located, dataset = split_path(text), _DATASET.fullmatch(text)
-    if dataset and _FILE_SUFFIX.search(dataset[1]):
-        dataset = None
+    located, dataset = split_path(text), split_dataset(text)
     if located and located[0].is_dir():
         datasets = packages.folder_datasets(located[0])
         if datasets or not dataset:  # a folder may merely share an installed package's name
@@ -90,35 +83,11 @@ def _named(text: str, options: Reading, stack: ExitStack) -> Source:
         title = selector or Path(path.name.removesuffix(".gz")).stem
         return _opened(open_file(path, stack), str(path), title, selector, options)
     if dataset:
-        from phylofy.r.datasets import serialised_dataset
-
-        try:
-            content = serialised_dataset(dataset[1], dataset[2])
-        except PhylofyError as error:
-            raise PhylofyError(
-                f"{text}: {error} An .rda file or a package's tarball loads without R."
-            ) from None
-        entries = formats.r_entries(content, f"{dataset[1]}:{dataset[2]}", dataset[3], options)
-        return Source(text, dataset[2], lambda: entries)
-    raise _not_found(text)
-
-
-def open_file(path: Path, stack: ExitStack) -> IO[bytes]:
-    try:
-        handle = stack.enter_context(path.open("rb"))
-    except OSError as error:
-        raise PhylofyError(f"{path}: {error.strerror}. Check the file's permissions.") from None
-    return handle if handle.seekable() else _spooled(handle, stack)
-
-
-def _spooled(stream: Any, stack: ExitStack) -> IO[bytes]:
-    """A copy that can be read twice, as finding the format and a burn-in share require."""
-    copy = stack.enter_context(tempfile.SpooledTemporaryFile(2**24))  # noqa: SIM115
-    stream = getattr(stream, "buffer", stream)
-    if isinstance(stream.read(0), str):
-        stream = io.BytesIO(stream.read().encode(errors="replace"))
-    shutil.copyfileobj(stream, copy)
-    return copy
+        package, name, selector = dataset
+        content = dataset_content(package, name)
+        entries = formats.r_entries(content, f"{package}:{name}", selector, options)
+        return Source(text, name, lambda: entries)
+    raise not_found(text, "Give a path, package:dataset, or an example such as example:bursty.")
 
 
 def _opened(
@@ -127,22 +96,8 @@ def _opened(
     return Source(place, title, lambda: formats.file_entries(handle, place, selector, options))
 
 
-def _not_found(text: str) -> PhylofyError:
-    path = Path(text.rpartition(":")[0] if _FILE_SUFFIX.search(text.rpartition(":")[0]) else text)
-    siblings = os.listdir(path.parent) if os.path.isdir(path.parent) else []
-    hint = suggestion(path.name, siblings)
-    if not hint.startswith("Did"):
-        hint = "Give a path, package:dataset, or an example such as example:bursty."
-    return PhylofyError(f"{shorten(str(path), 200)}: there is no such file. {hint}")
-
-
-def _library(value: Any) -> str:
-    roots = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
-    return next((name for name in ("dendropy", "rpy2", "pandas") if name in roots), "")
-
-
 def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[Entry | CutOff]:
-    library = _library(value)
+    library = library_of(value)
     if library == "dendropy" and hasattr(value, "seed_node"):
         value = from_dendropy(value)
     if isinstance(value, Tree | BranchingTimes | WaitingTimes):
