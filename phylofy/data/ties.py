@@ -8,6 +8,8 @@ from phylofy.values import Array
 
 # Sorted waits that jump by this factor are taken to be of two kinds.
 GAP = 30
+# Jitter this many times shorter than the median wait catches too few real waits to matter.
+NEGLIGIBLE = 100
 
 
 def tied(waits: WaitingTimes) -> Array:
@@ -22,6 +24,35 @@ def tie_threshold(durations: Array, noise: float) -> float:
         return noise
     top = float(durations[near].max())
     return max(top, noise) if durations[~near].min() >= GAP * top else noise
+
+
+def tie_limit(durations: Array, jitter: float) -> float:
+    """The longest wait that is a tie, in a tree whose splits may each be off by ``jitter``.
+
+    Jitter turns a tie into a short wait, but not every short wait was a tie. The waits within it
+    are ties if it is negligible beside the others, or if they stand apart from them. Even then,
+    splits that were simultaneous cannot be strung out over much more than the jitter.
+    """
+    ordered = np.sort(durations)
+    within = int(np.searchsorted(ordered, jitter, side="right"))
+    negligible = ordered[min((within + len(ordered)) // 2, len(ordered) - 1)] >= NEGLIGIBLE * jitter
+    for limit in (jitter if negligible else 0.0, _top_of_cluster(ordered, within)):
+        short = durations <= limit
+        if limit and np.bincount(np.cumsum(~short), durations * short).max() <= 2 * jitter:
+            return limit
+    return 0.0
+
+
+def _top_of_cluster(ordered: Array, candidates: int) -> float:
+    """The longest of the first waits that has a nearly empty stretch above it, or 0.
+
+    Up to four times its length lie at most a tenth as many waits as below, and as beyond.
+    """
+    below = np.arange(1, candidates + 1)
+    beyond = len(ordered) - np.searchsorted(ordered, 4 * ordered[:candidates], side="right")
+    apart = 10 * (len(ordered) - below - beyond) <= np.minimum(below, beyond - 1)
+    # The margin keeps that wait inside the limit when the ages are rescaled.
+    return 1.001 * float(ordered[:candidates][apart].max(initial=0))
 
 
 def natural_resolution(waits: WaitingTimes) -> float:

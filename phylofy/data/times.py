@@ -20,7 +20,7 @@ class BranchingTimes:
     """The ``n - 1`` ages of the splits among ``n`` living tips, oldest first.
 
     ``stem`` is the length of the root edge where it counts as a first wait, or None.
-    ``noise`` is the spread of the tips' heights, and at least 1e-9 of the tree's height.
+    Waits no longer than ``noise`` are ties; it is at least 1e-9 of the tree's height.
     ``polytomies`` counts the nodes with more than two children. ``topology`` is the tree that
     the ages came from, or None for a table of ages.
     """

@@ -129,9 +129,13 @@ def realise(entry: Entry, options: Reading) -> Data:
         if isinstance(content, Tree):
             if options.input != "ages":
                 raise PhylofyError(f"this is a tree, not {options.input}. Leave out --input.")
-            tree, notes = _edited(content, options)
+            tree, notes = _edited(content, replace(options, scale=1))
             return dating.branching_times(
-                tree, tolerance=options.tolerance, stem=options.stem, warnings=entry.notes + notes
+                tree,
+                tolerance=options.tolerance,
+                stem=options.stem,
+                scale=options.scale,
+                warnings=entry.notes + notes,
             )
         if options.drop or options.clade or options.stem or options.prune_extinct:
             raise PhylofyError(

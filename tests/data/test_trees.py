@@ -71,7 +71,9 @@ def test_refusals(text, options, message):
 @pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
 def test_tolerance_is_relative_to_the_height(scale):
     times = load("((A:1.0003,B:1):2,C:3);", scale=scale)
-    assert times.noise == pytest.approx(3e-4 * scale)
+    assert times.ages == pytest.approx([3 * scale, scale])
+    with pytest.raises(PhylofyError, match="tolerance"):
+        load("((A:1.004,B:1):2,C:3);", scale=scale)
 
 
 def test_a_ladder_of_100000_tips_needs_no_recursion():

@@ -1,0 +1,130 @@
+"""The ages of a dated tree's splits, and the longest wait between them that is a tie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phylofy.data.digits import printed_units, rounding_reach
+from phylofy.data.ties import tie_limit
+from phylofy.data.times import NOISE_FLOOR
+from phylofy.data.tree import Tree, child_counts, tip_nodes
+from phylofy.values import Array
+
+# Tips this close to the present, as a share of the height, are where six digits would leave them.
+SIX_DIGITS = 1e-5
+
+
+@dataclass(frozen=True)
+class Dated:
+    """``ages`` run from the youngest, and waits no longer than ``noise`` are ties."""
+
+    ages: Array
+    noise: float
+    hidden_polytomies: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def split_ages(tree: Tree, depth: Array) -> Dated:
+    """A split's age is its distance from the present, which is the tips' median height.
+
+    Only where rounded lengths crowd the splits are they dated afresh, from their nearest tips.
+    """
+    splits = np.maximum(child_counts(tree) - 1, 0)
+    heights = depth[tip_nodes(tree)]
+    ordered = np.sort(heights)
+    present, spread = float(ordered[len(ordered) // 2]), float(ordered[-1] - ordered[0])
+    floor = NOISE_FLOOR * present
+    ages = np.sort(present - depth.repeat(splits))
+    ages -= min(ages[0], 0)  # cutting the ages off at zero would make ties
+    waits = ages[1:] - ages[:-1]
+    if spread <= floor or not _any_between(waits, floor, 4 * spread):
+        return Dated(ages, floor)
+
+    units, offsets = printed_units(tree), heights - present
+    twins, mismatched = _sisters(tree, heights, floor)
+    rounded = (abs(offsets) <= rounding_reach(tree, units)) & ~mismatched
+    # An error in a tip's own branch moves no split. One that sisters share lies above a split.
+    witnesses = rounded | twins | (abs(offsets) <= SIX_DIGITS * present)
+    jitter = float(np.ptp(offsets[witnesses])) + floor
+    noise = max(tie_limit(waits, jitter), floor)
+    errors = offsets[rounded]
+    if not (are_scattered(errors, floor) and _any_between(waits, noise, np.ptp(errors) + floor)):
+        return Dated(ages, noise)
+
+    node_ages, node_units = _from_nearest_tips(tree, np.maximum(present - depth, 0), rounded, units)
+    ages, step = _on_one_grid(node_ages.repeat(splits), node_units.repeat(splits))
+    note = (
+        f"the branch lengths are rounded, so the ages are taken to the nearest {step:g}. "
+        "Export the tree with more digits if you can."
+    )
+    return Dated(ages, floor, _hidden_polytomies(tree, ages, floor), (note,) if step else ())
+
+
+def are_scattered(offsets: Array, floor: float) -> bool:
+    """Rounded lengths move many tips, whereas a few odd ones leave the rest at one height."""
+    return int(np.count_nonzero(abs(offsets) > floor)) >= max(1, len(offsets) / 10)
+
+
+def _any_between(waits: Array, low: float, high: float) -> bool:
+    return bool(((waits > low) & (waits <= high)).any())
+
+
+def _sisters(tree: Tree, heights: Array, floor: float) -> tuple[Array, Array]:
+    """The tips that end level with a sister tip, and those that do not: rounding parts none."""
+    above = tree.parent[tip_nodes(tree)]
+    paired = above[1:] == above[:-1]
+    level = abs(heights[1:] - heights[:-1]) <= floor
+    twins, mismatched = (
+        np.append(pairs, False) | np.append(False, pairs)
+        for pairs in (paired & level, paired & ~level)
+    )
+    return twins, mismatched & ~twins
+
+
+def _from_nearest_tips(
+    tree: Tree, ages: Array, trusted: Array, units: Array
+) -> tuple[Array, Array]:
+    """Each node's age along the fewest branches to a trusted tip, and that path's coarsest unit.
+
+    Most nodes have a tip for a child, whose length is then their age, rounded once. From the root,
+    the errors of every branch on the way would add up.
+    """
+    ages, path_units = ages.copy(), np.zeros(len(ages))
+    newest = tip_nodes(tree)[trusted]
+    done = np.zeros(len(ages), dtype=bool)
+    ages[newest] = 0
+    while len(newest := newest[newest < len(ages) - 1]):
+        # The shortest branch is the most precise, and the order of the children must not matter.
+        newest = newest[np.lexsort((ages[newest], tree.length[newest]))]
+        newest = newest[~done[tree.parent[newest]]]
+        above, first = np.unique(tree.parent[newest], return_index=True)
+        below = newest[first]
+        ages[above] = ages[below] + tree.length[below]
+        path_units[above] = np.maximum(path_units[below], units[below])
+        done[above], newest = True, above
+    return ages, path_units
+
+
+def _on_one_grid(ages: Array, units: Array) -> tuple[Array, float]:
+    """Sorted ages on the coarsest unit at which two splits touch, since a fit has one resolution.
+
+    With a fixed number of decimals they are on it already.
+    """
+    order = np.argsort(ages)
+    ages, units = ages[order], np.maximum(units[order][1:], units[order][:-1])
+    step = float(units[np.diff(ages) < 1.5 * units].max(initial=0))
+    # Halves all go one way, which floating point would not see to.
+    return (np.floor(ages / step + 0.499999) * step if step else ages), step
+
+
+def _hidden_polytomies(tree: Tree, ages: Array, floor: float) -> int:
+    """The inner branches of length zero, if they are more than rounding would give.
+
+    Among j lineages, a split follows from a given earlier one with chance 2/j. Many more zero
+    branches than that are polytomies in disguise, whose ties must not pass for the grid's.
+    """
+    zeros = int(np.count_nonzero((tree.length[:-1] == 0) & (child_counts(tree)[:-1] > 0)))
+    rank = np.arange(len(ages))
+    older_ties = np.searchsorted(ages, ages + floor, side="right") - 1 - rank
+    expected = np.minimum(2 * older_ties / (len(ages) - rank), 1).sum()
+    return zeros if zeros > expected + 2 * np.sqrt(expected) else 0
