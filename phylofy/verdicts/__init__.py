@@ -1,0 +1,1 @@
+"""What the data support: rankings, calibrated tests and checks of a fit."""
