@@ -13,11 +13,15 @@ from phylofy.read.streams import decoded
 WORKSPACE_MAGIC = tuple(b"RD%c%c" % (kind, version) for kind in b"XAB" for version in b"23")
 OBJECT_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n")
 _MAX_NESTING = 30
+_MARKED_LATIN1, _MARKED_UTF8 = 4, 8
 
 
 @dataclass(frozen=True)
 class RValue:
-    """``kind`` is numbers, strings, list or other."""
+    """``kind`` is numbers, strings, list or other. Factors and logicals are strings.
+
+    An S4 object is a list of its slots.
+    """
 
     kind: str
     items: Any = ()
@@ -30,17 +34,24 @@ class RValue:
     @property
     def members(self) -> dict[str, "RValue"]:
         """The named elements of a list."""
-        return dict(zip(self.strings("names"), self.items, strict=False))
+        names = self.strings("names") if self.kind == "list" else []
+        return dict(zip(names, self.items, strict=False))
 
 
-def parse_r_data(content: bytes, place: str) -> dict[str, RValue]:
-    """The objects in a workspace by name. The one object of a .rds file has an empty name."""
+def parse_r_data(content: bytes, place: str, encoding: str | None = None) -> dict[str, RValue]:
+    """The objects in a workspace by name. The one object of a .rds file has an empty name.
+
+    ``encoding`` overrules the one that the file declares for its unmarked text.
+    """
+    from phylofy.read.r_parser import parse
+
     workspace = content.startswith(WORKSPACE_MAGIC)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            top = _parsed(content[5:] if workspace else content)
-        return _pairs(top, 0) if workspace else {"": _value(top, 0)}
+            data = parse(content.partition(b"\n")[2] if workspace else content)
+        convert = _Converter(encoding or data.extra.encoding)
+        return convert.pairs(data.object, 0) if workspace else {"": convert.value(data.object, 0)}
     except Exception as error:  # rdata has no error type of its own
         raise DamagedFileError(
             f"{place}: the R data cannot be read ({type(error).__name__}: {error}). In R, save "
@@ -48,61 +59,52 @@ def parse_r_data(content: bytes, place: str) -> dict[str, RValue]:
         ) from None
 
 
-def _parsed(body: bytes) -> Any:
-    from rdata.parser import parse_data
+@dataclass(frozen=True)
+class _Converter:
+    encoding: str | None
 
-    try:
-        return parse_data(body, extension=".rds").object
-    except NotImplementedError:
-        if not body.startswith(b"X\n"):
-            raise
-    return _parsed_past_raw_vectors(body[2:])
+    def pairs(self, node: Any, depth: int) -> dict[str, RValue]:
+        pairs = {}
+        while node is not None and node.info.type.name == "LIST":
+            symbol = node.tag and (node.tag.referenced_object or node.tag)
+            if symbol is not None:
+                pairs[self.string(symbol.value)] = self.value(node.value[0], depth + 1)
+            node = node.value[1]
+        return pairs
 
+    def value(self, node: Any, depth: int) -> RValue:
+        kind = node.info.type.name
+        if kind not in ("INT", "REAL", "LGL", "STR", "VEC", "S4") or depth > _MAX_NESTING:
+            return RValue("other")
+        attributes = self.pairs(node.attributes, depth)
+        if kind == "S4":
+            about = {"class": attributes.pop("class", RValue("other"))}
+            about["names"] = RValue("strings", list(attributes))
+            return RValue("list", list(attributes.values()), about)
+        if kind == "STR":
+            return RValue("strings", [self.string(item) for item in node.value], attributes)
+        if kind == "VEC":
+            return RValue("list", [self.value(item, depth + 1) for item in node.value], attributes)
+        with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+            numbers = np.ma.filled(node.value.astype(float), np.nan) + 0.0
+        if kind == "LGL":
+            return _labelled(numbers + 1, ["FALSE", "TRUE"], attributes)
+        if kind == "INT" and "levels" in attributes:
+            return _labelled(numbers, attributes["levels"].items, attributes)
+        return RValue("numbers", numbers, attributes)
 
-def _parsed_past_raw_vectors(body: bytes) -> Any:
-    """rdata stops at a raw vector, and a workspace with a tree often holds ape's raw DNA too."""
-    from rdata.parser import DEFAULT_ALTREP_MAP, _parser, _xdr
-
-    class Parser(_xdr.ParserXDR):
-        def parse_R_object(self, references: Any = None, *rest: Any, **more: Any) -> Any:
-            start, in_bytecode = self.file.tell(), more.get("info_int") is not None
-            if in_bytecode or body[start + 3] != _parser.RObjectType.RAW.value:
-                return super().parse_R_object(references, *rest, **more)
-            info = _parser.parse_r_object_info(self.parse_int())
-            self.parse_string(self.parse_int())
-            if info.attributes:
-                self.parse_R_object(references, *rest)
-            return _parser.RObject(info=info, value=None, attributes=None)
-
-    parser = Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP)
-    return parser.parse_all().object
-
-
-def _pairs(node: Any, depth: int) -> dict[str, RValue]:
-    pairs = {}
-    while node is not None and node.info.type.name == "LIST":
-        symbol = node.tag and (node.tag.referenced_object or node.tag)
-        if symbol is not None:
-            pairs[_string(symbol.value)] = _value(node.value[0], depth + 1)
-        node = node.value[1]
-    return pairs
-
-
-def _value(node: Any, depth: int) -> RValue:
-    kind = node.info.type.name
-    if kind not in ("INT", "REAL", "STR", "VEC") or depth > _MAX_NESTING:
-        return RValue("other")
-    attributes = _pairs(node.attributes, depth)
-    if kind == "STR":
-        return RValue("strings", [_string(item) for item in node.value], attributes)
-    if kind == "VEC":
-        return RValue("list", [_value(item, depth + 1) for item in node.value], attributes)
-    if "levels" in attributes:
-        levels = ["NA", *attributes["levels"].items]
-        return RValue("strings", [levels[code] for code in np.ma.filled(node.value, 0)], attributes)
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
-        return RValue("numbers", np.ma.filled(node.value.astype(float), np.nan) + 0.0, attributes)
+    def string(self, node: Any) -> str:
+        if node.value is None:
+            return "NA"
+        if node.info.gp & _MARKED_LATIN1:
+            return node.value.decode("cp1252", "replace")  # as R reads it
+        try:
+            marked = node.info.gp & _MARKED_UTF8 or not self.encoding
+            return node.value.decode("utf-8" if marked else self.encoding)
+        except (LookupError, UnicodeError):
+            return decoded(node.value)
 
 
-def _string(node: Any) -> str:
-    return "NA" if node.value is None else decoded(node.value)
+def _labelled(codes: Any, levels: Any, attributes: dict[str, RValue]) -> RValue:
+    names = dict(enumerate(map(str, levels), start=1))
+    return RValue("strings", [names.get(code, "NA") for code in codes.tolist()], attributes)

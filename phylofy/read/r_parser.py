@@ -1,0 +1,97 @@
+"""rdata's parser, taught to step over the kinds of R object that it does not know.
+
+A workspace is one stream, so a model or a function that cannot be parsed would hide the tree
+saved beside it. None of these kinds can hold a tree, so only their length matters.
+"""
+
+import sys
+from typing import Any
+
+from rdata.parser import DEFAULT_ALTREP_MAP, _ascii, _binary, _parser, _xdr
+
+_PAIRS, _CALL, _BYTECODE, _WEAK_REFERENCE, _RAW = 2, 6, 21, 23, 24
+_ATTRIBUTED, _REPEAT, _FIRST_OF_REPEATS = (239, 240), 243, 244
+_NAMESPACE, _GLOBAL_ENVIRONMENT = 249, 253
+# Kinds that are laid out as one that rdata knows: a persistent name and a package's environment,
+# then the base namespace and an unbound value.
+_ALIKE = {247: _NAMESPACE, 248: _NAMESPACE, 250: _GLOBAL_ENVIRONMENT, 252: _GLOBAL_ENVIRONMENT}
+_HAS_ATTRIBUTES = 1 << 9
+_MAX_SEQUENCE = 2 * 10**7
+# Each object of a workspace lies one level below the last.
+_MAX_DEPTH = 30_000
+
+
+def parse(body: bytes) -> Any:
+    """rdata's ``RData`` for a serialised object in any of R's three formats."""
+    mark, _, rest = body.partition(b"\n")
+    base = {b"X": _xdr.ParserXDR, b"B": _binary.ParserBinary}.get(mark, _ascii.ParserASCII)
+    parser = type("Parser", (_Tolerant, base), {})(
+        rest, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP
+    )
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _MAX_DEPTH))
+    try:
+        return parser.parse_all()
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+class _Tolerant(_parser.Parser):
+    _unread: int | None = None
+
+    def parse_int(self) -> int:
+        value, self._unread = self._unread, None
+        return super().parse_int() if value is None else value
+
+    def parse_R_object(
+        self, references: Any = None, repeats: Any = None, info_int: Any = None
+    ) -> Any:
+        """The last two arguments serve rdata's own reading of compiled code, which never runs."""
+        references = [] if references is None else references
+        flags = self.parse_int()
+        kind = flags & 255
+        if kind not in (_RAW, _BYTECODE, _WEAK_REFERENCE):
+            self._unread = _ALIKE.get(kind, flags)
+            return super().parse_R_object(references)
+        opaque = _parser.RObject(_parser.parse_r_object_info(0), None, None)
+        if kind == _RAW:
+            self._skip_bytes(self.parse_int())
+        elif kind == _BYTECODE:
+            self.parse_int()  # how many expressions are repeated
+            self._skip_constant(_BYTECODE, references)
+        else:
+            references.append(opaque)
+        if flags & _HAS_ATTRIBUTES:
+            self.parse_R_object(references)
+        return opaque
+
+    def _skip_bytes(self, count: int) -> None:
+        if isinstance(self, _ascii.ParserASCII):
+            for _ in range(count):
+                self.parse_string(2)
+        else:
+            self.parse_string(count)
+
+    def _skip_constant(self, kind: int, references: list[Any]) -> None:
+        """Compiled code has its own way to write expressions, with the kind before each part."""
+        if kind == _FIRST_OF_REPEATS:
+            _, kind = self.parse_int(), self.parse_int()
+        if kind == _REPEAT:
+            self.parse_int()
+            return
+        if kind in _ATTRIBUTED:
+            self.parse_R_object(references)
+        self.parse_R_object(references)  # the instructions, an expression's tag, or a plain value
+        parts = 2 if kind in (_PAIRS, _CALL, *_ATTRIBUTED) else 0
+        for _ in range(self.parse_int() if kind == _BYTECODE else parts):
+            self._skip_constant(self.parse_int(), references)
+
+    def expand_altrep_to_object(self, info: Any, state: Any) -> tuple[Any, Any]:
+        """Packages define compact vectors of their own, and 1:1e9 must not be written out."""
+        try:
+            compact = _parser.get_altrep_name(info).startswith(b"compact")
+            if not compact or state.value[0] <= _MAX_SEQUENCE:
+                return super().expand_altrep_to_object(info, state)
+        except (KeyError, TypeError, ValueError):
+            pass
+        return _parser.parse_r_object_info(0), None
