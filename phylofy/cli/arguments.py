@@ -7,11 +7,24 @@ Parser = argparse.ArgumentParser
 FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse")
 
 
+class _Sources(argparse.Action):
+    """``source`` is what the readers take, and ``sources`` lists each as it was typed."""
+
+    def __call__(self, parser: Parser, args: argparse.Namespace, texts: Any, *_: Any) -> None:
+        from phylofy.read.several import expanded, named_sources
+
+        args.sources = expanded(texts)
+        args.source = named_sources(args.sources)
+
+
 def add_source(parser: Parser) -> None:
     parser.add_argument(
         "source",
+        nargs="+",
+        action=_Sources,
         metavar="SOURCE",
-        help="a file, - for standard input, package:dataset, file.rda:object or example:NAME",
+        help="a file, folder or zip, - for standard input, package:dataset, file.rda:object or "
+        "example:NAME; several are read as clades",
     )
     add = parser.add_argument_group("trees").add_argument
     add(
@@ -37,6 +50,11 @@ def add_source(parser: Parser) -> None:
         metavar="TIP,TIP",
         help="keep the smallest clade with these tips",
     )
+    add(
+        "--clades",
+        metavar="TABLE",
+        help="cut each tree into the clades of a table with the columns tip and clade",
+    )
     add("--prune-extinct", action="store_true", help="remove tips that end before the present")
     add("--stem", action="store_true", help="count the root edge as a first wait")
     add("--scale", type=float, default=1.0, metavar="X", help="multiply every time by X")
@@ -60,6 +78,7 @@ def _add_table_flags(parser: Parser) -> None:
         help="what the numbers are (ages)",
     )
     add("--column", metavar="NAME", help="the column to read, by heading or number")
+    add("--by", metavar="NAME", help="the column that tells trees or clades apart, or none")
     add(
         "--n0",
         type=int,

@@ -40,10 +40,7 @@ def parsed(chunk: list[Entry], options: Reading) -> list[Entry]:
         return chunk
     if (trees := parse_together(texts)) is None:
         return chunk
-    return [
-        Entry(tree, e.place, e.name, e.notes, e.number, e.alone)
-        for tree, e in zip(trees, chunk, strict=True)
-    ]
+    return [entry.changed(content=tree) for tree, entry in zip(trees, chunk, strict=True)]
 
 
 def _size(entry: Entry) -> int:

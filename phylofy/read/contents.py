@@ -3,18 +3,23 @@
 import io
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import IO
+from functools import partial
+from pathlib import Path
 
+from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, counted
-from phylofy.read import packages, r_objects
+from phylofy.read import archives, files, packages, r_search
+from phylofy.read.archives import Member
 from phylofy.read.entries import Entry
 from phylofy.read.formats import file_entries
 from phylofy.read.kinds import container_kind
+from phylofy.read.newick import TreeText
 from phylofy.read.options import Reading
-from phylofy.read.paths import open_file, split_path
+from phylofy.read.paths import split_path
 from phylofy.read.r_values import parse_r_data
 from phylofy.read.sources import EXAMPLES
 from phylofy.read.streams import whole_content
+from phylofy.read.triage import data_files
 
 
 def datasets(package: str | None = None) -> dict[str, str]:
@@ -26,47 +31,57 @@ def datasets(package: str | None = None) -> dict[str, str]:
     if package is None or package == "example":
         return {f"example:{name}": text for name, text in EXAMPLES.items()}
     package = str(package)
+    with ExitStack() as stack:
+        members = _members(package, stack)
+        if members is None:
+            return dict(_described(archives.on_disk(_path(package)), package, None))
+        return {
+            source: text
+            for name, member in members.items()
+            for source, text in _described(member, f"{package}:{name}", name)
+        }
+
+
+def _path(package: str) -> Path:
     located = split_path(package)
-    if located is None:
+    return located[0] if located else Path(package)
+
+
+def _members(package: str, stack: ExitStack) -> dict[str, Member] | None:
+    """None for a file that holds no other files."""
+    if split_path(package) is None:
         from phylofy.r.datasets import dataset_names, serialised_dataset
 
-        names = dataset_names(package)
-        files = {name: io.BytesIO(serialised_dataset(package, name)) for name in names}
-    elif located[0].is_dir():
-        files = _loaded(packages.folder_datasets(located[0]))
-    else:
-        with ExitStack() as stack:
-            handle = open_file(located[0], stack)
-            if container_kind(handle, package) != "tar":
-                return dict(_described(handle, package, None))
-            files = _loaded(packages.tarball_datasets(whole_content(handle, package), package))
-    return {
-        source: text
-        for name, file in files.items()
-        for source, text in _described(file, f"{package}:{name}", name)
-    }
+        found = {name: serialised_dataset(package, name) for name in dataset_names(package)}
+        return {name: partial(io.BytesIO, content) for name, content in found.items()}
+    if (path := _path(package)).is_dir():
+        return packages.folder_datasets(path) or files.named(data_files(archives.in_folder(path)))
+    members = archives.in_archive(archives.on_disk(path), package, stack)
+    if members is None:
+        return None
+    return (
+        packages.tarball_datasets(members)
+        if packages.is_package(members)
+        else files.named(data_files(members))
+    )
 
 
-def _loaded(found: packages.Datasets) -> dict[str, io.BytesIO]:
-    return {name: io.BytesIO(read()) for name, read in found.items()}
-
-
-def _described(handle: IO[bytes], source: str, dataset: str | None) -> Iterator[tuple[str, str]]:
+def _described(member: Member, source: str, dataset: str | None) -> Iterator[tuple[str, str]]:
     try:
-        if container_kind(handle, source) != "r":
-            entries = [
-                e for e in file_entries(handle, source, None, Reading()) if isinstance(e, Entry)
-            ]
-            numbers = len(entries) == 1 and hasattr(entries[0].content, "shape")
-            yield source, "a table of numbers" if numbers else counted(len(entries), "tree")
-            return
-        found = r_objects.candidates(parse_r_data(whole_content(handle, source), source))
+        with member() as handle:
+            if container_kind(handle, source) != "r":
+                items = file_entries(handle, source, None, Reading())
+                held = [item.content for item in items if isinstance(item, Entry)]
+                numbers = len(held) == 1 and not isinstance(held[0], TreeText | Tree)
+                yield source, "a table of numbers" if numbers else counted(len(held), "tree")
+                return
+            found = r_search.candidates(parse_r_data(whole_content(handle, source), source))
     except PhylofyError as error:
         yield source, f"cannot be read: {error}"
         return
-    trees = [c for c in found if c.value.kind != "numbers"]
+    trees = [c for c in found if c.rank < r_search.Rank.TIMES]
     if not trees and len(found) > 3:
-        yield source, f"{len(found)} numeric columns, such as {found[0].name}"
+        yield source, f"{len(found)} numeric objects, such as {found[0].name}"
         return
     for candidate in trees or found:
         path = candidate.path[candidate.path[:1] == (dataset,) :]

@@ -4,7 +4,7 @@ import math
 import re
 
 from phylofy.errors import DamagedFileError, shorten
-from phylofy.read.lexing import Statement, spans
+from phylofy.read.lexing import MAPPED_BRANCH, Statement, mapped_times, spans
 from phylofy.read.streams import decoded
 
 _FIELD = re.compile(rb"([^(),:]*)([(),:]|\Z)")
@@ -38,7 +38,15 @@ def _masked(text: bytes) -> tuple[bytes, int]:
         if end < 0:
             return bytes(masked[:start]), start
         masked[start:end] = (b" " if text.startswith(b"[", start) else b"q") * (end - start)
-    return bytes(masked), -1
+    return MAPPED_BRANCH.sub(_as_length, bytes(masked)), -1
+
+
+def _as_length(branch: re.Match[bytes]) -> bytes:
+    try:
+        mapped_times(branch[1])
+    except ValueError:
+        return b":" + re.sub(rb"[,:]", b" ", branch[0][1:])
+    return b":0".ljust(len(branch[0]))
 
 
 def _first_fault(text: bytes) -> tuple[int, str]:

@@ -1,11 +1,15 @@
 """What every reader yields: one tree or one list of times, perhaps not yet parsed."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 from phylofy.data.times import Data
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.newick import TreeText
+from phylofy.read.options import Reading
 from phylofy.values import Array
 
 
@@ -16,6 +20,9 @@ class Entry:
     ``place`` starts error messages. ``number`` counts from 1 within the source, and ``alone``
     says that the source holds nothing else. ``clade`` names the clade where the source keeps
     clades apart, as a folder or a named list does; a posterior's trees share one.
+
+    ``stated_ages`` are the crown ages that the tree's annotations give. ``reading`` replaces the
+    source's options for a tree that has had some of them applied.
     """
 
     content: TreeText | Tree | Data | Array | PhylofyError
@@ -25,6 +32,21 @@ class Entry:
     number: int = 1
     alone: bool = True
     clade: str = ""
+    stated_ages: tuple[float, ...] = ()
+    reading: Reading | None = None
+
+    def changed(self, **fields: object) -> Self:
+        """As `dataclasses.replace`, at a fifth of its cost for each tree of a large set."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **fields)
+        return copy
+
+    def noting(self, *notes: str) -> Self:
+        return self.changed(notes=(*self.notes, *notes)) if notes else self
+
+
+class Failure(Entry):
+    """The error that ended the reading of one clade. No burn-in or thinning hides it."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +55,57 @@ class CutOff:
 
     file: str
     line: int
+    clade: str = ""
+
+
+Item = Entry | CutOff
+
+
+@dataclass(frozen=True)
+class Source:
+    """``entries`` starts from the beginning at each call. ``title`` names an unnamed tree.
+
+    ``notes`` are warnings about the source as a whole.
+    """
+
+    place: str
+    title: str
+    entries: Callable[[], Iterable[Item]]
+    notes: tuple[str, ...] = ()
+
+
+def clade_items(
+    items: Iterable[Item], clade: str, place: str, taken: set[str] | None = None
+) -> Iterator[Item]:
+    """The items as one clade, with any error as the last of them.
+
+    Clades within it keep their own names, but for those in ``taken``, to which they are added.
+    """
+    names, count = {"": clade}, 0
+    try:
+        for item in items:
+            if item.clade not in names:
+                free = taken is not None and item.clade not in taken
+                names[item.clade] = item.clade if free else f"{clade}/{item.clade}"
+                if taken is not None:
+                    taken.add(names[item.clade])
+            count += 1
+            yield replace(item, clade=names[item.clade])
+        if not count:
+            raise no_tree(place)
+    except PhylofyError as error:
+        yield Failure(error, place, clade=clade)
+
+
+def no_tree(place: str) -> PhylofyError:
+    return PhylofyError(f"{place}: it holds no tree. Give a file with a TREES block or Newick.")
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with a number after each repeat."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return unique

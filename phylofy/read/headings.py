@@ -34,7 +34,9 @@ def suggests_times(title: str | None) -> bool:
 
 
 def names_rows(title: str | None) -> bool:
-    return title is not None and title.casefold() in ROW_NAMES
+    parts = set(words(title))
+    numbered = "node" in parts and parts <= {"node", "id", "index", "no", "nr", "number"}
+    return title is not None and (title.casefold() in ROW_NAMES or numbered)
 
 
 def counts_up(cells: list[str]) -> bool:

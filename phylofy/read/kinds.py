@@ -2,9 +2,11 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
+from itertools import chain
 from typing import IO
 
-from phylofy.errors import DamagedFileError
+from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.read.lexing import without_comments
 from phylofy.read.r_values import OBJECT_MAGIC, WORKSPACE_MAGIC
 from phylofy.read.streams import reading, unpacked
@@ -34,20 +36,35 @@ def container_kind(handle: IO[bytes], place: str) -> str:
 
 def open_zip(handle: IO[bytes], place: str) -> zipfile.ZipFile:
     try:
-        with reading(place):
-            return zipfile.ZipFile(unpacked(handle))
-    except (zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
+        return zipfile.ZipFile(unpacked(handle))
+    except (zipfile.BadZipFile, OSError, EOFError, NotImplementedError, UnicodeError) as error:
         raise DamagedFileError(
             f"{place}: the zip archive or workbook is damaged ({error}). Fetch it again, or save "
             "the sheet as CSV."
         ) from None
 
 
-def text_kind(head: bytes) -> str:
+def sniffed(chunks: Iterator[bytes], file: str) -> tuple[str, Iterator[bytes]]:
+    """The kind of the text (nexus, newick, trace, xml, json or table), and all its chunks."""
+    first = b""
+    for chunk in chunks:
+        first += chunk
+        if len(first) > 2**16:
+            break
+    if not first.strip():
+        raise PhylofyError(f"{file}: it is empty. Give a file with a tree or a table of times.")
+    if b"\0" in first[:200]:
+        raise PhylofyError(f"{file}: it is binary data. Give a tree, a table or an R data file.")
+    return _text_kind(first[: 2**18]), chain([first], chunks)
+
+
+def _text_kind(head: bytes) -> str:
     if head.lstrip().startswith(b"<"):
         return "xml"
+    if re.match(rb'\s*\{\s*"', head):
+        return "json"
     bare = without_comments(head)
-    if _NEXUS.match(bare) or re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+trees\s*;)", head):
+    if _NEXUS.match(bare) or re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+(?:smp)?trees\s*;)", head):
         return "nexus"
     bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
     if not (tree := _TREE_START.search(bare)):

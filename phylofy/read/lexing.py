@@ -16,6 +16,8 @@ _QUOTED = _WORD_START + rb"""(?:'(?>(?:[^'\n]|'')*)'|"[^"\n]*+")"""
 # A comment with none inside it. An annotation's quoted values may hold brackets.
 _COMMENT = rb"""\[&(?>(?:[^\[\]"]++|(?<=[={,])"[^"\n]*+"|")*)\]|\[[^\[\]]*+\]"""
 _SPAN = re.compile(_QUOTED + b"|" + _COMMENT + rb"|\[")
+# phytools writes a branch as the time spent in each state, :{A,0.5:B,1.2}
+MAPPED_BRANCH = re.compile(rb":\s*\{([^{}()]*)\}")
 _BRACKET = re.compile(rb"[\[\]]")
 
 
@@ -69,6 +71,10 @@ def without_comments(text: bytes) -> bytes:
             parts.append(text[position:start])
             position = end if end >= 0 else len(text)
     return b" ".join([*parts, text[position:]])
+
+
+def mapped_times(states: bytes) -> list[float]:
+    return [float(state.partition(b",")[2]) for state in states.split(b":")]
 
 
 def words(text: bytes) -> list[bytes]:

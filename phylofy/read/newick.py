@@ -1,5 +1,6 @@
 """Newick text to flat arrays, by whole-string and array operations alone."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import orjson
 from phylofy.data.tree import MAX_TIPS, Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.damage import locate_damage
-from phylofy.read.lexing import spans, unquoted
+from phylofy.read.lexing import MAPPED_BRANCH, mapped_times, spans, unquoted
 from phylofy.read.streams import decoded
 from phylofy.values import Array
 
@@ -128,6 +129,8 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
 
 
 def _terminated(text: bytes) -> bytes:
+    if b"{" in text:
+        text = MAPPED_BRANCH.sub(_summed, text)
     if len(text) > MAX_TIPS and (
         text.count(b",") >= MAX_TIPS or sum(map(text.count, _MARKS)) > 8 * MAX_TIPS
     ):
@@ -137,6 +140,13 @@ def _terminated(text: bytes) -> bytes:
     if not text.lstrip().startswith(b"("):
         raise _MalformedError
     return text.replace(b"\n", b"") + bytes([_END])
+
+
+def _summed(branch: re.Match[bytes]) -> bytes:
+    try:
+        return b":%r" % math.fsum(mapped_times(branch[1]))
+    except (ValueError, OverflowError):
+        raise _MalformedError from None
 
 
 def _parents(marks: Array, ends: Array) -> Array:

@@ -25,6 +25,8 @@ class ReadingOptions(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     reader: str
+    by: int | str | None
+    clades: Any
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Reading:
     reader: str = "phylofy"
     burnin: float = 0
     thin: int = 1
+    by: str | None = None
+    clades: Any = None
 
 
 def checked_reading(**given: Any) -> Reading:
@@ -56,7 +60,8 @@ def checked_reading(**given: Any) -> Reading:
         values[name] = (
             (names,) if isinstance(names, str) else tuple(map(str, () if names is None else names))
         )
-    values["column"] = None if values["column"] is None else str(values["column"])
+    for name in ("column", "by"):
+        values[name] = None if values[name] is None else str(values[name])
     values["thin"] = whole("thin", values["thin"], 1)
     options = Reading(**values)
     positive("scale", options.scale)

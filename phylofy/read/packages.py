@@ -1,14 +1,11 @@
 """The datasets in an R package's source tarball or folder."""
 
-import io
 import re
-import tarfile
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
-from phylofy.errors import DamagedFileError, PhylofyError, listing, suggestion
-from phylofy.read.streams import check_size
+from phylofy.errors import PhylofyError, listing, suggestion
+from phylofy.read.archives import Member, on_disk
 
 # Where one dataset has several files, the earliest kind here is read.
 _KINDS = (
@@ -24,7 +21,7 @@ _KINDS = (
     ".tab",
     ".csv",
 )
-Datasets = dict[str, Callable[[], bytes]]
+Datasets = dict[str, Member]
 
 
 def folder_datasets(folder: Path) -> Datasets:
@@ -34,28 +31,20 @@ def folder_datasets(folder: Path) -> Datasets:
             f"{folder}: this is an installed package, whose data only R can open. "
             f"Load it as {folder.parent.name}:DATASET, or give the package's source."
         )
-    return _by_name({path.name: path.read_bytes for path in folder.iterdir() if path.is_file()})
+    return by_name({path.name: on_disk(path) for path in folder.iterdir() if path.is_file()})
 
 
-def tarball_datasets(content: bytes, place: str) -> Datasets:
-    """Members are read in memory; nothing is unpacked to disk."""
-    try:
-        archive = tarfile.open(fileobj=io.BytesIO(content))  # noqa: SIM115
-        members = {PurePosixPath(m.name): m for m in archive.getmembers() if m.isfile()}
-    except tarfile.TarError as error:
-        raise DamagedFileError(
-            f"{place}: the archive is damaged ({error}). Fetch it again."
-        ) from None
-
-    def read(member: tarfile.TarInfo) -> bytes:
-        check_size(member.size, place)
-        return content[member.offset_data : member.offset_data + member.size]
-
-    in_data = {path: m for path, m in members.items() if path.parent.name == "data"}
-    return _by_name({path.name: partial(read, m) for path, m in (in_data or members).items()})
+def tarball_datasets(members: Mapping[str, Member]) -> Datasets:
+    paths = {PurePosixPath(path): member for path, member in members.items()}
+    in_data = {path: member for path, member in paths.items() if path.parent.name == "data"}
+    return by_name({path.name: member for path, member in (in_data or paths).items()})
 
 
-def _by_name(files: Datasets) -> Datasets:
+def is_package(members: Mapping[str, Member]) -> bool:
+    return any(re.fullmatch("(?:[^/]+/)?DESCRIPTION", path) for path in members)
+
+
+def by_name(files: Mapping[str, Member]) -> Datasets:
     ranked = []
     for file in files:
         path = PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", file))

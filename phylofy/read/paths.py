@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
-from phylofy.errors import PhylofyError, shorten, suggestion
+from phylofy.errors import PhylofyError, attempt, shorten, suggestion
 
 _DATASET = re.compile(r"([A-Za-z][A-Za-z0-9.]+)::?([^\s:$/]+)(?:[$/:](.+))?")
 _FILE_SUFFIX = re.compile(
@@ -42,6 +42,12 @@ def dataset_content(package: str, name: str) -> bytes:
         raise PhylofyError(
             f"{package}:{name}: {error} An .rda file or a package's tarball loads without R."
         ) from None
+
+
+def is_installed(package: str) -> bool:
+    from phylofy.r.session import has_package
+
+    return attempt(has_package, package) is True
 
 
 def open_file(path: Path, stack: ExitStack) -> IO[bytes]:

@@ -1,80 +1,112 @@
 """Burn-in, thinning and picking one tree, all before any tree is parsed."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
-from itertools import chain
+from itertools import chain, count, groupby
 from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, counted, suggestion
+from phylofy.read.cutting import cut_into_clades
 from phylofy.read.damage import damage
-from phylofy.read.entries import CutOff, Entry
+from phylofy.read.entries import CutOff, Entry, Failure, Item, Source, no_tree
 from phylofy.read.options import Reading
-from phylofy.read.sources import Source, open_source
+from phylofy.read.sources import open_source
 
 
 def selected_entries(source: Any, options: Reading) -> Iterator[Entry]:
-    """The entries that the options keep. A note about a cut-off tree joins the last of them."""
+    """The entries that the options keep. Notes about the whole source join the first of them."""
     with ExitStack() as stack:
         opened = open_source(source, options, stack)
-        skip = int(options.burnin)
-        if 0 < options.burnin < 1:
-            total = sum(isinstance(entry, Entry) for entry in opened.entries())
-            skip = int(options.burnin * total + 1e-9)
-        held, names, count = None, list[str](), 0
-        try:
-            for entry in _numbered(opened):
-                if isinstance(entry, CutOff):
-                    held = _noting(held, entry, count)
-                    continue
-                count += 1
-                if options.tree is not None and str(options.tree) in (entry.name, str(count)):
-                    yield replace(entry, alone=True)
-                    return
-                if options.tree is not None:
-                    names.append(entry.name)
-                elif count > skip and (count - skip - 1) % options.thin == 0:
-                    if held:
-                        yield held
-                    held = entry
-        except DamagedFileError:
-            if held:
-                yield held
-            raise
-        if held is None:
-            raise _nothing_left(opened.place, count, names, options)
-        yield held
+        entries = _kept(opened, options) if options.tree is None else _picked(opened, options)
+        if options.clades is not None:
+            entries = cut_into_clades(entries, options)
+        first = next(entries, None)
+        if first is None:
+            raise no_tree(opened.place)
+        yield first.noting(*opened.notes)
+        yield from entries
 
 
-def _numbered(source: Source) -> Iterator[Entry | CutOff]:
-    """Number and name the entries, looking one ahead to see whether the first is alone."""
-    entries = iter(source.entries())
-    first, second = next(entries, None), next(entries, None)
-    alone, number = not isinstance(second, Entry), 0
-    for entry in chain(filter(None, (first, second)), entries):
-        if isinstance(entry, Entry):
-            number += 1
-            name = entry.name or (source.title if alone else f"{source.title}_{number}")
-            entry = Entry(entry.content, entry.place, name, entry.notes, number, alone)
-        yield entry
+def _clades(source: Source) -> Iterator[tuple[str, bool, Iterator[Item]]]:
+    """Each clade's name, whether it has just one entry, and its entries numbered and named."""
+    numbers = count(1)
+    for clade, items in groupby(source.entries(), lambda item: item.clade):
+        first, second = next(items), next(items, None)  # noqa: B031
+        single = not isinstance(second, Entry)
+        whole = chain([first], [second] if second else [], items)  # noqa: B031
+        yield clade, single, _numbered(whole, clade or source.title, single, numbers)
 
 
-def _noting(held: Entry | None, cut: CutOff, complete: int) -> Entry | None:
-    if not complete:
-        raise damage(
-            cut.file, cut.line, "the only tree is cut off: it ends early. Export it again."
-        )
-    note = f"the last tree is cut off and was left out ({cut.file}, line {cut.line})."
-    return held and replace(held, notes=(*held.notes, note))
+def _numbered(
+    items: Iterator[Item], title: str, single: bool, numbers: Iterator[int]
+) -> Iterator[Item]:
+    for position, item in enumerate(items, start=1):
+        if isinstance(item, CutOff) and position == 1:
+            cause = "the only tree is cut off: it ends early. Export it again."
+            error = damage(item.file, item.line, cause)
+            if not item.clade:
+                raise error
+            item = Failure(error, item.file, clade=item.clade)
+        if isinstance(item, Entry):
+            own = (item.clade or item.name or title) if single else item.name
+            alone = single and not item.clade
+            item = item.changed(
+                name=own or f"{title}_{position}", number=next(numbers), alone=alone
+            )
+        yield item
 
 
-def _nothing_left(place: str, count: int, names: list[str], options: Reading) -> PhylofyError:
-    if not count:
-        return PhylofyError(f"{place}: it holds no tree. Give a file with a TREES block or Newick.")
-    if options.tree is not None:
+def _picked(source: Source, options: Reading) -> Iterator[Entry]:
+    names = []
+    for _, _, items in _clades(source):
+        for entry in (item for item in items if isinstance(item, Entry)):
+            if str(options.tree) in (entry.name, str(entry.number)):
+                yield entry.changed(alone=True)
+                return
+            names.append(entry.name)
+    if names:
         hint = suggestion(str(options.tree), names)
-        return PhylofyError(f"{place}: none of its {count:,} trees is {options.tree!r}. {hint}")
-    return PhylofyError(
-        f"{place}: a burn-in of {options.burnin:g} leaves none of its {counted(count, 'tree')}. "
-        "Give a smaller count, or a share such as 0.1."
-    )
+        raise PhylofyError(
+            f"{source.place}: none of its {len(names):,} trees is {options.tree!r}. {hint}"
+        )
+
+
+def _kept(source: Source, options: Reading) -> Iterator[Entry]:
+    """Each clade that is a posterior has its own burn-in."""
+    totals: Counter[str] = Counter()
+    if share := 0 < options.burnin < 1:
+        totals.update(item.clade for item in source.entries() if type(item) is Entry)
+    for clade, single, items in _clades(source):
+        skip = int(options.burnin * totals[clade] + 1e-9 if share else options.burnin)
+        yield from _thinned(items, 0 if clade and single else skip, source.place, options)
+
+
+def _thinned(items: Iterator[Item], skip: int, place: str, options: Reading) -> Iterator[Entry]:
+    """One entry is held back, so that a note about a cut-off tree can join the last of them."""
+    held, last, seen = None, None, 0
+    try:
+        for item in items:
+            if isinstance(item, CutOff):
+                note = f"the last tree is cut off and was left out ({item.file}, line {item.line})."
+                held = held and held.noting(note)
+                continue
+            last, seen = item, seen + 1
+            if isinstance(item, Failure) or (seen > skip and (seen - skip - 1) % options.thin == 0):
+                if held:
+                    yield held
+                held = item
+    except DamagedFileError:
+        if held:
+            yield held
+        raise
+    if held:
+        yield held
+    elif last:
+        error = PhylofyError(
+            f"{place}: a burn-in of {options.burnin:g} leaves none of its {counted(seen, 'tree')}"
+            f"{last.clade and ' of '}{last.clade}. Give a smaller count, or a share such as 0.1."
+        )
+        if not last.clade:
+            raise error
+        yield Failure(error, place, last.clade, number=last.number, alone=False, clade=last.clade)

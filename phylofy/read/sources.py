@@ -4,9 +4,8 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,21 +14,16 @@ import numpy as np
 from phylofy.data.times import BranchingTimes
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes
-from phylofy.errors import PhylofyError, suggestion
-from phylofy.read import formats, packages
+from phylofy.errors import PhylofyError, attempt, suggestion
+from phylofy.read import paths, triage
+from phylofy.read.archives import on_disk
 from phylofy.read.dendropy_trees import from_dendropy
-from phylofy.read.entries import CutOff, Entry
+from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
+from phylofy.read.files import Opener, of_clades
+from phylofy.read.frames import pandas_table
 from phylofy.read.options import Reading
-from phylofy.read.paths import (
-    dataset_content,
-    library_of,
-    not_found,
-    open_file,
-    split_dataset,
-    split_path,
-    spooled,
-)
-from phylofy.read.tables import read_table
+from phylofy.read.r_objects import r_entries
+from phylofy.read.tables import table_entries
 
 EXAMPLES = {
     "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",
@@ -38,66 +32,71 @@ EXAMPLES = {
 }
 
 
-@dataclass(frozen=True)
-class Source:
-    """``entries`` starts from the beginning at each call. ``title`` names an unnamed tree."""
-
-    place: str
-    title: str
-    entries: Callable[[], Iterable[Entry | CutOff]]
-
-
 def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
-    """Files stay open until ``stack`` closes."""
+    """Streams and archives stay open until ``stack`` closes."""
+    opener = Opener(options, stack)
     if isinstance(source, os.PathLike):
-        return _named(os.fspath(source), options, stack)
+        return _named(os.fspath(source), opener)
     if isinstance(source, str):
         if os.path.exists(source) or not re.search(r"^\s*[(\[]|\(.*;|\n|^#", source):
-            return _named(source, options, stack)
+            return _named(source, opener)
         source = source.encode(errors="replace")
     if isinstance(source, bytes):
-        return _opened(io.BytesIO(source), "the text", "tree", None, options)
-    if hasattr(source, "read") and library_of(source) != "dendropy":
-        return _opened(spooled(source, stack), "the stream", "tree", None, options)
+        return _stream(io.BytesIO(source), "the text", "tree", opener)
+    if hasattr(source, "read") and paths.library_of(source) != "dendropy":
+        return _stream(paths.spooled(source, stack), "the stream", "tree", opener)
+    if isinstance(source, Mapping):
+        names = distinct(str(name) or "clade" for name in source)
+        members = [attempt(open_source, member, options, stack) for member in source.values()]
+        return of_clades("the sources", dict(zip(names, members, strict=True)))
     entries = list(_object_entries(source, options, stack))
     return Source("the data", "data", lambda: entries)
 
 
-def _named(text: str, options: Reading, stack: ExitStack) -> Source:
+def _named(text: str, opener: Opener) -> Source:
     if text == "-":
-        return _opened(spooled(sys.stdin, stack), "standard input", "stdin", None, options)
+        return _stream(paths.spooled(sys.stdin, opener.stack), "standard input", "stdin", opener)
     if text.startswith("example:"):
         name = text.removeprefix("example:")
         if name not in EXAMPLES:
             raise PhylofyError(f"there is no example {name!r}. {suggestion(name, EXAMPLES)}")
-        handle = open_file(Path(__file__).parents[1] / "examples" / f"{name}.nex", stack)
-        return _opened(handle, text, name, None, options)
-    located, dataset = split_path(text), split_dataset(text)
+        return opener.file(
+            on_disk(Path(__file__).parents[1] / "examples" / f"{name}.nex"), text, name
+        )
+    located, dataset = paths.split_path(text), paths.split_dataset(text)
     if located and located[0].is_dir():
-        datasets = packages.folder_datasets(located[0])
-        if datasets or not dataset:  # a folder may merely share an installed package's name
-            entries = formats.package_entries(datasets, str(located[0]), located[1], options)
-            return Source(text, located[1] or located[0].name, lambda: entries)
+        try:
+            return opener.folder(*located)
+        except PhylofyError:
+            # A folder may merely share an installed package's name.
+            if (
+                not dataset
+                or (located[0] / "DESCRIPTION").exists()
+                or not paths.is_installed(dataset[0])
+            ):
+                raise
     elif located:
         path, selector = located
-        title = selector or Path(path.name.removesuffix(".gz")).stem
-        return _opened(open_file(path, stack), str(path), title, selector, options)
+        if path.is_file():
+            return opener.file(on_disk(path), str(path), triage.stem(path.name), selector)
+        pipe = paths.open_file(path, opener.stack)
+        return opener.file(lambda: nullcontext(pipe), str(path), path.stem, selector)
     if dataset:
         package, name, selector = dataset
-        content = dataset_content(package, name)
-        entries = formats.r_entries(content, f"{package}:{name}", selector, options)
+        content = paths.dataset_content(package, name)
+        entries = r_entries(content, f"{package}:{name}", selector, opener.options)
         return Source(text, name, lambda: entries)
-    raise not_found(text, "Give a path, package:dataset, or an example such as example:bursty.")
+    raise paths.not_found(
+        text, "Give a path, package:dataset, or an example such as example:bursty."
+    )
 
 
-def _opened(
-    handle: IO[bytes], place: str, title: str, selector: str | None, options: Reading
-) -> Source:
-    return Source(place, title, lambda: formats.file_entries(handle, place, selector, options))
+def _stream(handle: IO[bytes], place: str, title: str, opener: Opener) -> Source:
+    return opener.file(lambda: nullcontext(handle), place, title)
 
 
-def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[Entry | CutOff]:
-    library = library_of(value)
+def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[Item]:
+    library = paths.library_of(value)
     if library == "dendropy" and hasattr(value, "seed_node"):
         value = from_dendropy(value)
     if isinstance(value, Tree | BranchingTimes | WaitingTimes):
@@ -105,12 +104,10 @@ def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[
     elif library == "rpy2":
         from phylofy.r.datasets import serialised
 
-        yield from formats.r_entries(serialised(value), "the R object", None, options)
+        yield from r_entries(serialised(value), "the R object", None, options)
     elif library == "pandas" and value.ndim == 2:
-        text = value.to_csv(index=False, sep="\t", header=[f"{name}" for name in value.columns])
-        text = text if isinstance(value.columns[0], str) else text.partition("\n")[2]
-        yield Entry(read_table(text, "the table", options.input, options.column, "."), "the table")
-    elif not isinstance(value, Iterable) or isinstance(value, dict):
+        yield from table_entries(pandas_table(value, "the table", options.decimal), options)
+    elif not isinstance(value, Iterable):
         raise PhylofyError(
             f"a {type(value).__name__} cannot be loaded. Give a path, Newick text, a list of "
             "times, a DendroPy tree or an R phylo."
@@ -121,14 +118,17 @@ def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[
         )
 
 
-def _item_entries(items: Any, options: Reading, stack: ExitStack) -> Iterator[Entry | CutOff]:
+def _item_entries(items: Any, options: Reading, stack: ExitStack) -> Iterator[Item]:
     if isinstance(items, np.ndarray) or not items or isinstance(items[0], int | float | np.number):
         yield Entry(np.array(items, dtype=object if isinstance(items, list) else None), "the list")
         return
     for item in items:
         with ExitStack() as inner:
             source = open_source(item, options, inner)
-            for entry in source.entries():
-                if isinstance(entry, Entry) and not entry.name and source.title != "tree":
-                    entry = replace(entry, name=source.title)
-                yield entry
+            title = "" if source.title == "tree" else source.title
+            for entry in source.entries():  # a list is one set, whatever its items are
+                if isinstance(entry, CutOff):
+                    yield CutOff(entry.file, entry.line)
+                else:
+                    name = entry.name or entry.clade or title
+                    yield entry.changed(name=name, clade="").noting(*source.notes)

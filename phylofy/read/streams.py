@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
+from zipfile import BadZipFile
 
 from phylofy.errors import DamagedFileError, PhylofyError
 
@@ -28,7 +29,7 @@ def reading(place: str) -> Iterator[None]:
     """Turn a failure to read or unpack into our own error."""
     try:
         yield
-    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+    except (EOFError, OSError, lzma.LZMAError, zlib.error, BadZipFile) as error:
         raise DamagedFileError(
             f"{place}: it cannot be read to the end ({error}). Copy or compress it again."
         ) from None

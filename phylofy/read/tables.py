@@ -1,169 +1,174 @@
-"""One list of times from a spreadsheet, a CSV file or R's console."""
+"""The lists of times in a table: a spreadsheet, a CSV file, a data frame or R's console."""
 
 import re
-from collections import Counter
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, listing, shorten, suggestion
-from phylofy.read.cells import Row, number, split_rows
-from phylofy.read.damage import damage
+from phylofy.data.waits import WaitingTimes
+from phylofy.errors import PhylofyError, attempt, listing, shorten
+from phylofy.read import groups, headings, own_formats
+from phylofy.read.cells import Row, number
+from phylofy.read.entries import Entry
+from phylofy.read.numbers import all_negative, tip_ages, with_tie_warnings
+from phylofy.read.options import Reading
+from phylofy.read.rows import Notes, without_bare_total, without_summaries, without_tips
+from phylofy.read.table import BROKEN_VALUE, Table, content_lines, text_table, with_heading
 from phylofy.values import Array
 
 _CONSOLE_INDEX = re.compile(r"\s*\[\d+\]")
 _VECTOR = re.compile(r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\((.*)\)|\[(.*)\])\s*", re.DOTALL)
-_ROW_NAMES = {"", "id", "index", "j", "n", "no", "node", "nr", "row", "unnamed: 0"}
-_HEADINGS = {
-    "ages": {"age", "ages", "branching_time", "branching_times", "height", "time", "times"},
-    "waits": {"wait", "waits", "waiting_time", "waiting_times", "duration", "durations"},
-    "events": {"event", "events", "event_time", "event_times", "time", "times"},
-}
-# A cell that is meant as a value, and so cannot be a heading.
-_BROKEN_VALUE = re.compile(r"[-+<>~?]?[\d.,]+\S{0,3}|#?n/?a|nan|null|-?inf|#\w+[!?]", re.IGNORECASE)
+# How `simulate` ends a list of waits whose last was still running.
+_STILL_RUNNING = re.compile(r"^# then no event for (\d[-+.\de]*)\s*\Z", re.MULTILINE)
 
 
-def read_table(text: str, file: str, kind: str, column: str | None, decimal: str | None) -> Array:
-    """``kind`` is ages, waits or events, and helps to choose among columns."""
+def text_table_entries(text: str, file: str, options: Reading) -> list[Entry]:
     if (vector := _VECTOR.fullmatch(text)) and not _CONSOLE_INDEX.match(text + " "):
         items = (vector[1] or vector[2] or "").split(",")
-        return _values([Row(1, [item.rpartition("=")[2].strip() for item in items])], file, ".")
-    lines = [
-        (line, content)
-        for line, content in enumerate(text.split("\n"), start=1)
-        if content.strip() and not re.match(r"\s*(?:#(?![A-Z/]{3})|> )|>$", content)
-    ]
+        return _every_cell(
+            Table(file, [Row(1, [item.rpartition("=")[2].strip() for item in items])])
+        )
+    lines = content_lines(text)
     if any(_CONSOLE_INDEX.match(content) for _, content in lines):
-        lines = [(k, row[at.end() :]) for k, row in lines if (at := _CONSOLE_INDEX.match(row))]
-        return _values([Row(k, row.split()) for k, row in lines], file, decimal or ".")
-    rows, decimal = split_rows(lines, file, decimal, column is not None)
-    if column is None and _is_named_vector(rows, decimal):
-        return _values(rows[1::2], file, decimal)
-    heading, body = _heading_and_body(rows, file, decimal)
-    if column is None and _is_run_of_numbers(heading, body, decimal):
-        filled = [Row(row.line, [cell for cell in row.cells if cell]) for row in body]
-        return _values(filled, file, decimal)
-    chosen = _choose_column(heading, body, file, kind, column, decimal)
-    return _values([Row(row.line, [_cell(row, chosen)]) for row in body], file, decimal)
+        rows = [
+            Row(k, row[at.end() :].split()) for k, row in lines if (at := _CONSOLE_INDEX.match(row))
+        ]
+        return _every_cell(Table(file, rows, options.decimal or "."))
+    entries = table_entries(
+        text_table(text, file, options.decimal, options.column is not None), options
+    )
+    running, numbers = _STILL_RUNNING.search(text[-80:]), entries[0].content
+    if running and isinstance(numbers, np.ndarray) and options.input != "events":
+        waits = with_tie_warnings(WaitingTimes(numbers, censored=number(running[1], ".")))
+        return [entries[0].changed(content=waits)]
+    return entries
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
+def table_entries(table: Table, options: Reading) -> list[Entry]:
+    """One entry, or one for each tree where a column tells trees apart."""
+    if table.heading is None and options.column is None and _is_named_vector(table):
+        return _every_cell(replace(table, rows=table.rows[1::2]))
+    table = with_heading(table, headings.KNOWN)
+    if not table.numeric:
+        raise PhylofyError(
+            f"{table.place}: it holds no tree and no numbers. Give Newick, Nexus, NeXML, PhyloXML, "
+            "an R data file or a table of times."
+        )
+    if own_formats.is_own_table(table, options):
+        return own_formats.own_table_entries(table, options)
+    rows, notes = without_summaries(table)
+    table = replace(table, rows=rows)
+    if options.column is None and _is_run_of_numbers(table):
+        filled = [Row(row.line, [cell for cell in row.cells if cell]) for row in rows]
+        return [entry.noting(*notes) for entry in _every_cell(replace(table, rows=filled))]
+    keys = groups.group_columns(table, options.by)
+    column = (
+        table.find(options.column) if options.column else _times_column(table, keys, options.input)
+    )
+    keys, reading = [k for k in keys if k != column], None
+    if options.column is None:
+        title = table.titles[column]
+        if options.input == "ages" and title and headings.names_times(title, "waits"):
+            options = reading = replace(options, input="waits")
+            notes += (f"the column {title!r} was read as waits, as its heading says, not as ages.",)
+        notes += _choice_note(table, column, options.input)
+    if not keys:
+        notes += groups.doubts(table, column) if options.by is None else ()
+        values, more = _times(table, rows, column, options.input)
+        return [Entry(values, table.place, notes=notes + more, reading=reading)]
+    entries = []
+    for clade, name, own in groups.split(table, keys):
+        result = attempt(_times, table, own, column, options.input)
+        content, more = (result, ()) if isinstance(result, PhylofyError) else result
+        entries.append(
+            Entry(content, table.place, name, notes + more, clade=clade, reading=reading)
+        )
+    return entries
 
 
-def _values(rows: list[Row], file: str, decimal: str) -> Array:
-    values = []
-    for row in rows:
-        for cell in row.cells:
-            value = number(cell, decimal)
-            if value is None or not 0 <= value < np.inf:
-                what = repr(shorten(cell)) if cell else "an empty cell"
-                cause = (
-                    "is not a number" if value is None else "is negative or too large for a time"
-                )
-                raise damage(file, row.line, f"{what} {cause}. Correct it or remove the row.")
-            values.append(value)
-    return np.array(values)
+def _times(table: Table, rows: list[Row], column: int, kind: str) -> tuple[Array, Notes]:
+    rows, notes = without_bare_total(table, rows, column)
+    if kind == "ages":
+        rows, tips = without_tips(table, rows, column)
+        notes += tips
+    return _values(table, [(row, column) for row in rows], kind), notes
 
 
-def _counts_up(cells: list[str]) -> bool:
-    digits = all(cell.isascii() and cell.isdigit() and len(cell) < 15 for cell in cells)
-    return digits and len(cells) > 1 and all(int(b) == int(a) + 1 for a, b in pairwise(cells))
+def _every_cell(table: Table) -> list[Entry]:
+    cells = [(row, k) for row in table.rows for k in range(len(row.cells))]
+    return [Entry(_values(table, cells, "ages"), table.place)]
 
 
-def _is_named_vector(rows: list[Row], decimal: str) -> bool:
+def _values(table: Table, cells: list[tuple[Row, int]], kind: str) -> Array:
+    values = np.array([table.value(row, k) for row, k in cells])
+    negative = values < 0
+    if negative.any() and kind == "ages":
+        negative &= ~tip_ages(values) & (not all_negative(values))
+    if negative.any():
+        row, k = cells[int(negative.argmax())]
+        raise table.fault(
+            row, f"{shorten(row.cell(k))!r} is negative. Correct it or remove the row."
+        )
+    return values
+
+
+def _is_named_vector(table: Table) -> bool:
     """R prints ``branching.times(tree)`` as lines of node names above lines of values."""
-    above, below = rows[::2], rows[1::2]
+    above, below, decimal = table.rows[::2], table.rows[1::2], table.decimal
     if not below or [len(row.cells) for row in above] != [len(row.cells) for row in below]:
         return False
     names = [cell for row in above for cell in row.cells]
     worded = len(above) > 1 and all(number(name, decimal) is None for name in names)
     valued = all(
-        _BROKEN_VALUE.fullmatch(c) or number(c, decimal) for row in below for c in row.cells
+        BROKEN_VALUE.fullmatch(c) or number(c, decimal) for row in below for c in row.cells
     )
-    return len(above[0].cells) > 1 and valued and (worded or _counts_up(names))
+    return len(above[0].cells) > 1 and valued and (worded or headings.counts_up(names))
 
 
-def _heading_and_body(rows: list[Row], file: str, decimal: str) -> tuple[list[str], list[Row]]:
-    """The body starts at the first row with numbers where most rows have them."""
-    shapes = [
-        frozenset(k for k, cell in enumerate(row.cells) if number(cell, decimal) is not None)
-        for row in rows
-    ]
-    if not any(shapes):
-        raise PhylofyError(
-            f"{file}: it holds no tree and no numbers. Give Newick, Nexus, NeXML, an R data file "
-            "or a table of times."
-        )
-    usual = Counter(shape for shape in reversed(shapes) if shape).most_common(1)[0][0]
-    first = next(k for k, shape in enumerate(shapes) if shape >= usual)
-    known = _ROW_NAMES.union(*_HEADINGS.values(), {"x"}) - {""}
-    # Rows just above may be damaged data, which must not pass for titles.
-    while first and _is_damaged_data(rows[first - 1], usual, len(rows[first].cells)):
-        first -= 1
-    # Nor may anything below a row that is plainly the heading.
-    headed = [k for k in range(first) if any(_cell(rows[k], c).casefold() in known for c in usual)]
-    if headed and rows[headed[-1] + 1].line == rows[headed[-1]].line + 1:
-        first = headed[-1] + 1
-    heading = rows[first - 1].cells if first else []
-    body = [row for row in rows[first:] if row.cells != heading]
-    # R's write.table gives the row names no heading.
-    unnamed = heading and all(len(row.cells) == len(heading) + 1 for row in body)
-    return ["", *heading] if unnamed else heading, body
-
-
-def _is_damaged_data(row: Row, numeric: frozenset[int], width: int) -> bool:
-    if row.cells == ["", "0"] or len(row.cells) != width:  # pandas' heading, or a title
-        return False
-    return any(_BROKEN_VALUE.fullmatch(_cell(row, k)) for k in numeric)
-
-
-def _is_run_of_numbers(heading: list[str], body: list[Row], decimal: str) -> bool:
+def _is_run_of_numbers(table: Table) -> bool:
     """One row of numbers, or several wrapped like a paragraph."""
-    widths = [sum(map(bool, row.cells)) for row in body]
-    if len(body) == 1:
-        return number(body[0].cells[0], decimal) is not None
+    widths = [sum(map(bool, row.cells)) for row in table.rows]
     wrapped = len(set(widths[:-1])) == 1 and widths[-1] < widths[0] and widths[0] > 3
-    return wrapped and not heading and number(body[0].cells[0], decimal) is not None
+    one_row = len(widths) == 1 and (widths[0] > 1 or not table.heading)
+    starts = number(table.rows[0].cell(0), table.decimal) is not None
+    return starts and (one_row or (wrapped and not table.heading))
 
 
-def _choose_column(
-    heading: list[str], body: list[Row], file: str, kind: str, column: str | None, decimal: str
-) -> int:
-    columns = range(max(len(row.cells) for row in body))
-    titles = [heading[k] if k < len(heading) else None for k in columns]
-    names = [title or str(k + 1) for k, title in enumerate(titles)]
-    if column is not None:
-        for labels in (names, [name.casefold() for name in names], [str(k + 1) for k in columns]):
-            for wanted in (column, column.casefold()):
-                if labels.count(wanted) == 1:
-                    return labels.index(wanted)
+def _times_column(table: Table, keys: list[int], kind: str) -> int:
+    table.check_widths()
+    titles, numeric = table.titles, [k for k in table.numeric if k not in keys]
+    data = [k for k in numeric if not headings.names_rows(titles[k])]
+    named = [k for k, title in enumerate(titles) if headings.names_times(title, kind)]
+    if len(titles) > 1 and not data and not any(table.cells(named[0]) if named else ()):
         raise PhylofyError(
-            f"{file}: no one column is called {column!r}. {suggestion(column, names)}"
+            f"{table.place}: the only numbers seem to be row names. Fill in the {kind}, or name "
+            "their column with --column."
         )
-    cells = [[_cell(row, k) for row in body] for k in columns]
-    numeric = [k for k in columns if any(number(c, decimal) is not None for c in cells[k])]
-    if (
-        len(columns) > len(heading)
-        and len({len(row.cells) for row in body}) > 1
-        and len(numeric) > 1
-    ):
-        width = len(heading) or len(body[0].cells)
-        line = next(row.line for row in body if len(row.cells) != width)
-        raise damage(file, line, "this row's cells do not match the columns. Mend it there.")
-    headed = [k for k in numeric if names[k].casefold().replace(" ", "_") in _HEADINGS[kind]]
-    labels_rows = [k for k in numeric if str(titles[k]).casefold() in _ROW_NAMES]
-    if _counts_up(cells[0]):
-        labels_rows.append(0)
-    if len(columns) > 1 and all(str(titles[k]).casefold() in _ROW_NAMES for k in numeric):
-        raise PhylofyError(
-            f"{file}: the only numbers seem to be row names. Fill in the {kind}, or name their "
-            "column with --column."
-        )
-    for candidates in (numeric, headed, [k for k in numeric if k not in labels_rows]):
+    # Where the ages are unreadable, the error must be about them; no other column will do.
+    if any(headings.suggests_times(titles[k]) for k in data):
+        named = [k for k in named if k in numeric]
+    uncounted = [k for k in data if k or not headings.counts_up(table.cells(0))]
+    for candidates in (named, numeric, uncounted):
         if len(candidates) == 1:
             return candidates[0]
+    choices = [table.names[k] for k in (uncounted if len(uncounted) > 1 else numeric)]
     raise PhylofyError(
-        f"{file}: {len(numeric)} columns could be the {kind} "
-        f"({listing([names[k] for k in numeric])}). Name one with --column."
+        f"{table.place}: {len(choices)} columns could be the {kind} ({listing(choices)}). "
+        "Name one with --column."
+    )
+
+
+def _choice_note(table: Table, column: int, kind: str) -> Notes:
+    """R and pandas head a lone vector x, V1 or 0, which says nothing either way."""
+    title = table.titles[column]
+    others = [
+        k for k, name in enumerate(table.titles) if k != column and not headings.names_rows(name)
+    ]
+    unheaded = re.fullmatch(r"x|v1|0|", (title or "").casefold())
+    numbered = others == [0] and headings.counts_up(table.cells(0))
+    if headings.suggests_times(title) or (unheaded and (not others or numbered)):
+        return ()
+    return (
+        f"the column {table.names[column]!r} was taken as the {kind}, though no heading says that "
+        "it holds any. If that is right, name it with --column.",
     )

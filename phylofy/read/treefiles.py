@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from phylofy.errors import DamagedFileError, shorten
+from phylofy.read.annotations import stated_ages
 from phylofy.read.damage import damage, is_cut_off, locate_damage
 from phylofy.read.entries import CutOff, Entry
 from phylofy.read.lexing import Statement, find_mark, statements, unquoted, without_comments, words
@@ -45,7 +46,7 @@ def nexus_entries(chunks: Iterator[bytes], file: str) -> Iterator[Entry | CutOff
         start = find_mark(statement.text, b"(")
         head = without_comments(statement.text if start < 0 else statement.text[:start])
         command, rest = _COMMAND.findall(head)[0]
-        command, among_trees = command.lower(), block in (b"", b"trees")
+        command, among_trees = command.lower(), block in (b"", b"trees", b"smptrees")
         if command == b"begin" and start < 0:
             block, translate = rest.strip().lower(), taxa
         elif command in (b"end", b"endblock") and start < 0:
@@ -80,7 +81,9 @@ def tree_entry(
     line = statement.line + head.count(b"\n")
     rate = _clock_rate(head, file, line)
     text = TreeText(statement.text[start:], file, line, translate, rate)
-    return Entry(text, f"{file}, line {line}", name, (_CLOCK_NOTE,) if rate != 1 else ())
+    notes = (_CLOCK_NOTE,) if rate != 1 else ()
+    stated = stated_ages(text.text) if rate == 1 else ()
+    return Entry(text, f"{file}, line {line}", name, notes, stated_ages=stated)
 
 
 def _is_broken_tree(command: bytes, start: int) -> bool:

@@ -44,7 +44,7 @@ def test_files_that_r_saves(r, tmp_path):
     assert load(more / "frame.rds", column="b").ages.tolist() == [3, 2, 1]
     for name, message in {
         "two.rda": "tree .*other ",
-        "frame.rds:a": "age 2 is nan",
+        "frame.rds:a": "row 2: 'NA' is not a number",
         "broken.rds": "malformed",
     }.items():
         with pytest.raises(PhylofyError, match=message):

@@ -1,7 +1,10 @@
+import re
+
+import pandas
 import pytest
 from support import INPUTS
 
-from phylofy import PhylofyError, load
+from phylofy import PhylofyError, load, load_all
 
 AGES = [9.5, 4.25, 2, 0.5]
 
@@ -71,3 +74,120 @@ def test_our_own_csv_reads_back(cli, file):
     assert (
         load(file(cli("times", INPUTS / "ages-write-csv.csv", "--csv").out)).ages.tolist() == AGES
     )
+
+
+def read(source, **options):
+    """Each list of ages, and all the warnings."""
+    found = list(load_all(source, **options))
+    return [times.ages.tolist() for times in found], " ".join(found[0].warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("node,age\na,9.5\nb,4.25\nc,2\nd,0.5\nGrand total:,16.25\nMean,4.06\n", "line 6, 7"),
+        ("node;age\nSumme;16,25\na;9,5\nb;4,25\nc;2\nd;0,5\n", "totals"),
+        ("age\n9.5\n4.25\n2\n0.5\nTotal 16.25\n", "totals"),
+        ("node,age\na,9.5\nb,4.25\nc,2\nd,0.5\n,16.25\n", "total of the others"),
+        ("0\n0\n1e-15\n-2e-16\n0\n9.5\n4.25\n2\n0.5\n", "5 ages of 0"),
+        ("isTip,age\nTRUE,0\nTRUE,0\nFALSE,9.5\nFALSE,4.25\nFALSE,2\nFALSE,0.5\n", "2 ages of 0"),
+        ("tip,age\n" + "a,NA\n" * 5 + ",9.5\n,4.25\n,2\n,0.5\n", "5 rows with no age"),
+        ("tip,Ma\n" + "a,-\n" * 6 + "-,9.5\n-,4.25\n-,2\n-,0.5\n", "6 tips need 5 splits"),
+        ("time\n" + "0\n" * 5 + "-9.5\n-4.25\n-2\n-0.5\n", "negative.*5 ages of 0"),
+        ("9.5\n" * 5 + "0\n5.25\n7.5\n9\n", "from 0 at the root"),
+        ("a,9.5\nb,4.25\nc,2\nd,0.5\n", "column '2' was taken"),
+        ("epoch,age\nMio,9.5\nMio,4.25\nPleisto,2\nPleisto,0.5\n", "--by epoch"),
+        ("node,Node age (Ma),support\nk,9.5,1\nl,4.25,1\nm,2,0.9\nn,0.5,0.9\n", "^$"),
+        ("node,age\nk,9.5\nl,4.25\nm,2\nn,0.5\n", "^$"),
+    ],
+)
+def test_rows_that_are_no_splits_are_left_out_aloud(file, text, warning):
+    ages, warnings = read(file(text))
+    assert ages == [AGES]
+    assert re.search(warning, warnings), warnings
+
+
+def test_what_only_looks_like_a_total_or_a_tip_is_kept(file):
+    assert read(file("1\n2\n4\n7\n"))[0] == [[7, 4, 2, 1]]
+    assert read(file("node,age\na,3\nb,2\nc,1\nd,0\ne,0\n"))[0] == [[3, 2, 1, 0, 0]]
+    assert read(file("species,mass\na,3\nb,2\nc,1\n"), column="mass") == ([[3, 2, 1]], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("clade,Ma\nx,3\ny,6\nx,2\ny,4\nx,1\ny,2\n", {}),
+        ("Tree no.,Ma\n1,3\n1,2\n1,1\nTotal,6\n2,6\n2,4\n2,2\nTotal,12\n", {}),
+        ("which,node,age\nx,5,3\nx,6,2\nx,7,1\ny,5,6\ny,6,4\ny,7,2\n", {}),
+        ("family,tree,age\nx,1,3\nx,1,2\nx,1,1\ny,1,6\ny,1,4\ny,1,2\n", {}),
+        ("Gruppe,age\nx,3\n,2\n,1\ny,6\n,4\n,2\n", {"by": "Gruppe"}),
+    ],
+)
+def test_a_table_of_several_trees_is_a_set(file, text, options):
+    assert read(file(text), **options)[0] == [[3, 2, 1], [6, 4, 2]]
+
+
+def test_a_table_can_be_told_that_it_is_one_tree(file):
+    path = file("genus,age\nx,9.5\nx,4.25\ny,2\ny,0.5\n")
+    assert read(path, by="none") == ([AGES], "")
+
+
+def test_ages_that_are_text_never_give_way_to_node_numbers():
+    frame = pandas.DataFrame({"node": [5, 6, 7], "age": ["3,5", "1", "2"]})
+    assert load(frame).ages.tolist() == [3.5, 2, 1]
+    for name in ("node", "Knoten"):
+        with pytest.raises(PhylofyError, match="row 1: '3 Ma' is not a number"):
+            load(pandas.DataFrame({name: [5, 6, 7], "age": ["3 Ma", "1 Ma", "2 Ma"]}))
+
+
+def test_workbooks(tmp_path):
+    path = tmp_path / "book.xlsx"
+    with pandas.ExcelWriter(path) as book:
+        pandas.DataFrame({"age": AGES}).to_excel(book, sheet_name="ages", startrow=3, startcol=2)
+        pandas.DataFrame({"age": [3, "#N/A", 1]}).to_excel(book, sheet_name="old ages")
+        pandas.DataFrame().to_excel(book, sheet_name="empty")
+    assert read(f"{path}:ages") == ([AGES], "")
+    with pytest.raises(PhylofyError, match="old ages, row 3"):
+        load(f"{path}:old ages")
+    with pytest.raises(PhylofyError, match=r"several sheets: ages, old ages\."):
+        load(path)
+
+
+@pytest.mark.parametrize("form", ["--csv", "--json"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "times example:posterior --thin 40",
+        "times TREES --stem",
+        "simulate --param lambda=1 --tips 9 --count 2 --seed 1",
+        "simulate --param lambda=1 --events 9 --count 2 --seed 1",
+        "simulate --rates linear-death --param mu=1 --n0 20 --age 1 --seed 1",
+    ],
+)
+def test_what_we_write_reads_back_whole(cli, file, command, form):
+    trees = file(
+        "=x ((A:0,B:0):3,C:3):4;\n=x ((A:1,B:1):2,C:3):1;\nbad ((A:1,B:2):2,C:3):1;", "t.nwk"
+    )
+    words = [trees if word == "TREES" else word for word in command.split()]
+    written = cli(*words, "--json").json["trees"]
+    again = cli("times", file(cli(*words, form).out), "--json").json["trees"]
+    for before, after in zip(written, again, strict=True):
+        assert (before["name"], "error" in before) == (after["name"], "error" in after)
+        if "error" not in before:
+            assert after["branching_times"] == pytest.approx(before["branching_times"])
+            for key, values in before["waits"].items():
+                assert after["waits"][key] == pytest.approx(values)
+
+
+def test_simulated_waits_are_never_read_as_ages(cli, file):
+    words = "simulate --rates linear-death --param mu=1 --n0 20 --age 1 --seed 1".split()  # noqa: SIM905
+    written = cli(*words, "--json").tree["waits"]
+    for options in ({}, {"input": "waits", "n0": 20}):
+        waits = load(file(cli(*words).out), **options)
+        assert (waits.durations.tolist(), waits.censored) == (
+            written["durations"],
+            written["censored"],
+        )
+        assert waits.n0 == options.get("n0")
+    with pytest.raises(PhylofyError, match="holds no times"):
+        load(file(cli("fit", "example:yule", "--json").out))

@@ -1,0 +1,115 @@
+"""Cutting each tree into the clades that a table lists."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from phylofy.data.times import MIN_TIPS
+from phylofy.data.tree import Tree, depths, first_nodes, tip_nodes
+from phylofy.errors import PhylofyError, attempt, counted, listing
+from phylofy.read.editing import content_of, edited
+from phylofy.read.entries import Entry
+from phylofy.read.options import Reading
+from phylofy.read.side_tables import read_clades
+
+# However young a clade, tips that differ by more than this share of its age are not rounding.
+_MOST_TOLERANCE = 0.05
+
+
+def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entry]:
+    """An entry for each clade of the first tree, then of the second: a posterior is never held."""
+    clades, numbers = read_clades(options.clades), count(1)
+    for entry in entries:
+        whole = attempt(_Whole, entry, options)
+        for position, (clade, tips) in enumerate(clades.items()):
+            part = entry.changed(
+                name=clade if entry.alone else f"{clade}_{entry.name}",
+                clade=f"{entry.clade}/{clade}" if entry.clade and not entry.alone else clade,
+                number=next(numbers),
+                alone=False,
+                stated_ages=(),
+            )
+            if isinstance(whole, PhylofyError):
+                if entry.alone:
+                    raise whole if entry.place in str(whole) else _at(entry, whole)
+                yield part.changed(content=whole)
+            else:
+                notes = whole.notes + (() if position else whole.unlisted(clades))
+                yield whole.cut(part.changed(notes=notes), tips)
+
+
+def _at(entry: Entry, error: PhylofyError) -> PhylofyError:
+    return PhylofyError(f"{entry.place}: {error}")
+
+
+def _key(name: str) -> str:
+    return name.strip().replace("_", " ")
+
+
+class _Whole:
+    """The large tree. It is pruned before it is cut, since only it shows where the present is."""
+
+    def __init__(self, entry: Entry, options: Reading) -> None:
+        given = content_of(entry, options)
+        if not isinstance(given, Tree):
+            raise PhylofyError(
+                "these are times with no tips. Leave out --clades, or give the tree."
+            )
+        self.tree, self.notes = edited(given, options, entry)
+        self.given = set(map(_key, given.labels))
+        self.rest = replace(options, drop=(), clade=(), prune_extinct=False, clades=None)
+        self.tips, self.first = tip_nodes(self.tree), first_nodes(self.tree)
+        with np.errstate(all="ignore"):
+            self.depth = depths(self.tree)
+        self.height = float(self.depth.max())
+        self.positions: dict[str, list[int]] = {}
+        for position, label in enumerate(self.tree.labels):
+            self.positions.setdefault(_key(label), []).append(position)
+
+    def unlisted(self, clades: dict[str, list[str]]) -> tuple[str, ...]:
+        listed = {_key(tip) for tips in clades.values() for tip in tips}
+        others = sorted(label for label in self.tree.labels if _key(label) not in listed)
+        note = f"the table puts {counted(len(others), 'tip')} in no clade: {listing(others)}."
+        return (note,) if others else ()
+
+    def cut(self, entry: Entry, names: list[str]) -> Entry:
+        if absent := [name for name in names if _key(name) not in self.given]:
+            entry = entry.noting(
+                f"the tree lacks {counted(len(absent), 'tip')} of {entry.clade}: {listing(absent)}."
+            )
+        positions = {k for name in names for k in self.positions.get(_key(name), ())}
+        try:
+            root = self._root(positions, entry.clade)
+        except PhylofyError as error:
+            return entry.changed(content=error)
+        nodes = slice(self.first[root], root + 1)
+        parent = np.append(self.tree.parent[nodes][:-1] - nodes.start, -1)
+        labels = self.tree.labels[min(positions) : max(positions) + 1]
+        tree = Tree(parent, self.tree.length[nodes], labels, name=entry.name)
+        return entry.changed(content=tree, reading=self._reading(root))
+
+    def _root(self, positions: set[int], clade: str) -> int:
+        if len(positions) < MIN_TIPS:
+            raise PhylofyError(
+                f"the clade {clade} is too small: the tree has {counted(len(positions), 'tip')} of "
+                f"it, and a fit needs {MIN_TIPS}. Check the names, or join it to its sister."
+            )
+        root, leftmost = int(self.tips[max(positions)]), self.tips[min(positions)]
+        while self.first[root] > leftmost:
+            root = int(self.tree.parent[root])
+        inside = range(*np.searchsorted(self.tips, [self.first[root], root + 1]))
+        if len(inside) > len(positions):
+            others = sorted(self.tree.labels[k] for k in inside if k not in positions)
+            raise PhylofyError(
+                f"the clade {clade} is not monophyletic: its ancestor also leads to "
+                f"{listing(others)}. Mend the table, or remove the strays with --drop."
+            )
+        return root
+
+    def _reading(self, root: int) -> Reading:
+        """Lengths were rounded alike throughout, so the tolerance stays a share of the whole."""
+        age, tolerance = self.height - self.depth[root], self.rest.tolerance
+        widened = min(tolerance * self.height / age, _MOST_TOLERANCE) if age > 0 else 0
+        return replace(self.rest, tolerance=max(tolerance, float(widened)))

@@ -1,0 +1,73 @@
+"""From a list of numbers to branching times or waits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phylofy.data.ties import tie_warnings
+from phylofy.data.times import BranchingTimes, Data, waits_of
+from phylofy.data.waits import WaitingTimes, checked_times
+from phylofy.errors import counted
+from phylofy.read.options import Reading
+from phylofy.values import Array
+
+# A tip's age is a sum of rounded lengths, so it may miss 0 by this share of the crown age.
+_NEAR_ZERO = 1e-4
+
+
+def from_numbers(numbers: Array, name: str, options: Reading) -> Data:
+    if options.input == "ages":
+        ages, notes = _ages_of_splits(numbers)
+        times = BranchingTimes(ages, name=name)
+        if times.ages[-1] == 0:
+            notes += ("an age of 0 counts as a split at the present. Remove it if it is a tip's.",)
+        return with_tie_warnings(times, notes)
+    notes = ()
+    if options.input == "events":
+        events = np.sort(checked_times(numbers, "event time"))
+        if len(events) and events[0] == 0:
+            events, notes = (
+                events[1:],
+                ("the event time 0 is taken as the start, not as an event.",),
+            )
+        numbers = np.diff(events, prepend=0.0)
+    return with_tie_warnings(WaitingTimes(numbers, n0=options.n0, name=name), notes)
+
+
+def with_tie_warnings(data: Data, notes: tuple[str, ...] = ()) -> Data:
+    return replace(data, warnings=notes + tie_warnings(waits_of(data).durations, data.noise))
+
+
+def _ages_of_splits(numbers: Array) -> tuple[Array, tuple[str, ...]]:
+    """Programs also write ages as negative times, or with one for each tip, or from the root."""
+    try:
+        ages = np.asarray(numbers, float) if numbers.dtype.kind in "iufO" else np.empty(0)
+    except (TypeError, ValueError):
+        return numbers, ()  # BranchingTimes says what is wrong with them
+    if ages.ndim != 1 or len(ages) < 2 or not np.isfinite(ages).all():
+        return numbers, ()
+    notes: tuple[str, ...] = ()
+    if all_negative(ages):
+        ages = 0.0 - ages
+        notes += ("every time is negative, so they were read as times before the present.",)
+    if ages.min() == 0 and len(ages) > 5 and tip_ages(ages.max() - ages).any():
+        ages = ages.max() - ages
+        notes += ("the times run from 0 at the root to the tips, so they were turned into ages.",)
+    tips = tip_ages(ages)
+    return ages[~tips], notes + tips_left_out(int(tips.sum()))
+
+
+def all_negative(times: Array) -> bool:
+    return bool(times.min() < 0 and times[~tip_ages(times)].max() <= 0)
+
+
+def tip_ages(ages: Array) -> Array:
+    """Which are the tips: a binary tree has one more of them than splits, and all are at 0."""
+    sizes = np.abs(ages)
+    tips = sizes <= _NEAR_ZERO * sizes.max()
+    one_more = len(ages) > 3 and 2 * np.count_nonzero(tips) == len(ages) + 1
+    return tips & bool(one_more and 100 * sizes[tips].max() < sizes[~tips].min())
+
+
+def tips_left_out(count: int) -> tuple[str, ...]:
+    return (f"{counted(count, 'age')} of 0 were taken as tips and left out.",) if count else ()
