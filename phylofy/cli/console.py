@@ -9,6 +9,7 @@ from typing import Any
 
 from phylofy.display import Record
 from phylofy.errors import PhylofyError
+from phylofy.read.several import input_files
 from phylofy.report import canvas, serial
 from phylofy.report.files import atomic, check_writable, reporting_failure
 from phylofy.report.text import Section, as_text, printable
@@ -20,12 +21,8 @@ def say(label: str, message: str) -> None:
 
 
 def check_outputs(args: Namespace) -> None:
-    source = getattr(args, "source", "")
-    inputs = {
-        os.path.realpath(source[:end])
-        for end in range(1, len(source) + 1)
-        if source[end : end + 1] in ("", ":")
-    }
+    typed = [*getattr(args, "sources", ()), getattr(args, "clades", None)]
+    inputs = set(map(os.path.realpath, input_files(typed if args.output or args.plot else ())))
     for path in (path for path in (args.output, args.plot) if path not in (None, "-")):
         check_writable(path)
         if os.path.realpath(path) in inputs:

@@ -24,7 +24,7 @@ def run(args: Namespace) -> int:
     from phylofy.errors import PhylofyError
     from phylofy.read.contents import datasets
 
-    args.source = args.package or ""
+    args.sources = [args.package]
     console.check_outputs(args)
     rows = [{"source": source, "contents": text} for source, text in datasets(args.package).items()]
     if not rows:

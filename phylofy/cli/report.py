@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
         job.summary,
         job.first_fit(fitting),
         crosscheck_if_possible(job.first_data(), args.first_index),
-        title=Path(args.source).name,
+        title=", ".join(Path(source).name for source in args.sources),
         unit=console.unit(args),
         command=shlex.join(["phylofy", *args.argv, *seed]),
         simulations=args.simulations,
