@@ -1,11 +1,13 @@
 """Handing a tree to R as an ape ``phylo``."""
 
+import sys
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 from phylofy.data.tree import Tree, child_counts, first_nodes
-from phylofy.r.session import call, session
+from phylofy.r.session import call, library_path_kept, session
 
 _BUILD = """function(above, below, lengths, labels, root) {
   tree <- list(edge = cbind(as.integer(above), as.integer(below)), edge.length = lengths,
@@ -19,9 +21,21 @@ _BUILD = """function(above, below, lengths, labels, root) {
 def live_phylo(tree: Tree) -> Any:
     """The ``phylo`` as users of ``rpy2.robjects`` expect it."""
     with session():
-        from rpy2.robjects.vectors import ListVector
+        robjects = _robjects()
+        with robjects.conversion.localconverter(robjects.default_converter):
+            return robjects.ListVector(raw_phylo(tree))
 
-        return ListVector(raw_phylo(tree))
+
+def _robjects() -> Any:
+    """rpy2 gives its conversion rules only to the thread that first imports it."""
+    first = "rpy2.robjects" not in sys.modules
+    with library_path_kept():
+        from rpy2 import robjects
+
+    if first:
+        rules = ContextVar("converter", default=robjects.default_converter)
+        robjects.conversion.converter_ctx = rules
+    return robjects
 
 
 def raw_phylo(tree: Tree) -> Any:

@@ -15,6 +15,13 @@ from phylofy.errors import PhylofyError
 from phylofy.r.doctor import INSTALL_R, package_remedy, r_version, rpy2_remedy
 
 _LOCK = threading.RLock()
+# Our code sees base, stats and utils alone, so a user's own `lm` or `c` is never called.
+_PRIVATE = """local({
+  private <- new.env(parent = baseenv())
+  for (package in c("utils", "stats"))
+    list2env(mget(getNamespaceExports(package), asNamespace(package), inherits = TRUE), private)
+  private
+})"""
 
 
 class RUnavailableError(PhylofyError):
@@ -75,11 +82,24 @@ def session() -> Iterator[Any]:
 
 
 def call(function: str, *arguments: Any) -> Any:
-    """Call an R function given as source. Users' values go as arguments, never in the source."""
+    """Call an R function given as source. Users' values go as arguments, never in the source.
+
+    The source can name what is in base, stats and utils; anything else needs ``package::``.
+    """
     with session() as r:
-        # R would otherwise save its warnings up, and print them when it exits.
-        quiet = r.evalr(f"function(...) suppressWarnings(({function})(...))")
-        return quiet(*(_to_r(r, argument) for argument in arguments))
+        return _compiled(function)(*(_to_r(r, argument) for argument in arguments))
+
+
+@cache
+def _compiled(function: str) -> Any:
+    # R would otherwise save its warnings up, and print them when it exits.
+    quiet = f"function(...) suppressWarnings(({function})(...))"
+    return _interface().evalr(quiet, envir=_private_environment())
+
+
+@cache
+def _private_environment() -> Any:
+    return _interface().evalr(_PRIVATE, envir=_interface().baseenv)
 
 
 def numbers(function: str, *arguments: Any) -> list[float]:
