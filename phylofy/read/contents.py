@@ -54,16 +54,14 @@ def _members(package: str, stack: ExitStack) -> dict[str, Member] | None:
 
         found = {name: serialised_dataset(package, name) for name in dataset_names(package)}
         return {name: partial(io.BytesIO, content) for name, content in found.items()}
-    if (path := _path(package)).is_dir():
-        return packages.folder_datasets(path) or files.named(data_files(archives.in_folder(path)))
+    if packages.is_package_folder(path := _path(package)):
+        return packages.folder_datasets(path)
+    if path.is_dir():
+        return files.named(data_files(archives.in_folder(path)))
     members = archives.in_archive(archives.on_disk(path), package, stack)
-    if members is None:
-        return None
-    return (
-        packages.tarball_datasets(members)
-        if packages.is_package(members)
-        else files.named(data_files(members))
-    )
+    if members and packages.is_package(members):
+        return packages.tarball_datasets(members)
+    return members and files.named(data_files(members))
 
 
 def _described(member: Member, source: str, dataset: str | None) -> Iterator[tuple[str, str]]:

@@ -58,7 +58,7 @@ class Opener:
         return inner._collection(members, place, ":", selector)
 
     def folder(self, folder: Path, selector: str | None) -> Source:
-        if any((folder / mark).exists() for mark in ("DESCRIPTION", "Rdata.rdb", "data/Rdata.rdb")):
+        if packages.is_package_folder(folder):
             return self._dataset(packages.folder_datasets(folder), str(folder), selector)
         return self._collection(archives.in_folder(folder), str(folder), "/", selector)
 

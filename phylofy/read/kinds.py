@@ -63,8 +63,9 @@ def _text_kind(head: bytes) -> str:
         return "xml"
     if re.match(rb'\s*\{\s*"', head):
         return "json"
-    bare = without_comments(head)
-    if _NEXUS.match(bare) or re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+(?:smp)?trees\s*;)", head):
+    if re.search(rb"(?im)^[ \t]*(?:#nexus|begin\s+(?:smp)?trees\s*;)", head):
+        return "nexus"
+    if _NEXUS.match(bare := without_comments(head)):
         return "nexus"
     bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
     if not (tree := _TREE_START.search(bare)):

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from phylofy.read.streams import check_size, decoded
+from phylofy.read.streams import check_size, decoded, drained
 
 # Groups repeat as (?>(?:...)*) because (?:...)*+ matches wrongly before Python 3.11.5.
 # A quote opens only at the start of a word, so Cook's_petrel needs none.
@@ -99,9 +99,9 @@ def statements(chunks: Iterator[bytes], place: str) -> Iterator[Statement]:
         check_size(held, place)
         # Waiting for the text to double keeps the cost linear when one tree spans many chunks.
         if held >= wanted:
-            rest, line = yield from _split(b"".join(parts), line)
+            rest, line = yield from _split(drained(parts), line)
             parts, held, wanted = [rest], len(rest), 2 * len(rest)
-    rest, line = yield from _split(b"".join(parts), line)
+    rest, line = yield from _split(drained(parts), line)
     if rest.strip():
         yield _statement(rest, line, ended=False)
 

@@ -66,7 +66,9 @@ def _scan(sources: Sequence[tuple[TreeText, str]]) -> list[Tree]:
     names_tip = _following(opens | (fields.marks == _COMMA)) & ~opens
     names, roots = fields.joined(names_tip), (parent < 0).nonzero()[0]
     node_runs = pairwise([0, *(roots + 1).tolist()])
-    name_runs = pairwise([0, *(fields.sizes * names_tip).cumsum()[ends[roots]].tolist()])
+    name_runs = pairwise(
+        [0, *(fields.sizes * names_tip).cumsum(dtype=np.int32)[ends[roots]].tolist()]
+    )
     trees = []
     for (a, b), (c, d), words, named in zip(node_runs, name_runs, quoted, sources, strict=True):
         own = parent[a:b] - a
@@ -82,7 +84,7 @@ class _Fields:
         self._text = np.frombuffer(text.translate(_MARKS_TO_COMMAS), np.uint8)
         at = (self._text == _COMMA).nonzero()[0]
         self.marks = np.frombuffer(text, np.uint8)[at]
-        self.sizes = np.diff(at, prepend=-1)
+        self.sizes = np.diff(at.astype(np.int32), prepend=np.int32(-1))
 
     def joined(self, chosen: Array) -> bytes:
         """The chosen fields, with commas between them."""

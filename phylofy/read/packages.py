@@ -44,6 +44,10 @@ def is_package(members: Mapping[str, Member]) -> bool:
     return any(re.fullmatch("(?:[^/]+/)?DESCRIPTION", path) for path in members)
 
 
+def is_package_folder(folder: Path) -> bool:
+    return any((folder / mark).exists() for mark in ("DESCRIPTION", "Rdata.rdb", "data/Rdata.rdb"))
+
+
 def by_name(files: Mapping[str, Member]) -> Datasets:
     ranked = []
     for file in files:

@@ -19,7 +19,9 @@ from phylofy.read.treefiles import newick_entries
 _SAMPLE = re.compile(r"(?:STATE_|gen\.|rep\.)\d+")
 
 
-def r_entries(content: bytes, place: str, selector: str | None, options: Reading) -> list[Item]:
+def object_entries(
+    content: bytes, place: str, selector: str | None, options: Reading
+) -> list[Item]:
     found = r_search.candidates(parse_r_data(content, place, options.encoding))
     matches = r_search.matching(found, selector, options.column, place)
     best = [c for c in matches if c.rank == matches[0].rank]

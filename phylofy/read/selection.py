@@ -7,7 +7,6 @@ from itertools import chain, count, groupby
 from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, counted, suggestion
-from phylofy.read.cutting import cut_into_clades
 from phylofy.read.damage import damage
 from phylofy.read.entries import CutOff, Entry, Failure, Item, Source, no_tree
 from phylofy.read.options import Reading
@@ -20,6 +19,8 @@ def selected_entries(source: Any, options: Reading) -> Iterator[Entry]:
         opened = open_source(source, options, stack)
         entries = _kept(opened, options) if options.tree is None else _picked(opened, options)
         if options.clades is not None:
+            from phylofy.read.cutting import cut_into_clades
+
             entries = cut_into_clades(entries, options)
         first = next(entries, None)
         if first is None:

@@ -20,10 +20,8 @@ from phylofy.read.archives import on_disk
 from phylofy.read.dendropy_trees import from_dendropy
 from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
 from phylofy.read.files import Opener, of_clades
-from phylofy.read.frames import pandas_table
+from phylofy.read.formats import r_entries
 from phylofy.read.options import Reading
-from phylofy.read.r_objects import r_entries
-from phylofy.read.tables import table_entries
 
 EXAMPLES = {
     "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",
@@ -106,7 +104,9 @@ def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[
 
         yield from r_entries(serialised(value), "the R object", None, options)
     elif library == "pandas" and value.ndim == 2:
-        yield from table_entries(pandas_table(value, "the table", options.decimal), options)
+        from phylofy.read.other_formats import frame_entries
+
+        yield from frame_entries(value, options)
     elif not isinstance(value, Iterable):
         raise PhylofyError(
             f"a {type(value).__name__} cannot be loaded. Give a path, Newick text, a list of "

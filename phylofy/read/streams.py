@@ -78,13 +78,21 @@ def text_chunks(handle: IO[bytes], place: str, encoding: str | None) -> Iterator
         # A final \r may be the first half of \r\n.
         end = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
         if end:
-            yield _tidied(b"".join([*parts, chunk[:end]]))
-            parts, held = [], 0
+            parts.append(chunk[:end])
+            held = 0
+            yield _tidied(drained(parts))
         parts.append(chunk[end:])
         held += len(chunk) - end
         check_size(held, place)
-    if last := _tidied(b"".join(parts)).rstrip(b"\x1a"):
+    if last := _tidied(drained(parts)).rstrip(b"\x1a"):
         yield last
+
+
+def drained(parts: list[bytes]) -> bytes:
+    """The parts joined, and the list emptied so that a large tree is not held twice."""
+    whole = b"".join(parts)
+    parts.clear()
+    return whole
 
 
 def _tidied(text: bytes) -> bytes:

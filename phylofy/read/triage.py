@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
 
 from phylofy.errors import PhylofyError
-from phylofy.read import r_search
 from phylofy.read.archives import Member
 from phylofy.read.entries import distinct
 from phylofy.read.kinds import container_kind, sniffed
@@ -50,6 +49,8 @@ def _holding(path: str, member: Member, encoding: str | None) -> str:
         with member() as handle:
             kind = container_kind(handle, path)
             if kind == "r":
+                from phylofy.read import r_search
+
                 found = r_search.candidates(parse_r_data(whole_content(handle, path), path))
                 return "trees" if any(c.rank < r_search.Rank.TIMES for c in found) else "table"
             if kind != "text":
