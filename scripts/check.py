@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, VENV, pip_install, prepare, program
 
-R_PACKAGES = ("ape", "nortest", "phytools", "reticulate")
+R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 REQUIREMENT = "from phylofy.r import doctor as d; print(d.rpy2_requirement(d.r_version()))"
 
