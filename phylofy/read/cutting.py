@@ -13,6 +13,7 @@ from phylofy.read.editing import content_of, edited
 from phylofy.read.entries import Entry
 from phylofy.read.options import Reading
 from phylofy.read.side_tables import read_clades
+from phylofy.read.streams import composed
 
 # However young a clade, tips that differ by more than this share of its age are not rounding.
 _MOST_TOLERANCE = 0.05
@@ -45,7 +46,7 @@ def _at(entry: Entry, error: PhylofyError) -> PhylofyError:
 
 
 def _key(name: str) -> str:
-    return name.strip().replace("_", " ")
+    return composed(name).strip().replace("_", " ")
 
 
 class _Whole:

@@ -92,4 +92,9 @@ def doubts(table: Table, chosen: int) -> tuple[str, ...]:
                 f"into groups ({listing(names)}). Pass --by {table.names[k]} if those are trees or "
                 "clades, or else --by none.",
             )
+        if headings.names_rows(table.titles[k]) and _repeats(cells) and len(runs) == len(cells):
+            return (
+                f"all rows were read as one tree, though the column {table.names[k]!r} starts "
+                "again. If they are several trees, add a column headed tree; or pass --by none.",
+            )
     return ()

@@ -8,16 +8,15 @@ from phylofy.read.dendropy_trees import nexml_trees
 from phylofy.read.entries import Entry
 from phylofy.read.options import Reading
 from phylofy.read.streams import decoded
-from phylofy.read.table_sources import pick
+from phylofy.read.table_sources import sheet
 from phylofy.read.tables import table_entries, text_table_entries
 
 
 def workbook_entries(
     content: bytes, place: str, selector: str | None, options: Reading
 ) -> list[Entry]:
-    sheets = frames.sheets(content, place, options.decimal)
-    name, column = pick(sheets, selector, place, "sheets")
-    return table_entries(sheets[name], replace(options, column=column or options.column))
+    table, column = sheet(content, place, selector, options.decimal)
+    return table_entries(table, replace(options, column=column or options.column))
 
 
 def frame_entries(frame: Any, options: Reading) -> list[Entry]:

@@ -11,6 +11,7 @@ from phylofy.data.waits import WaitingTimes
 from phylofy.errors import DamagedFileError, PhylofyError, attempt
 from phylofy.read.cells import Row
 from phylofy.read.entries import Entry
+from phylofy.read.headings import counts_up
 from phylofy.read.newick import TreeText
 from phylofy.read.numbers import with_tie_warnings
 from phylofy.read.options import Reading
@@ -39,7 +40,14 @@ def json_entries(text: str, file: str, options: Reading) -> list[Entry]:
 def is_own_table(table: Table, options: Reading) -> bool:
     column = {"ages": "age", "waits": "wait"}.get(options.input)
     asked = column and options.column in (None, column) and options.by is None
-    return bool(asked) and {"j", "wait", "censored"} <= set(table.names)
+    if not asked or not {"j", "wait", "censored"} <= set(table.names):
+        return False
+    # Every tree ends with a censored wait, unless the table has been made into something else.
+    return "age" not in table.names or any(_is_censored(table, row) for row in table.rows)
+
+
+def _is_censored(table: Table, row: Row) -> bool:
+    return _cell(table, row, "censored").casefold() in _TRUE
 
 
 def own_table_entries(table: Table, options: Reading) -> list[Entry]:
@@ -73,13 +81,15 @@ def _record(table: Table, rows: list[Row]) -> Record:
         return record
     j, wait = table.find("j"), table.find("wait")
     rows = sorted(rows, key=lambda row: table.value(row, j))
-    running = _cell(table, rows[-1], "censored").casefold() in _TRUE
+    running = _is_censored(table, rows[-1])
     complete = rows[: len(rows) - running]
     ages = None
     if not all(is_missing(_cell(table, row, "age")) for row in rows):
-        stem = is_missing(_cell(table, rows[0], "age"))
+        if not running or not counts_up([row.cell(j) for row in rows]):
+            cause = f"rows of {record.get('name', 'the tree')} are missing. Write the table again."
+            raise table.fault(rows[-1], cause)
+        stem = is_missing(_cell(table, rows[0], "age")) and rows[0].cell(j) != "2"
         ages = [table.value(row, table.find("age")) for row in rows[stem:]]
-        ages += [] if running else [max(ages[-1] - table.value(rows[-1], wait), 0)]
     waits = {
         "durations": [table.value(row, wait) for row in complete],
         "index": [table.value(row, j) for row in complete],

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from phylofy.errors import attempt, listing
+from phylofy.errors import PhylofyError, attempt, listing
 from phylofy.read import r_search
-from phylofy.read.entries import Entry, Item, clade_items, distinct
+from phylofy.read.entries import Entry, Failure, Item, clade_items, distinct
 from phylofy.read.frames import is_r_table, r_table
 from phylofy.read.options import Reading
 from phylofy.read.r_search import Candidate, Rank
@@ -26,16 +26,39 @@ def object_entries(
     matches = r_search.matching(found, selector, options.column, place)
     best = [c for c in matches if c.rank == matches[0].rank]
     left = [c.name for c in matches if c.rank == Rank.COPY and not _is_copy(c, best)]
-    if len(best) == 1:
+    holder, depth = None, 0
+    if len(best) > 1:
+        holder, depth = r_search.shared_list(best, place)
+    elif selector is None and best[0].path and best[0].rank == Rank.TREE:
+        holder, depth = best[0].holders[-1], len(best[0].path) - 1
+    # A name picks its own members, and the rest of their list is then of no concern.
+    whole = selector is None or best[0].path[:depth][-1:] == (selector,)
+    used = {c.path[depth] for c in matches if len(c.path) > depth}
+    members = (
+        zip(r_search.member_names(holder), holder.items, strict=False) if holder and whole else ()
+    )
+    unused = {name: value for name, value in members if name not in used}
+    failed = [name for name, value in unused.items() if _is_failure(value, len(best) > 1)]
+    if holder is None or len(best) + len(failed) == 1:
         items = list(_entries(best[0], place, options))
     else:
-        holder, depth = r_search.shared_list(best, place)
-        items = list(_list_items(best, holder, depth, place, options))
-        used = {c.path[depth] for c in matches}
-        if selector is None or best[0].path[:depth][-1:] == (selector,):
-            left += [name for name in r_search.member_names(holder) if name not in used]
+        items = [*_list_items(best, holder, depth, place, options), *_failures(failed, place)]
+        left += [name for name in unused if name not in failed]
     note = f"these parts of {place} were passed over: {listing(left)}."
     return [item.noting(note) if left and isinstance(item, Entry) else item for item in items]
+
+
+def _is_failure(member: RValue, among_several: bool) -> bool:
+    """What a loop over clades leaves where it failed: an error, a broken tree, NULL or NA."""
+    empty = member.kind == "other" or (member.kind == "strings" and member.items == ["NA"])
+    broken = {"try-error", "error", "phylo"} & set(member.strings("class"))
+    return bool(broken) or (empty and among_several)
+
+
+def _failures(names: Sequence[str], place: str) -> Iterator[Failure]:
+    for name in names:
+        error = PhylofyError(f"{place}: the member {name} holds no tree. Mend or remove it in R.")
+        yield Failure(error, place, clade=name)
 
 
 def _is_copy(copy: Candidate, chosen: Sequence[Candidate]) -> bool:
@@ -76,13 +99,22 @@ def _entries(candidate: Candidate, place: str, options: Reading) -> Iterator[Ite
     title = "$".join(path[:1] if path[1:] == ("phy",) else path)
     place = f"{place}, object {candidate.name}" if path else place
     if candidate.rank < Rank.TIMES:
-        yield from _tree_entries(value, place, title)
+        yield from _tree_entries(_named_by_rows(candidate), place, title)
     elif value.kind == "numbers" and not is_r_table(value):
         yield Entry(value.items, place, title)
     else:
         table = r_table(value, place, options.decimal)
         for entry in table_entries(table, replace(options, column=candidate.column)):
             yield replace(entry, name=entry.name or title)
+
+
+def _named_by_rows(trees: Candidate) -> RValue:
+    """A data frame's column of trees takes its names from the first other column of text."""
+    frame = trees.holders[-1] if trees.holders else None
+    for column in frame.items if frame and is_r_table(frame) else ():
+        if column.kind == "strings" and column is not trees.value:
+            return replace(trees.value, attributes={"names": column} | trees.value.attributes)
+    return trees.value
 
 
 def _tree_entries(value: RValue, place: str, title: str) -> Iterator[Item]:

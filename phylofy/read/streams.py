@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -126,6 +127,11 @@ def _wide_encoding(head: bytes) -> str | None:
     if odd.count(0) > 0.8 * len(odd) and 0 not in even:
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > 0.8 * len(even) and 0 not in odd else None
+
+
+def composed(text: str) -> str:
+    """An accented letter as one character, where macOS may write two."""
+    return unicodedata.normalize("NFC", text)
 
 
 def decoded(text: bytes) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, shorten, suggestion
 from phylofy.read.cells import Row, decimal_mark, number, split_rows
+from phylofy.read.streams import composed
 
 # A cell that is meant as a value, and so cannot be a heading.
 BROKEN_VALUE = re.compile(r"[-+<>~?]?[\d.,]+\S{0,3}|#?n/?a|nan|null|-?inf|#\w+[!?]", re.IGNORECASE)
@@ -92,7 +93,7 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     """The numbered lines that are not blank, remarks or R's prompts."""
     return [
         (line, content)
-        for line, content in enumerate(text.split("\n"), start=1)
+        for line, content in enumerate(composed(text).split("\n"), start=1)
         if content.strip() and not re.match(r"\s*(?:#(?![A-Z/]{3})|> )|>$", content)
     ]
 
@@ -114,7 +115,7 @@ def typed_table(
 def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return "NA" if value != value else repr(float(value)).removesuffix(".0")
-    return "NA" if value is None else str(value).strip()
+    return "NA" if value is None else composed(str(value)).strip()
 
 
 def with_heading(table: Table, known: Collection[str]) -> Table:

@@ -62,13 +62,24 @@ def _file_table(
     if kind == "r":
         return _r_table(whole_content(handle, place), place, selector, decimal)
     if kind == "workbook":
-        tables = frames.sheets(whole_content(handle, place), place, decimal)
-        name, column = pick(tables, selector, place, "sheets")
-        return tables[name], column
+        return sheet(whole_content(handle, place), place, selector, decimal)
     text = joined(text_chunks(handle, place, None), place)
     if kind != "text" or b"\0" in text[:200]:
         raise PhylofyError(f"{place}: it is no table. Give text, a workbook or an R data file.")
     return text_table(decoded(text), place, decimal, has_column=True), selector
+
+
+def sheet(
+    content: bytes, place: str, selector: str | None, decimal: str | None
+) -> tuple[Table, str | None]:
+    """The sheet that is named, or else the one that is more than remarks; and the column."""
+    sheets = frames.sheets(content, place, decimal)
+    if not any((selector or "").startswith(name) for name in sheets):
+        numeric = {name: s for name, s in sheets.items() if s.numeric and len(s.rows) > 1}
+        wide = {name: s for name, s in sheets.items() if len(s.titles) > 1}
+        sheets = numeric or wide or sheets
+    name, column = _pick(sheets, selector, place, "sheets")
+    return sheets[name], column
 
 
 def _r_table(
@@ -77,7 +88,7 @@ def _r_table(
     found = dict(_r_tables(parse_r_data(content, place), ""))
     if not found:
         raise PhylofyError(f"{place}: it holds no data frame or matrix. Save one from R.")
-    name, column = pick(found, selector, place, "tables")
+    name, column = _pick(found, selector, place, "tables")
     return frames.r_table(
         found[name], f"{place}, object {name}" if name else place, decimal
     ), column
@@ -94,7 +105,7 @@ def _r_tables(objects: dict[str, RValue], above: str) -> Iterator[tuple[str, RVa
             yield from _r_tables(value.members, path)
 
 
-def pick(
+def _pick(
     names: Collection[str], selector: str | None, place: str, plural: str
 ) -> tuple[str, str | None]:
     """The name that starts the selector, or else the only name; and the rest of the selector."""

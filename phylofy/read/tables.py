@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from phylofy.data.waits import WaitingTimes
-from phylofy.errors import PhylofyError, attempt, listing, shorten
-from phylofy.read import groups, headings, own_formats
+from phylofy.errors import PhylofyError, attempt, shorten
+from phylofy.read import columns, groups, headings, own_formats
 from phylofy.read.cells import Row, number
 from phylofy.read.entries import Entry
 from phylofy.read.numbers import all_negative, tip_ages, with_tie_warnings
@@ -63,15 +63,19 @@ def table_entries(table: Table, options: Reading) -> list[Entry]:
         return [entry.noting(*notes) for entry in _every_cell(replace(table, rows=filled))]
     keys = groups.group_columns(table, options.by)
     column = (
-        table.find(options.column) if options.column else _times_column(table, keys, options.input)
+        table.find(options.column)
+        if options.column
+        else columns.times_column(table, keys, options.input)
     )
     keys, reading = [k for k in keys if k != column], None
     if options.column is None:
         title = table.titles[column]
+        if options.input == "ages":
+            columns.refuse_lineage_counts(table, column)
         if options.input == "ages" and title and headings.names_times(title, "waits"):
             options = reading = replace(options, input="waits")
             notes += (f"the column {title!r} was read as waits, as its heading says, not as ages.",)
-        notes += _choice_note(table, column, options.input)
+        notes += columns.choice_note(table, column, options.input)
     if not keys:
         notes += groups.doubts(table, column) if options.by is None else ()
         values, more = _times(table, rows, column, options.input)
@@ -132,43 +136,3 @@ def _is_run_of_numbers(table: Table) -> bool:
     one_row = len(widths) == 1 and (widths[0] > 1 or not table.heading)
     starts = number(table.rows[0].cell(0), table.decimal) is not None
     return starts and (one_row or (wrapped and not table.heading))
-
-
-def _times_column(table: Table, keys: list[int], kind: str) -> int:
-    table.check_widths()
-    titles, numeric = table.titles, [k for k in table.numeric if k not in keys]
-    data = [k for k in numeric if not headings.names_rows(titles[k])]
-    named = [k for k, title in enumerate(titles) if headings.names_times(title, kind)]
-    if len(titles) > 1 and not data and not any(table.cells(named[0]) if named else ()):
-        raise PhylofyError(
-            f"{table.place}: the only numbers seem to be row names. Fill in the {kind}, or name "
-            "their column with --column."
-        )
-    # Where the ages are unreadable, the error must be about them; no other column will do.
-    if any(headings.suggests_times(titles[k]) for k in data):
-        named = [k for k in named if k in numeric]
-    uncounted = [k for k in data if k or not headings.counts_up(table.cells(0))]
-    for candidates in (named, numeric, uncounted):
-        if len(candidates) == 1:
-            return candidates[0]
-    choices = [table.names[k] for k in (uncounted if len(uncounted) > 1 else numeric)]
-    raise PhylofyError(
-        f"{table.place}: {len(choices)} columns could be the {kind} ({listing(choices)}). "
-        "Name one with --column."
-    )
-
-
-def _choice_note(table: Table, column: int, kind: str) -> Notes:
-    """R and pandas head a lone vector x, V1 or 0, which says nothing either way."""
-    title = table.titles[column]
-    others = [
-        k for k, name in enumerate(table.titles) if k != column and not headings.names_rows(name)
-    ]
-    unheaded = re.fullmatch(r"x|v1|0|", (title or "").casefold())
-    numbered = others == [0] and headings.counts_up(table.cells(0))
-    if headings.suggests_times(title) or (unheaded and (not others or numbered)):
-        return ()
-    return (
-        f"the column {table.names[column]!r} was taken as the {kind}, though no heading says that "
-        "it holds any. If that is right, name it with --column.",
-    )

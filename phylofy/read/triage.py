@@ -10,7 +10,7 @@ from phylofy.read.archives import Member
 from phylofy.read.entries import distinct
 from phylofy.read.kinds import container_kind, sniffed
 from phylofy.read.r_values import parse_r_data
-from phylofy.read.streams import text_chunks, whole_content
+from phylofy.read.streams import composed, text_chunks, whole_content
 from phylofy.read.treefiles import nexus_entries
 
 _PACKED = re.compile(r"(?:\.tar)?\.(?:gz|bz2|xz)$", re.IGNORECASE)
@@ -84,4 +84,4 @@ def clade_names(paths: Collection[str]) -> list[str]:
 
 
 def stem(path: str) -> str:
-    return PurePosixPath(_PACKED.sub(".x" if ".tar." in path else "", path)).stem
+    return composed(PurePosixPath(_PACKED.sub(".x" if ".tar." in path else "", path)).stem)

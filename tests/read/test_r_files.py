@@ -28,12 +28,17 @@ for (v in c(1, 1.5)) phytools::write.simmap(
     mapped, paste0(v, ".nex"), quiet = TRUE, format = "nexus", version = v);
 levelled <- tree; levelled$tip.label <- factor(tree$tip.label, c("D", "C", "B", "A"));
 saveRDS(levelled, "factor.rds");
+suppressMessages(library(phylobase)); four <- as(tree, "phylo4");
+saveRDS(reorder(four, "postorder"), "phylo4.rds");
+saveRDS(phylo4d(four, data.frame(mass = 1:4, row.names = tree$tip.label)), "4d.rds");
 setwd("..");
+saveRDS(list(x = tree, y = try(stop(), TRUE)), "failed.rds");
+saveRDS(data.frame(clade = c("x", "y"), tree = I(list(tree, other))), "frame.rds");
 saveRDS(data.frame(node = 5:7, age = factor(c("30", "4.5", "20"))), "factor-ages.rds");
 saveRDS(cbind(node = 5:7, age = c(30, 4.5, 20)), "matrix.rds");
 saveRDS(data.frame(tree = rep(1:2, each = 3), age = c(3:1, 6, 4, 2)), "long.rds");
 saveRDS(lapply(list(x = tree, y = other), ape::branching.times), "vectors.rds");
-saveRDS(list(x = list(phy = tree, dat = 1:4), y = list(phy = other, dat = 1:4), z = NULL),
+saveRDS(list(x = list(phy = tree, dat = 1:4), y = list(phy = other, dat = 1:4), z = "text"),
         "nested.rds");
 saveRDS(list(frogs = list(x = tree, y = other), toads = c(other, other)), "deep.rds");
 saveRDS(list(STATE_0 = tree, STATE_10 = tree), "posterior.rds");
@@ -57,7 +62,7 @@ def saved(r, folder):
 
 def test_nothing_beside_a_tree_blocks_it(saved):
     paths = list((saved / "one").iterdir())
-    assert len(paths) == 7
+    assert len(paths) == 9
     for path in paths:
         times = load(path, drop="A")
         assert (times.ages.tolist(), times.warnings) == (pytest.approx([3, 2]), ()), path.name
@@ -86,8 +91,14 @@ def test_lists_are_sets(saved, name, clades, crowns):
     assert [times.ages[0] for times in load_all(source)] == crowns
 
 
+def test_a_data_frame_names_its_trees(saved):
+    assert [times.name for times in load_all(saved / "frame.rds")] == ["x", "y"]
+
+
 def test_a_member_with_no_tree_is_mentioned(saved):
     assert "passed over: z" in next(load_all(saved / "nested.rds")).warnings[0]
+    x, y = selected_entries(saved / "failed.rds", Reading())
+    assert (x.clade, y.clade, "y holds no tree" in str(y.content)) == ("x", "y", True)
     with pytest.raises(PhylofyError, match="several clades: x, y"):
         load(saved / "nested.rds")
 

@@ -47,6 +47,7 @@ def test_layouts(file, text):
         ('"","x"\n"6",\n"7",\n"8",\n', "row names"),
         ("age\nodd\nworse\n3\n2\n1\n", "line 2: 'odd'"),
         ("age\n3\n-2\n1\n", "line 3: '-2' is negative"),
+        ("time,N\n-3,1\n-2,2\n-1,3\n0,4\n", "counts lineages through time"),
         ("9,5\n4,25\n2,0\n", "--decimal"),
         ('age\n"1,200"\n950\n30\n', "decimals or thousands"),
     ],
@@ -145,12 +146,21 @@ def test_workbooks(tmp_path):
     with pandas.ExcelWriter(path) as book:
         pandas.DataFrame({"age": AGES}).to_excel(book, sheet_name="ages", startrow=3, startcol=2)
         pandas.DataFrame({"age": [3, "#N/A", 1]}).to_excel(book, sheet_name="old ages")
-        pandas.DataFrame().to_excel(book, sheet_name="empty")
+        pandas.DataFrame(["From our paper"]).to_excel(
+            book, sheet_name="notes", header=False, index=False
+        )
     assert read(f"{path}:ages") == ([AGES], "")
     with pytest.raises(PhylofyError, match="old ages, row 3"):
         load(f"{path}:old ages")
     with pytest.raises(PhylofyError, match=r"several sheets: ages, old ages\."):
         load(path)
+
+
+def test_rows_that_went_missing_are_noticed(cli, file):
+    lines = cli("times", "example:yule", "--csv").out.splitlines()
+    with pytest.raises(PhylofyError, match=r"rows of .* are missing"):
+        load(file("\n".join(lines[:5] + lines[6:])))
+    assert "starts again" in read(file("node,age\n5,3\n6,2\n7,1\n5,6\n6,4\n7,2.5\n"))[1]
 
 
 @pytest.mark.parametrize("form", ["--csv", "--json"])
