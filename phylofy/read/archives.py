@@ -7,11 +7,12 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
+from zipfile import BadZipFile
 
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.read.kinds import container_kind, open_zip
 from phylofy.read.paths import open_file
-from phylofy.read.streams import reading, whole_content
+from phylofy.read.streams import whole_content
 
 # A file that is opened only while it is read, since a folder may hold thousands.
 Member = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -62,11 +63,10 @@ def _tidy(name: str) -> str:
 
 def _unzipped(archive: Any, info: Any, place: str) -> IO[bytes]:
     try:
-        with reading(f"{place}:{info.filename}"):
-            return archive.open(info)
-    except (RuntimeError, NotImplementedError):
-        raise PhylofyError(
-            f"{place}:{info.filename}: it has a password or a rare kind of compression. "
+        return archive.open(info)
+    except (BadZipFile, OSError, RuntimeError, ValueError):
+        raise DamagedFileError(
+            f"{place}:{info.filename}: it is damaged, or has a password or a rare compression. "
             "Unpack the archive, and give the folder."
         ) from None
 

@@ -89,6 +89,13 @@ class _Whole:
         parent = np.append(self.tree.parent[nodes][:-1] - nodes.start, -1)
         labels = self.tree.labels[min(positions) : max(positions) + 1]
         tree = Tree(parent, self.tree.length[nodes], labels, name=entry.name)
+        if (
+            gap := self.height - float(self.depth[nodes].max())
+        ) > self.rest.tolerance * self.height:
+            entry = entry.noting(
+                f"the clade {entry.clade} ends {gap:.3g} before the tree does, and its own end was "
+                "taken as the present. Leave it out if it is extinct."
+            )
         return entry.changed(content=tree, reading=self._reading(root))
 
     def _root(self, positions: set[int], clade: str) -> int:
@@ -111,6 +118,6 @@ class _Whole:
 
     def _reading(self, root: int) -> Reading:
         """Lengths were rounded alike throughout, so the tolerance stays a share of the whole."""
-        age, tolerance = self.height - self.depth[root], self.rest.tolerance
+        age, tolerance = self.height - float(self.depth[root]), self.rest.tolerance
         widened = min(tolerance * self.height / age, _MOST_TOLERANCE) if age > 0 else 0
-        return replace(self.rest, tolerance=max(tolerance, float(widened)))
+        return replace(self.rest, tolerance=max(tolerance, widened))

@@ -176,6 +176,7 @@ def test_the_whole_tree_sets_the_present_and_the_tolerance():
     extinct = f"({SMALL[:-1]}:1,{OTHER[:-1]}:1);"
     small, other = read(extinct, clades=TABLE, prune_extinct=True)
     assert ("too small" in small[2], other[2]) == (True, [6, 4, 2])
+    assert "small ends 3 before the tree does" in notes(extinct, clades=TABLE)
     rounded = f"({SMALL.replace('A:1', 'A:1.01')[:-1]}:97,{OTHER[:-1]}:94);"
     assert read(rounded, clades=TABLE)[0][2] == pytest.approx([3, 2, 1], abs=0.01)
 
