@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from phylofy.data.tree import Tree, child_counts, first_nodes
+from phylofy.errors import PhylofyError
+from phylofy.r.host import is_hosted
 from phylofy.r.session import call, library_path_kept, session
 
 _BUILD = """function(above, below, lengths, labels, root) {
@@ -20,6 +22,11 @@ _BUILD = """function(above, below, lengths, labels, root) {
 
 def live_phylo(tree: Tree) -> Any:
     """The ``phylo`` as users of ``rpy2.robjects`` expect it."""
+    if is_hosted():
+        raise PhylofyError(
+            "to_phylo is for Python sessions. In R, write "
+            "ape::read.tree(text = phylofy$load_tree(source)$to_newick())."
+        )
     with session():
         robjects = _robjects()
         with robjects.conversion.localconverter(robjects.default_converter):

@@ -1,4 +1,7 @@
-"""The embedded R session. R is single-threaded, so every call holds one lock."""
+"""The embedded R session. R is single-threaded, so every call holds one lock.
+
+Where R is the host, calls go through reticulate instead: rpy2 would crash that session.
+"""
 
 import contextlib
 import io
@@ -12,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError
+from phylofy.r import host
 from phylofy.r.doctor import INSTALL_R, package_remedy, r_version, rpy2_remedy
 
 _LOCK = threading.RLock()
@@ -66,6 +70,9 @@ def _interface() -> Any:
 def session() -> Iterator[Any]:
     """``rpy2.rinterface``, with R's console silenced and R's errors turned into ours."""
     with _LOCK:
+        if host.is_hosted():
+            yield None
+            return
         rinterface = _interface()
         from rpy2.rinterface_lib import callbacks, embedded
 
@@ -78,7 +85,7 @@ def session() -> Iterator[Any]:
             try:
                 yield rinterface
             except embedded.RRuntimeError as error:
-                raise PhylofyError(f"R failed: {' '.join(str(error).split())}") from None
+                raise host.r_failure(error) from None
 
 
 def call(function: str, *arguments: Any) -> Any:
@@ -87,13 +94,16 @@ def call(function: str, *arguments: Any) -> Any:
     The source can name what is in base, stats and utils; anything else needs ``package::``.
     """
     with session() as r:
-        return _compiled(function)(*(_to_r(r, argument) for argument in arguments))
+        given = [_to_r(r, argument) for argument in arguments] if r else arguments
+        return _compiled(function)(*given)
 
 
 @cache
 def _compiled(function: str) -> Any:
     # R would otherwise save its warnings up, and print them when it exits.
     quiet = f"function(...) suppressWarnings(({function})(...))"
+    if host.is_hosted():
+        return host.hosted_function(quiet, _PRIVATE)
     return _interface().evalr(quiet, envir=_private_environment())
 
 
@@ -103,13 +113,17 @@ def _private_environment() -> Any:
 
 
 def numbers(function: str, *arguments: Any) -> list[float]:
-    with session():
-        return [float(value) for value in call(function, *arguments)]
+    return [float(value) for value in _values(function, *arguments)]
 
 
 def strings(function: str, *arguments: Any) -> list[str]:
-    with session():
-        return [str(value) for value in call(function, *arguments)]
+    return [str(value) for value in _values(function, *arguments)]
+
+
+def _values(function: str, *arguments: Any) -> list[Any]:
+    with session() as r:
+        result = call(function, *arguments)
+        return list(result) if r else host.opened(result)
 
 
 def has_package(name: str) -> bool:

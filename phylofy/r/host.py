@@ -1,0 +1,73 @@
+"""Running inside R, through reticulate."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+
+# R's objects cross to Python serialised, since reticulate would drop their classes.
+_SEALED = """function(...) {{
+  given <- lapply(list(...), function(x) if (is.raw(x)) unserialize(x) else x)
+  serialize(do.call({function}, given, quote = TRUE), NULL)
+}}"""
+
+
+def is_hosted() -> bool:
+    """reticulate builds this module into the Python that it starts."""
+    return "rpycall" in sys.builtin_module_names or "rpycall" in sys.modules
+
+
+def evaluate(code: str) -> Any:
+    """Run our own R code in the host's session, out of sight of the user's workspace."""
+    with r_errors():
+        return sys.modules["__main__"].r[f"base::evalq({code}, base::baseenv())"]
+
+
+@contextmanager
+def r_errors() -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        raise r_failure(error) from None
+
+
+def r_failure(error: Exception) -> PhylofyError:
+    return PhylofyError(f"R failed: {' '.join(str(error).split())}")
+
+
+def hosted_function(function: str, environment: str) -> Callable[..., Any]:
+    """An R function from its source. Its results can be passed back to R, or to `opened`."""
+    sealed = evaluate(f"evalq({_SEALED.format(function=function)}, {environment})")
+
+    def called(*arguments: Any) -> Any:
+        with r_errors():
+            return sealed(*map(plain, arguments))
+
+    return called
+
+
+def opened(result: Any) -> list[Any]:
+    return list(evaluate("function(x) as.list(unname(c(unserialize(x))))")(result))
+
+
+def plain(value: Any) -> Any:
+    """Numbers as Python's own, because an array would reach R with a ``dim``."""
+    is_numeric = isinstance(value, np.ndarray | np.number | float | int)
+    return np.asarray(value, dtype=float).tolist() if is_numeric else value
+
+
+def for_host(frame: Any) -> Any:
+    """A DataFrame whose gaps R will see as NA. Outside R it is left as it is.
+
+    reticulate turns a column that holds None into a list, which ``write.csv`` refuses.
+    """
+    if not is_hosted():
+        return frame
+    for name in frame.columns[(frame.dtypes == "object") & frame.isna().any()]:
+        holds_text = frame[name].map(lambda cell: isinstance(cell, str)).any()
+        frame[name] = frame[name].astype("category" if holds_text else float)
+    return frame
