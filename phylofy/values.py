@@ -68,7 +68,7 @@ def named_numbers(name: str, value: Any) -> dict[str, float]:
     if value is None:
         return {}
     try:
-        pairs = dict(value.items() if hasattr(value, "items") else value)
+        pairs = dict(named_items(value))
     except (TypeError, ValueError):
         pairs = {None: value}
     if not all(isinstance(key, str) and key for key in pairs):
@@ -77,6 +77,17 @@ def named_numbers(name: str, value: Any) -> dict[str, float]:
             f"{name} = list(nu = 1), because reticulate drops the names in c(nu = 1)."
         )
     return {key: finite(f"{key} in {name}", _unboxed(number)) for key, number in pairs.items()}
+
+
+def named_items(value: Any) -> list[tuple[Any, Any]]:
+    """The pairs of a mapping or a list of pairs. rpy2 3.6 has a class of its own for a pair."""
+    items = value.items() if hasattr(value, "items") else value
+    return [(item.name, item.value) if hasattr(item, "value") else item for item in items]
+
+
+def as_name(value: Any) -> str:
+    """A name or a position as text. R sends a whole number as a float."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _unboxed(value: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 from phylofy.data.dating import DEFAULT_TOLERANCE
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.values import choice, finite, positive, whole
+from phylofy.values import as_name, choice, finite, positive, whole
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -57,11 +57,12 @@ def checked_reading(**given: Any) -> Reading:
     values = {**vars(Reading()), **given}
     for name in ("drop", "clade"):
         names = values[name]
-        values[name] = (
-            (names,) if isinstance(names, str) else tuple(map(str, () if names is None else names))
-        )
+        names = [names] if isinstance(names, str | int | float) else () if names is None else names
+        values[name] = tuple(map(as_name, names))
     for name in ("column", "by"):
-        values[name] = None if values[name] is None else str(values[name])
+        values[name] = None if values[name] is None else as_name(values[name])
+    if isinstance(values["tree"], float) and values["tree"].is_integer():
+        values["tree"] = int(values["tree"])
     values["thin"] = whole("thin", values["thin"], 1)
     options = Reading(**values)
     positive("scale", options.scale)

@@ -22,7 +22,13 @@ _SAMPLE = re.compile(r"(?:STATE_|gen\.|rep\.)\d+")
 def object_entries(
     content: bytes, place: str, selector: str | None, options: Reading
 ) -> list[Item]:
-    found = r_search.candidates(parse_r_data(content, place, options.encoding))
+    return value_entries(parse_r_data(content, place, options.encoding), place, selector, options)
+
+
+def value_entries(
+    objects: dict[str, RValue], place: str, selector: str | None, options: Reading
+) -> list[Item]:
+    found = r_search.candidates(objects)
     matches = r_search.matching(found, selector, options.column, place)
     best = [c for c in matches if c.rank == matches[0].rank]
     left = [c.name for c in matches if c.rank == Rank.COPY and not _is_copy(c, best)]

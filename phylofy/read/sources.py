@@ -15,7 +15,7 @@ from phylofy.data.times import BranchingTimes
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, suggestion
-from phylofy.read import paths, triage
+from phylofy.read import paths, reticulate, triage
 from phylofy.read.archives import on_disk
 from phylofy.read.dendropy_trees import from_dendropy
 from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
@@ -43,6 +43,8 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
         return _stream(io.BytesIO(source), "the text", "tree", opener)
     if hasattr(source, "read") and paths.library_of(source) != "dendropy":
         return _stream(paths.spooled(source, stack), "the stream", "tree", opener)
+    if reticulate.is_converted(source):
+        return reticulate.converted_source(source, options)
     if isinstance(source, Mapping):
         names = distinct(str(name) or "clade" for name in source)
         members = [attempt(open_source, member, options, stack) for member in source.values()]
