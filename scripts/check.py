@@ -16,6 +16,8 @@ from environment import PYTHON, ROOT, VENV, pip_install, prepare, program
 
 R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
+FOR_RETICULATE = VENV / "for-reticulate"
+RETICULATE_NEEDS = "cat(c('numpy<2', 'pandas<3')[packageVersion('reticulate') < c('1.38', '1.45')])"
 REQUIREMENT = "from phylofy.r import doctor as d; print(d.rpy2_requirement(d.r_version()))"
 
 
@@ -66,6 +68,17 @@ def install_rpy2():
         pip_install(requirement)
 
 
+def install_for_reticulate():
+    """An old reticulate cannot convert a new NumPy's or pandas' objects, so it gets older ones."""
+    if not shutil.which("Rscript") or FOR_RETICULATE.exists():
+        return
+    needs = subprocess.run(["Rscript", "-e", RETICULATE_NEEDS], capture_output=True, text=True)
+    if older := needs.stdout.split():
+        print(f"Installing {' and '.join(older)} for this reticulate alone", flush=True)
+        place = ["--target", FOR_RETICULATE, "--only-binary", ":all:", "--no-warn-conflicts"]
+        pip_install(*place, "--no-compile", *older, "scipy")
+
+
 def steps():
     import tomllib  # new in Python 3.11, which `prepare` has checked for
 
@@ -86,6 +99,7 @@ def main():
     if installing:
         installing.result()
         install_rpy2()
+        install_for_reticulate()
     failed = [name for name, command in steps() if subprocess.run(command, cwd=ROOT).returncode]
     for name, check in faults().items():
         print(f"The R tests did not run. {name}: {check['detail']}. {check['remedy']}")

@@ -1,25 +1,49 @@
 """Calling users' functions, and inverting a monotone one."""
 
+import inspect
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
+from phylofy.r.functions import is_r_function, python_callable, r_argument_names
 from phylofy.values import Array
 
 Bounds = tuple[float, float]
 
 
+def is_function(value: Any) -> bool:
+    return callable(value) or is_r_function(value)
+
+
+def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
+    """The names of a Python or R function's arguments after the first.
+
+    Through reticulate only those without a default can be seen. A built-in has none.
+    """
+    if is_r_function(function):
+        return r_argument_names(function)
+    if isinstance(function, np.ufunc):
+        return ()
+    try:
+        arguments = list(inspect.signature(function).parameters.values())[1:]
+    except ValueError:
+        return ()
+    return tuple(a.name for a in arguments if a.kind in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY))
+
+
 class Elementwise:
     """A user's function applied to an array, whether it was written for arrays or for numbers.
 
-    The first call settles which. Exceptions from the function pass through untouched.
+    The first call settles which. Exceptions from a Python function pass through untouched, and an
+    R function's errors become ours.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self.from_r = is_r_function(function)
         self.takes_arrays: bool | None = None
 
     def __call__(self, values: Array, /, **parameters: float) -> Array:
@@ -33,18 +57,29 @@ class Elementwise:
         return np.broadcast_to(result.astype(float), values.shape)
 
     def _apply(self, values: Array, parameters: dict[str, float]) -> Any:
+        function = partial(
+            python_callable(self.function) if self.from_r else self.function, **parameters
+        )
         if self.takes_arrays is None and len(values) > 1:
             try:
-                result = self.function(values.copy(), **parameters)
+                result = function(values.copy())
+                self.takes_arrays = not self.from_r or _agrees_one_by_one(function, values, result)
             except (TypeError, ValueError):
                 # math.log and `if` refuse arrays. A real fault is raised again just below.
                 self.takes_arrays = False
-            else:
-                self.takes_arrays = True
+            if self.takes_arrays:
                 return result
         if self.takes_arrays:
-            return self.function(values.copy(), **parameters)
-        return [self.function(value, **parameters) for value in values]
+            return function(values.copy())
+        return [function(value) for value in values]
+
+
+def _agrees_one_by_one(function: Callable[..., Any], values: Array, result: Array) -> bool:
+    """R's ``min`` and ``max`` take a vector without complaint, and give one number for it all."""
+    chosen = np.unique(np.linspace(0, len(values) - 1, 7).astype(int))
+    alone = [function(value) for value in values[chosen]]
+    together = np.broadcast_to(result, values.shape)[chosen]
+    return bool(np.allclose(together, alone, rtol=1e-9, atol=0, equal_nan=True))
 
 
 class Monotone:
@@ -93,7 +128,7 @@ class Monotone:
         return (self(right) - self(left)) / (right - left)
 
     def _checked_inverse(self, inverse: Callable[..., Any], value: float) -> float:
-        theta = float(inverse(value))
+        theta = float(Elementwise(inverse)(np.array([value]))[0])
         if not abs(self(theta) - value) <= 1e-6 * max(1, abs(value)):
             raise PhylofyError(
                 f"inverse does not undo m: m(inverse({value:.6g})) is {self(theta):.6g}. "

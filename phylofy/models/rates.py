@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.models.functions import Bounds, Elementwise, Monotone
+from phylofy.models.functions import Bounds, Elementwise, Monotone, is_function
 from phylofy.values import Array, FrozenDict, finite
 
 
@@ -127,7 +127,7 @@ def log_rates(family: Family, j: Array, params: Mapping[str, float]) -> Array:
 
 def _require_callable(**functions: Any) -> None:
     for name, function in functions.items():
-        if not callable(function):
+        if not is_function(function):
             raise PhylofyError(f"{name} is {function!r}. Give a function, such as numpy.log.")
 
 

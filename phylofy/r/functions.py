@@ -1,0 +1,108 @@
+"""Users' R functions, whether they come from rpy2 or, when R is the host, from reticulate."""
+
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+from phylofy.r import session
+from phylofy.r.host import evaluate, is_hosted, plain, r_errors
+
+_APPLY = """function(f, x, names, values) {
+  result <- do.call(f, c(list(x), setNames(as.list(values), names)))
+  if (!is.numeric(result)) stop("your function returned ", class(result)[1], ", not numbers")
+  result
+}"""
+_FORMALS = """function(f)
+  if (is.primitive(f)) character() else setdiff(names(formals(f))[-1], "...")"""
+
+
+def is_r_function(value: Any) -> bool:
+    return _is_from_rpy2(value) or _is_from_reticulate(value) or _is_primitive(value)
+
+
+def _is_from_rpy2(value: Any) -> bool:
+    return any(kind.__name__ == "SexpClosure" for kind in type(value).__mro__)
+
+
+def _is_from_reticulate(value: Any) -> bool:
+    return getattr(value, "__module__", "") == "rpytools.call" or _is_from_py_func(value)
+
+
+def _is_from_py_func(value: Any) -> bool:
+    """``reticulate::py_func`` wraps an R function once more, to show its arguments."""
+    return is_hosted() and getattr(value, "__qualname__", "") == "wrap_fn.<locals>.fn"
+
+
+def _is_primitive(value: Any) -> bool:
+    """Recent versions of reticulate hand over a primitive, such as ``log``, in a sealed capsule."""
+    return is_hosted() and type(value).__name__ == "PyCapsule"
+
+
+def python_callable(function: Any) -> Callable[..., Any]:
+    """The R function, taking NumPy's numbers and giving them back, and raising R's errors as ours.
+
+    It goes round rpy2's conversion rules, so it is the same in any context and any thread.
+    """
+
+    def through_rpy2(values: Any, /, **parameters: float) -> Any:
+        given = np.array(list(parameters.values()), dtype=float)
+        return session.numbers(_APPLY, function, values, tuple(parameters), given)
+
+    def through_reticulate(values: Any, /, **parameters: float) -> Any:
+        with r_errors():
+            if _is_primitive(function):
+                return evaluate("function(f, x) f(x)")(function, plain(values))
+            return function(plain(values), **{k: plain(v) for k, v in parameters.items()})
+
+    through = through_rpy2 if _is_from_rpy2(function) else through_reticulate
+
+    def called(values: Any, /, **parameters: float) -> Any:
+        result = np.asarray(through(values, **parameters))
+        return result.reshape(()) if result.size == 1 else result
+
+    return called
+
+
+def r_argument_names(function: Any) -> tuple[str, ...]:
+    """The names after the first argument."""
+    if _is_from_rpy2(function):
+        return tuple(session.strings(_FORMALS, function))
+    if _is_from_py_func(function):
+        return tuple(inspect.signature(function).parameters)[1:]
+    return _names_asked_for(python_callable(function))
+
+
+def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:
+    """reticulate hides a function's arguments, but R's error quotes each one that is missing.
+
+    An argument may be used only for some values, so a wide range is tried, and both ways round.
+    """
+    names: list[str] = []
+    for value in (1.0, -1e9, 1e9, 0.0):
+        for first in (1.0, 1e-9, 1e9, *np.logspace(-2, 3, 21).tolist()):
+            while name := _missing_name(function, first, dict.fromkeys(names, value)):
+                names.append(name)
+    return tuple(names)
+
+
+def _missing_name(function: Callable[..., Any], first: float, given: dict[str, float]) -> str:
+    try:
+        function(first, **given)
+    except PhylofyError as error:
+        # R's translations keep the plain quotes, which its other messages seldom use.
+        quoted = re.search(r'"([\w.]+)"', str(error))
+        if quoted and quoted[1] not in given and not _is_refused(function, given, quoted[1]):
+            return quoted[1]
+    return ""
+
+
+def _is_refused(function: Callable[..., Any], given: dict[str, float], name: str) -> bool:
+    try:
+        function(1.0, **given, **{name: 1.0})
+    except PhylofyError as error:
+        return f"{name} = 1" in str(error)
+    return False

@@ -1,0 +1,88 @@
+"""Calling phylofy from real R, through real reticulate. One R session runs every case."""
+
+import json
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT
+
+import phylofy
+
+# scripts/check.py puts the NumPy and pandas that an old reticulate needs here.
+OLDER_LIBRARIES = Path(sys.prefix, "for-reticulate")
+
+
+@cache
+def session():
+    env = os.environ | {
+        "RETICULATE_PYTHON": sys.executable,
+        "PYTHONPATH": os.pathsep.join([str(ROOT), str(OLDER_LIBRARIES)]),
+    }
+    script = Path(__file__).with_name("from_r.R")
+    return subprocess.run(["Rscript", script], env=env, capture_output=True, text=True)
+
+
+@pytest.fixture
+def got(r):
+    if session().returncode == 77:
+        pytest.skip(f"{session().stderr.strip()} Run scripts/check.py to set it up.")
+    assert session().returncode == 0, session().stderr
+    return json.loads(session().stdout)
+
+
+def test_a_phylo_has_apes_ages(got):
+    assert got["ages"] == pytest.approx(got["ape_ages"])
+    assert got["from_vector"] == pytest.approx(got["ape_ages"])
+    assert got["from_geiger_list"] == pytest.approx(got["ape_ages"])
+    assert got["dropped"] == pytest.approx(got["ape_dropped"])
+
+
+@pytest.mark.parametrize("kind", ["plain", "named", "compressed", "list"])
+def test_a_multiphylo_gives_a_data_frame_with_apes_rates(got, kind):
+    assert got["sets"][kind]["class"] == "data.frame"
+    assert got["sets"][kind]["rates"] == pytest.approx(got["ape_rates"])
+
+
+def test_names_and_numbers_pick_a_tree(got):
+    assert got["sets"]["named"]["names"] == ["a", "b", "c"]
+    assert got["picked"] == pytest.approx([got["second_crown"]] * 2)
+
+
+def test_what_reticulate_loses_is_named_with_its_remedy(got):
+    assert "list(nu = 1)" in got["bare_vector"]
+    assert "uncompressTipLabel" in got["lost_labels"]
+    assert "unname(trees)" in got["same_names"]
+
+
+def test_r_functions_are_rate_families(got):
+    times = phylofy.BranchingTimes(got["ape_ages"])
+    yule = phylofy.fit(times).params
+    assert got["case1"] == pytest.approx([yule["nu"], yule["lambda"]], rel=1e-5)
+    capped = phylofy.Rates(lambda j, a: a * np.minimum(j, 10), {"a": 1})
+    assert got["capped"] == pytest.approx([phylofy.fit(times, capped).loglik] * 2)
+    assert "R failed" in got["broken"]
+    assert "no such rate" in got["broken"]
+
+
+def test_the_arguments_of_r_functions_are_found(got):
+    assert list(map(sorted, got["arguments"])) == [
+        ["alpha", "lambda"],
+        ["early", "late.rate", "shift"],
+        ["a", "b"],
+        [],
+        [],
+    ]
+
+
+def test_gaps_in_a_table_reach_r_as_na(got):
+    assert got["gaps"] == {"text": [False, True], "none": [True, True], "flag": [False, True]}
+
+
+def test_our_own_calls_to_r_use_the_hosts_session(got):
+    assert (got["bird_orders"], got["agrees"]) == (23, True)
+    assert "install.packages" in got["no_package"]

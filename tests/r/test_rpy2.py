@@ -1,0 +1,103 @@
+"""Live R objects in Python, under each of rpy2's sets of conversion rules."""
+
+import subprocess
+import sys
+from importlib import import_module
+
+import numpy as np
+import pytest
+from support import SMALL
+
+import phylofy
+from phylofy import PhylofyError, load
+from phylofy.models.functions import argument_names
+from phylofy.values import named_numbers
+
+TREES = """local({
+  set.seed(1)
+  ape:::c.phylo(ape::rphylo(30, 1, 0), ape::rphylo(30, 1, 0))
+})"""
+
+
+@pytest.fixture(params=[None, "numpy2ri", "pandas2ri"])
+def run(r, request):
+    """Evaluate R code, with the whole test inside one context."""
+    from rpy2 import robjects
+
+    rules = robjects.default_converter
+    if request.param:
+        rules += import_module(f"rpy2.robjects.{request.param}").converter
+    with robjects.conversion.localconverter(rules):
+        yield robjects.r
+
+
+def test_trees_and_times_load(run):
+    ages = [sorted(run(f"ape::branching.times({TREES}[[{k}]])"), reverse=True) for k in (1, 2)]
+    for code in ("{}[[1]]", "list(phy = {}[[1]], dat = 1:30)", "ape::branching.times({}[[1]])"):
+        assert load(run(code.format(TREES))).ages == pytest.approx(ages[0])
+    for code in ("{}", "ape::.compressTipLabel({})", "setNames({}, c('a', 'b'))"):
+        found = [times.ages for times in phylofy.load_all(run(code.format(TREES)))]
+        assert np.array(found) == pytest.approx(np.array(ages))
+    table = run("data.frame(node = c('a', 'b', 'c'), age = c(3, 2.5, 1))")
+    assert load(table).ages.tolist() == [3, 2.5, 1]
+
+
+def test_a_tree_goes_to_r_and_back(run):
+    phylo = phylofy.to_phylo(SMALL)
+    assert run("ape::Ntip")(phylo)[0] == 4
+    assert load(run("ape::drop.tip")(phylo, "A"), drop=[]).ages.tolist() == [3, 2]
+    assert phylofy.load_tree(run("identity")(phylo)).labels == ("A", "B", "C", "D")
+
+
+def test_r_functions_are_rate_families(run):
+    times = load("example:bursty")
+    yule = phylofy.fit(times).params
+    for inverse in (None, run("exp")):
+        family = phylofy.Case1(run("log"), run("log"), inverse=inverse, parameter="lambda")
+        assert phylofy.fit(times, family).params == pytest.approx(yule, rel=1e-5)
+
+
+@pytest.mark.parametrize("body", ["pmin(j, 10)", "min(j, 10)", "if (j < 10) j else 10"])
+def test_an_r_function_may_be_written_for_vectors_or_for_numbers(r, body):
+    from rpy2 import robjects
+
+    times = load(load("example:bursty").ages[:25])
+    ours = phylofy.Rates(lambda j, a: a * np.minimum(j, 10), {"a": 1})
+    theirs = phylofy.Rates(robjects.r(f"function(j, lambda) lambda * {body}"), {"lambda": 1})
+    assert phylofy.fit(times, theirs).loglik == pytest.approx(phylofy.fit(times, ours).loglik)
+
+
+@pytest.mark.parametrize(("body", "cause"), [("stop('no rate')", "no rate"), ("'1'", "character")])
+def test_a_faulty_r_function_is_reported(run, body, cause):
+    with pytest.raises(PhylofyError, match=cause):
+        phylofy.fit("example:yule", phylofy.Case1(np.log, run(f"function(j) {body}")))
+
+
+def test_argument_names(run):
+    assert argument_names(run("function(t, lambda, a.b = 2, ...) t")) == ("lambda", "a.b")
+    assert argument_names(lambda t, a, *rest, b=2, **more: t) == ("a", "b")
+    for function in (run("log"), run("function(t) 1"), np.log, max):
+        assert argument_names(function) == ()
+
+
+def test_named_numbers(run):
+    assert named_numbers("fixed", run("list(nu = 1, a = 2L)")) == {"nu": 1, "a": 2}
+    for nameless in (run("list(1)"), run("c(1, 2)"), 1.0, [1.0, 2.0], "nu"):
+        with pytest.raises(PhylofyError, match=r"fixed = list\(nu = 1\)"):
+            named_numbers("fixed", nameless)
+    with pytest.raises(PhylofyError, match="nu in fixed"):
+        named_numbers("fixed", {"nu": "1"})
+
+
+def test_whole_numbers_may_be_floats():
+    assert load(SMALL + "((1:1,2:1):4,(3:2,4:2):3);", tree=2.0, drop=1.0).ages.tolist() == [5, 2]
+    assert load("a,b\n3,6\n2,4\n", column=2.0).ages.tolist() == [6, 4]
+
+
+def test_to_phylo_in_a_worker_thread_leaves_rpy2_working(r):
+    code = (
+        "from concurrent.futures import ThreadPoolExecutor; import phylofy\n"
+        f"phylo = ThreadPoolExecutor().submit(phylofy.to_phylo, {SMALL!r}).result()\n"
+        "from rpy2 import robjects; print(robjects.r('ape::Ntip')(phylo)[0])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "4\n"
