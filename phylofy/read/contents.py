@@ -8,18 +8,19 @@ from pathlib import Path
 
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, counted
-from phylofy.read import archives, files, packages, r_search
-from phylofy.read.archives import Member
 from phylofy.read.entries import Entry
-from phylofy.read.formats import file_entries
-from phylofy.read.kinds import container_kind
-from phylofy.read.newick import TreeText
+from phylofy.read.files import archives, opener, packages
+from phylofy.read.files.archives import Member
+from phylofy.read.files.formats import file_entries
+from phylofy.read.files.kinds import container_kind
+from phylofy.read.files.paths import split_path
+from phylofy.read.files.triage import data_files
 from phylofy.read.options import Reading
-from phylofy.read.paths import split_path
-from phylofy.read.r_values import parse_r_data
+from phylofy.read.r_data import r_search
+from phylofy.read.r_data.r_values import parse_r_data
 from phylofy.read.sources import EXAMPLES
 from phylofy.read.streams import whole_content
-from phylofy.read.triage import data_files
+from phylofy.read.trees.newick import TreeText
 
 
 def datasets(package: str | None = None) -> dict[str, str]:
@@ -57,11 +58,11 @@ def _members(package: str, stack: ExitStack) -> dict[str, Member] | None:
     if packages.is_package_folder(path := _path(package)):
         return packages.folder_datasets(path)
     if path.is_dir():
-        return files.named(data_files(archives.in_folder(path)))
+        return opener.named(data_files(archives.in_folder(path)))
     members = archives.in_archive(archives.on_disk(path), package, stack)
     if members and packages.is_package(members):
         return packages.tarball_datasets(members)
-    return members and files.named(data_files(members))
+    return members and opener.named(data_files(members))
 
 
 def _described(member: Member, source: str, dataset: str | None) -> Iterator[tuple[str, str]]:

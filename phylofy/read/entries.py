@@ -8,8 +8,8 @@ from typing import Self
 from phylofy.data.times import Data
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError
-from phylofy.read.newick import TreeText
 from phylofy.read.options import Reading
+from phylofy.read.trees.newick import TreeText
 from phylofy.values import Array
 
 

@@ -7,10 +7,10 @@ from itertools import chain, count, groupby
 from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, counted, suggestion
-from phylofy.read.damage import damage
 from phylofy.read.entries import CutOff, Entry, Failure, Item, Source, no_tree
 from phylofy.read.options import Reading
 from phylofy.read.sources import open_source
+from phylofy.read.trees.damage import damage
 
 
 def selected_entries(source: Any, options: Reading) -> Iterator[Entry]:

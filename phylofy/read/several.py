@@ -4,7 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Sequence
 
-from phylofy.read import archives, paths, triage
+from phylofy.read.files import archives, paths, triage
 
 
 def expanded(texts: Sequence[str]) -> list[str]:

@@ -15,13 +15,13 @@ from phylofy.data.times import BranchingTimes
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, suggestion
-from phylofy.read import paths, reticulate, triage
-from phylofy.read.archives import on_disk
-from phylofy.read.dendropy_trees import from_dendropy
 from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
-from phylofy.read.files import Opener, of_clades
-from phylofy.read.formats import r_entries
+from phylofy.read.files import paths, triage
+from phylofy.read.files.archives import on_disk
+from phylofy.read.files.formats import r_entries
+from phylofy.read.files.opener import Opener, of_clades
 from phylofy.read.options import Reading
+from phylofy.read.trees.dendropy_trees import from_dendropy
 
 EXAMPLES = {
     "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",
@@ -43,6 +43,8 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
         return _stream(io.BytesIO(source), "the text", "tree", opener)
     if hasattr(source, "read") and paths.library_of(source) != "dendropy":
         return _stream(paths.spooled(source, stack), "the stream", "tree", opener)
+    from phylofy.read.r_data import reticulate
+
     if reticulate.is_converted(source):
         return reticulate.converted_source(source, options)
     if isinstance(source, Mapping):
@@ -106,7 +108,7 @@ def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[
 
         yield from r_entries(serialised(value), "the R object", None, options)
     elif library == "pandas" and value.ndim == 2:
-        from phylofy.read.other_formats import frame_entries
+        from phylofy.read.files.other_formats import frame_entries
 
         yield from frame_entries(value, options)
     elif not isinstance(value, Iterable):

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from support import INPUTS, SMALL
 
 from phylofy import PhylofyError, PhylofyWarning, load, load_all, load_tree
-from phylofy.read import newick, streams
+from phylofy.read import streams
+from phylofy.read.trees import newick
 
 BARE = SMALL[:-1]
 comments = st.sampled_from(

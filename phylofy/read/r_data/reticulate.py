@@ -14,9 +14,9 @@ from phylofy.errors import PhylofyError
 from phylofy.r.host import is_hosted
 from phylofy.read.entries import Source
 from phylofy.read.options import Reading
-from phylofy.read.r_objects import value_entries
-from phylofy.read.r_trees import is_tree
-from phylofy.read.r_values import RValue
+from phylofy.read.r_data.r_objects import value_entries
+from phylofy.read.r_data.r_trees import is_tree
+from phylofy.read.r_data.r_values import RValue
 from phylofy.values import named_items
 
 PLACE = "the R object"

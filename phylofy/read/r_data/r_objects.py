@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from phylofy.errors import PhylofyError, attempt, listing
-from phylofy.read import r_search
 from phylofy.read.entries import Entry, Failure, Item, clade_items, distinct
-from phylofy.read.frames import is_r_table, r_table
 from phylofy.read.options import Reading
-from phylofy.read.r_search import Candidate, Rank
-from phylofy.read.r_trees import tree_from
-from phylofy.read.r_values import RValue, parse_r_data
-from phylofy.read.tables import table_entries
-from phylofy.read.treefiles import newick_entries
+from phylofy.read.r_data import r_search
+from phylofy.read.r_data.r_search import Candidate, Rank
+from phylofy.read.r_data.r_trees import tree_from
+from phylofy.read.r_data.r_values import RValue, parse_r_data
+from phylofy.read.tables.frames import is_r_table, r_table
+from phylofy.read.tables.time_lists import table_entries
+from phylofy.read.trees.treefiles import newick_entries
 
 # lapply() turns a posterior into a plain list, with the names that BEAST or MrBayes gave.
 _SAMPLE = re.compile(r"(?:STATE_|gen\.|rep\.)\d+")

@@ -4,8 +4,8 @@ import math
 import re
 
 from phylofy.errors import DamagedFileError, shorten
-from phylofy.read.lexing import MAPPED_BRANCH, Statement, mapped_times, spans
 from phylofy.read.streams import decoded
+from phylofy.read.trees.lexing import MAPPED_BRANCH, Statement, mapped_times, spans
 
 _FIELD = re.compile(rb"([^(),:]*)([(),:]|\Z)")
 _ANOTHER_TREE = re.compile(rb";[ \t]*\n\s*\S|[)\d][ \t]*\n\s*(?:\(|u?tree\s)", re.IGNORECASE)

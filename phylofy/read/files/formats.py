@@ -8,11 +8,11 @@ from typing import IO
 
 from phylofy.errors import PhylofyError
 from phylofy.read.entries import Item
-from phylofy.read.kinds import container_kind, sniffed
+from phylofy.read.files.kinds import container_kind, sniffed
 from phylofy.read.options import Reading
 from phylofy.read.streams import joined, text_chunks, whole_content
-from phylofy.read.traces import trace_entries
-from phylofy.read.treefiles import newick_entries, nexus_entries
+from phylofy.read.trees.traces import trace_entries
+from phylofy.read.trees.treefiles import newick_entries, nexus_entries
 
 
 def file_entries(
@@ -22,7 +22,7 @@ def file_entries(
     if kind == "r":
         return r_entries(whole_content(handle, place), place, selector, options)
     if kind == "workbook":
-        from phylofy.read.other_formats import workbook_entries
+        from phylofy.read.files.other_formats import workbook_entries
 
         return workbook_entries(whole_content(handle, place), place, selector, options)
     if kind != "text":
@@ -43,12 +43,12 @@ def _text_entries(handle: IO[bytes], file: str, options: Reading) -> Iterable[It
         return newick_entries(chunks, file)
     if kind == "trace":
         return trace_entries(chunks, file, options.column)
-    from phylofy.read.other_formats import text_entries
+    from phylofy.read.files.other_formats import text_entries
 
     return text_entries(kind, joined(chunks, file), file, options)
 
 
 def r_entries(content: bytes, place: str, selector: str | None, options: Reading) -> list[Item]:
-    from phylofy.read.r_objects import object_entries
+    from phylofy.read.r_data.r_objects import object_entries
 
     return object_entries(content, place, selector, options)

@@ -10,8 +10,8 @@ from typing import IO, Any
 from zipfile import BadZipFile
 
 from phylofy.errors import DamagedFileError, PhylofyError
-from phylofy.read.kinds import container_kind, open_zip
-from phylofy.read.paths import open_file
+from phylofy.read.files.kinds import container_kind, open_zip
+from phylofy.read.files.paths import open_file
 from phylofy.read.streams import whole_content
 
 # A file that is opened only while it is read, since a folder may hold thousands.

@@ -7,9 +7,9 @@ from itertools import chain
 from typing import IO
 
 from phylofy.errors import DamagedFileError, PhylofyError
-from phylofy.read.lexing import without_comments
-from phylofy.read.r_values import OBJECT_MAGIC, WORKSPACE_MAGIC
+from phylofy.read.r_data.r_values import OBJECT_MAGIC, WORKSPACE_MAGIC
 from phylofy.read.streams import reading, unpacked
+from phylofy.read.trees.lexing import without_comments
 
 _NEXUS = re.compile(rb"\s*(?:#nexus|begin\s+\w+\s*;|u?tree\s+[^\s(=]+\s*=)", re.IGNORECASE)
 _TREE_START = re.compile(

@@ -6,8 +6,8 @@ import numpy as np
 
 from phylofy.data.tree import Tree
 from phylofy.errors import DamagedFileError, shorten
-from phylofy.read.newick import TreeText, finished_tree
 from phylofy.read.streams import decoded
+from phylofy.read.trees.newick import TreeText, finished_tree
 
 
 def from_dendropy(tree: Any) -> Tree:

@@ -11,9 +11,9 @@ import orjson
 
 from phylofy.data.tree import MAX_TIPS, Tree
 from phylofy.errors import PhylofyError
-from phylofy.read.damage import locate_damage
-from phylofy.read.lexing import MAPPED_BRANCH, mapped_times, spans, unquoted
 from phylofy.read.streams import decoded
+from phylofy.read.trees.damage import locate_damage
+from phylofy.read.trees.lexing import MAPPED_BRANCH, mapped_times, spans, unquoted
 from phylofy.values import Array
 
 _MARKS = b"(),:\0"

@@ -3,9 +3,9 @@
 import re
 
 from phylofy.errors import PhylofyError, listing
-from phylofy.read import headings
-from phylofy.read.cells import number
-from phylofy.read.table import Table
+from phylofy.read.tables import headings
+from phylofy.read.tables.cells import number
+from phylofy.read.tables.table import Table
 
 
 def times_column(table: Table, keys: list[int], kind: str) -> int:

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from phylofy.errors import counted, listing
-from phylofy.read.cells import Row, number
 from phylofy.read.numbers import tips_left_out
-from phylofy.read.table import DASHES, Table, is_missing
+from phylofy.read.tables.cells import Row, number
+from phylofy.read.tables.table import DASHES, Table, is_missing
 
 _TOTAL = re.compile(
     r"(?:.*\s)?(?:sub-?)?totals?|totale|sum|summe|somme|suma|soma|gesamt|\u03c3"

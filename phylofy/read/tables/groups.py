@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from phylofy.errors import listing
-from phylofy.read import headings
-from phylofy.read.cells import Row, number
-from phylofy.read.table import Table, is_missing
+from phylofy.read.tables import headings
+from phylofy.read.tables.cells import Row, number
+from phylofy.read.tables.table import Table, is_missing
 
 _TREE_WORDS = {"tree", "sample", "replicate", "rep", "iteration", "iter", "state", "generation"}
 _TREE_WORDS |= {"gen", "draw", "run", "chain", "sim", "simulation", "phylogeny", "phylo", "phy"}

@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
 
 from phylofy.errors import PhylofyError
-from phylofy.read.archives import Member
 from phylofy.read.entries import distinct
-from phylofy.read.kinds import container_kind, sniffed
-from phylofy.read.r_values import parse_r_data
+from phylofy.read.files.archives import Member
+from phylofy.read.files.kinds import container_kind, sniffed
+from phylofy.read.r_data.r_values import parse_r_data
 from phylofy.read.streams import composed, text_chunks, whole_content
-from phylofy.read.treefiles import nexus_entries
+from phylofy.read.trees.treefiles import nexus_entries
 
 _PACKED = re.compile(r"(?:\.tar)?\.(?:gz|bz2|xz)$", re.IGNORECASE)
 _NO_DATA = re.compile(
@@ -49,7 +49,7 @@ def _holding(path: str, member: Member, encoding: str | None) -> str:
         with member() as handle:
             kind = container_kind(handle, path)
             if kind == "r":
-                from phylofy.read import r_search
+                from phylofy.read.r_data import r_search
 
                 found = r_search.candidates(parse_r_data(whole_content(handle, path), path))
                 return "trees" if any(c.rank < r_search.Rank.TIMES for c in found) else "table"

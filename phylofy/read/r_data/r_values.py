@@ -43,7 +43,7 @@ def parse_r_data(content: bytes, place: str, encoding: str | None = None) -> dic
 
     ``encoding`` overrules the one that the file declares for its unmarked text.
     """
-    from phylofy.read.r_parser import parse
+    from phylofy.read.r_data.r_parser import parse
 
     workspace = content.startswith(WORKSPACE_MAGIC)
     try:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from phylofy.errors import PhylofyError, listing, suggestion
-from phylofy.read.archives import Member, on_disk
+from phylofy.read.files.archives import Member, on_disk
 
 # Where one dataset has several files, the earliest kind here is read.
 _KINDS = (

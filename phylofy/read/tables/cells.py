@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from phylofy.errors import PhylofyError
-from phylofy.read.damage import damage
+from phylofy.read.trees.damage import damage
 
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?", re.ASCII)

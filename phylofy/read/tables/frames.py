@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import DamagedFileError, PhylofyError, shorten
-from phylofy.read.r_values import RValue
-from phylofy.read.table import Table, cell_text, typed_table
+from phylofy.read.r_data.r_values import RValue
+from phylofy.read.tables.table import Table, cell_text, typed_table
 
 
 def sheets(content: bytes, place: str, decimal: str | None) -> dict[str, Table]:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from phylofy.errors import PhylofyError, listing, suggestion
-from phylofy.read.damage import damage
 from phylofy.read.entries import CutOff, Entry
-from phylofy.read.lexing import Statement, unquoted
-from phylofy.read.treefiles import tree_entry
+from phylofy.read.trees.damage import damage
+from phylofy.read.trees.lexing import Statement, unquoted
+from phylofy.read.trees.treefiles import tree_entry
 
 _TREE_CELL = re.compile(rb'\s*"?\s*(?:\[[^\]]*\]\s*)*\(')
 _QUOTED_CELL = rb'(?:^|%s)("(?>(?:[^"]++|"")*)"|[^%s]*)'

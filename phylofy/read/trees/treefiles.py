@@ -4,12 +4,19 @@ import re
 from collections.abc import Iterator, Mapping
 
 from phylofy.errors import DamagedFileError, shorten
-from phylofy.read.annotations import stated_ages
-from phylofy.read.damage import damage, is_cut_off, locate_damage
 from phylofy.read.entries import CutOff, Entry
-from phylofy.read.lexing import Statement, find_mark, statements, unquoted, without_comments, words
-from phylofy.read.newick import TreeText
 from phylofy.read.streams import decoded
+from phylofy.read.trees.annotations import stated_ages
+from phylofy.read.trees.damage import damage, is_cut_off, locate_damage
+from phylofy.read.trees.lexing import (
+    Statement,
+    find_mark,
+    statements,
+    unquoted,
+    without_comments,
+    words,
+)
+from phylofy.read.trees.newick import TreeText
 
 _REMARK = re.compile(rb"\A(?:\s*(?:#|//)[^\n]*)+")
 _CLOCK_RATE = re.compile(rb"[&,\s]clockrate\s*=\s*([^\s,\]]*)", re.IGNORECASE)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from phylofy.errors import PhylofyError, attempt, counted, listing
-from phylofy.read import archives, packages, triage
-from phylofy.read.archives import Member
 from phylofy.read.entries import Failure, Item, Source, clade_items
-from phylofy.read.formats import file_entries
+from phylofy.read.files import archives, packages, triage
+from phylofy.read.files.archives import Member
+from phylofy.read.files.formats import file_entries
 from phylofy.read.options import Reading
 
 _MAX_NESTING = 3

@@ -7,13 +7,13 @@ import numpy as np
 
 from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, shorten
-from phylofy.read import columns, groups, headings, own_formats
-from phylofy.read.cells import Row, number
 from phylofy.read.entries import Entry
 from phylofy.read.numbers import all_negative, tip_ages, with_tie_warnings
 from phylofy.read.options import Reading
-from phylofy.read.rows import Notes, without_bare_total, without_summaries, without_tips
-from phylofy.read.table import BROKEN_VALUE, Table, content_lines, text_table, with_heading
+from phylofy.read.tables import columns, groups, headings, own_formats
+from phylofy.read.tables.cells import Row, number
+from phylofy.read.tables.rows import Notes, without_bare_total, without_summaries, without_tips
+from phylofy.read.tables.table import BROKEN_VALUE, Table, content_lines, text_table, with_heading
 from phylofy.values import Array
 
 _CONSOLE_INDEX = re.compile(r"\s*\[\d+\]")

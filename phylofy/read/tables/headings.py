@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from phylofy.read.table import Table
+from phylofy.read.tables.table import Table
 
 ROW_NAMES = {"", "id", "index", "j", "n", "no", "node", "nr", "row", "unnamed: 0"}
 TIMES = {

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, shorten, suggestion
-from phylofy.read.cells import Row, decimal_mark, number, split_rows
 from phylofy.read.streams import composed
+from phylofy.read.tables.cells import Row, decimal_mark, number, split_rows
 
 # A cell that is meant as a value, and so cannot be a heading.
 BROKEN_VALUE = re.compile(r"[-+<>~?]?[\d.,]+\S{0,3}|#?n/?a|nan|null|-?inf|#\w+[!?]", re.IGNORECASE)

@@ -9,11 +9,12 @@ from typing import IO, Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, listing
-from phylofy.read import frames, paths
-from phylofy.read.kinds import container_kind
-from phylofy.read.r_values import RValue, parse_r_data
+from phylofy.read.files import paths
+from phylofy.read.files.kinds import container_kind
+from phylofy.read.r_data.r_values import RValue, parse_r_data
 from phylofy.read.streams import decoded, joined, text_chunks, whole_content
-from phylofy.read.table import Table, text_table, typed_table
+from phylofy.read.tables import frames
+from phylofy.read.tables.table import Table, text_table, typed_table
 
 
 def open_table(source: Any, place: str, decimal: str | None = None) -> tuple[Table, str | None]:

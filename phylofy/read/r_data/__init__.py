@@ -1,0 +1,1 @@
+"""The trees and times in R's objects, read without R."""

@@ -1,0 +1,1 @@
+"""Tables of times, from text, workbooks and data frames."""

@@ -1,0 +1,1 @@
+"""Newick, Nexus, XML and DendroPy trees."""
