@@ -8,10 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from phylofy.display import Record
-from phylofy.errors import PhylofyError
 from phylofy.read.several import input_files
 from phylofy.report import canvas, serial
-from phylofy.report.files import atomic, check_writable, reporting_failure
+from phylofy.report.files import atomic, check_destinations, reporting_failure
 from phylofy.report.text import Section, as_text, printable
 from phylofy.version import __version__
 
@@ -21,18 +20,20 @@ def say(label: str, message: str) -> None:
 
 
 def check_outputs(args: Namespace) -> None:
-    typed = [*getattr(args, "sources", ()), getattr(args, "clades", None)]
-    inputs = set(map(os.path.realpath, input_files(typed if args.output or args.plot else ())))
-    for path in (path for path in (args.output, args.plot) if path not in (None, "-")):
-        check_writable(path)
-        if os.path.realpath(path) in inputs:
-            raise PhylofyError(
-                f"{path}: writing there would destroy the input or the other output. Choose "
-                "another name."
-            )
-        inputs.add(os.path.realpath(path))
+    outputs = [path for path in (args.output, args.plot) if path not in (None, "-")]
+    if outputs:
+        typed = _typed_inputs(args)
+        check_destinations(outputs, input_files(typed), reads_stdin="-" in typed)
     if args.plot is not None:
         canvas.format_of(args.plot)
+
+
+def _typed_inputs(args: Namespace) -> list[str]:
+    """Every argument that may name a file to read."""
+    given = vars(args)
+    covariates = [text.partition("=")[2] for text in given.get("covariate") or ()]
+    tables = [str(given[name]) for name in ("species", "clades") if given.get(name)]
+    return [*given.get("sources", ()), *covariates, *tables]
 
 
 def output_format(args: Namespace) -> str:

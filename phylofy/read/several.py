@@ -36,9 +36,11 @@ def _as_path(text: str) -> str:
 def input_files(texts: Iterable[str | None]) -> list[str]:
     """The files that these sources or tables read, which no output may replace."""
     files = []
-    for path, _ in filter(None, (paths.split_path(text) for text in texts if text)):
+    for path, selector in filter(None, (paths.split_path(text) for text in texts if text)):
         files.append(str(path))
         if path.is_dir():
             inside = triage.data_files(archives.in_folder(path))
-            files += [str(path / name) for name in triage.chosen(inside, None)]
+            any_of_them = selector or (path / "DESCRIPTION").exists()
+            read = inside if any_of_them else triage.chosen(inside, None)
+            files += [str(path / name) for name in read]
     return files
