@@ -1,6 +1,7 @@
 """Set everything up, R included where it can, then lint, type-check and test.
 
     python3 scripts/check.py [--no-r] [pytest arguments]
+    py scripts\\check.py                                      (on Windows)
 
 With CI set in the environment, a missing R is a failure.
 """
@@ -12,13 +13,14 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from environment import PYTHON, ROOT, VENV, pip_install, prepare, program
+from environment import PYTHON, ROOT, VENV, WINDOWS, pip_install, prepare, program
 
 R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 FOR_RETICULATE = VENV / "for-reticulate"
-RETICULATE_NEEDS = "cat(c('numpy<2', 'pandas<3')[packageVersion('reticulate') < c('1.38', '1.45')])"
-REQUIREMENT = "from phylofy.r import doctor as d; print(d.rpy2_requirement(d.r_version()))"
+RETICULATE_NEEDS = (
+    "cat(c('numpy<2', 'pandas<3')[packageVersion('reticulate') < c('1.38', '1.45')])\n"
+)
 
 
 def faults():
@@ -60,10 +62,22 @@ def install_r():
     )
 
 
+def put_r_on_the_path():
+    """The tests run Rscript, which R's installer for Windows leaves off the path."""
+    folder = os.path.dirname(asked_of_doctor("r_program('Rscript')"))
+    if folder and not shutil.which("Rscript"):
+        os.environ["PATH"] += os.pathsep + folder
+
+
+def asked_of_doctor(call):
+    code = f"from phylofy.r.doctor import *; print({call})"
+    return subprocess.check_output([PYTHON, "-c", code], text=True, cwd=ROOT).strip()
+
+
 def install_rpy2():
     missing = faults()
     if "rpy2" in missing and "R" not in missing:
-        requirement = subprocess.check_output([PYTHON, "-c", REQUIREMENT], text=True).strip()
+        requirement = asked_of_doctor("rpy2_requirement(r_version())")
         print(f"Installing {requirement}, which matches this R", flush=True)
         pip_install(requirement)
 
@@ -72,7 +86,7 @@ def install_for_reticulate():
     """An old reticulate cannot convert a new NumPy's or pandas' objects, so it gets older ones."""
     if not shutil.which("Rscript") or FOR_RETICULATE.exists():
         return
-    needs = subprocess.run(["Rscript", "-e", RETICULATE_NEEDS], capture_output=True, text=True)
+    needs = subprocess.run(["Rscript", "-"], input=RETICULATE_NEEDS, capture_output=True, text=True)
     if older := needs.stdout.split():
         print(f"Installing {' and '.join(older)} for this reticulate alone", flush=True)
         place = ["--target", FOR_RETICULATE, "--only-binary", ":all:", "--no-warn-conflicts"]
@@ -98,8 +112,11 @@ def main():
         prepare("test")
     if installing:
         installing.result()
+        put_r_on_the_path()
         install_rpy2()
         install_for_reticulate()
+    if WINDOWS:
+        os.environ["PYTHONUTF8"] = "1"  # the tests read the manual and the fixtures as text
     failed = [name for name, command in steps() if subprocess.run(command, cwd=ROOT).returncode]
     for name, check in faults().items():
         print(f"The R tests did not run. {name}: {check['detail']}. {check['remedy']}")

@@ -21,7 +21,7 @@ PYTHON = program("python")
 
 def pip_install(*arguments):
     command = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments]
-    return subprocess.run(command, cwd=ROOT).returncode == 0
+    return subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode == 0
 
 
 def prepare(extra=""):
@@ -32,7 +32,9 @@ def prepare(extra=""):
     stamp = VENV / f"installed-{extra}-{digest[:12]}"
     if stamp.exists():
         return
-    print(f"Installing phylofy and its {extra or 'Python'} dependencies into .venv", flush=True)
+    print(
+        f"Installing phylofy and its {extra or 'Python'} dependencies into .venv", file=sys.stderr
+    )
     if not Path(program("pip")).exists():
         try:
             venv.create(VENV, with_pip=True, symlinks=not WINDOWS)
@@ -41,7 +43,3 @@ def prepare(extra=""):
     if not pip_install("--editable", f".[{extra}]" if extra else "."):
         sys.exit("pip failed; its message is above.")
     stamp.touch()
-
-
-if __name__ == "__main__":
-    prepare()

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from phylofy.cli import arguments
 
-SUMMARY = "check R, rpy2, ape and laser, and give the command that mends each"
+SUMMARY = "check R, rpy2 and the R packages, and give the command that mends each"
 USAGE = "[options]"
 EXAMPLES = ("", "--json")
 

@@ -5,21 +5,22 @@ Every probe runs in a child process, because a mismatched rpy2 can crash its int
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
-from importlib import metadata
+from importlib import import_module, metadata
 
 PACKAGES = ("ape", "nortest", "phytools", "laser")
 INSTALL_R = (
-    "Install R: `sudo apt-get install r-base-dev` on Debian or Ubuntu, `brew install r` on macOS."
+    "Install R: `sudo apt-get install r-base-dev` on Debian or Ubuntu, `brew install r` on macOS, "
+    "or `winget install RProject.R` on Windows. If it is installed, set R_HOME to its folder."
 )
 _VERSIONS = """
 for (name in commandArgs(TRUE))
   if (requireNamespace(name, quietly = TRUE))
-    cat("found", name, format(packageVersion(name)), "\\n")
+    cat('found', name, format(packageVersion(name)), '')
 """
 
 
@@ -37,7 +38,7 @@ def doctor() -> list[Check]:
     if version is None:
         missing = [Check(name, False, "needs R", INSTALL_R) for name in ("rpy2", *PACKAGES)]
         return [Check("R", False, "not found", INSTALL_R), *missing]
-    output = _run([_r_program("Rscript"), "-e", " ".join(_VERSIONS.split()), *PACKAGES]).stdout
+    output = _run([r_program("Rscript"), "-e", " ".join(_VERSIONS.split()), *PACKAGES]).stdout
     found = dict(re.findall(r"found (\S+) (\S+)", output))
     return [
         Check("R", True, ".".join(map(str, version))),
@@ -52,7 +53,7 @@ def doctor() -> list[Check]:
 
 
 def r_version() -> tuple[int, ...] | None:
-    result = _run([_r_program("R"), "--version"])
+    result = _run([r_program("R"), "--version"])
     match = re.search(r"\bR (?:version )?(\d+)\.(\d+)\.(\d+)", result.stdout + result.stderr)
     return tuple(map(int, match.groups())) if match and not result.returncode else None
 
@@ -63,18 +64,20 @@ def rpy2_requirement(version: tuple[int, ...]) -> str:
 
 
 def rpy2_remedy(version: tuple[int, ...]) -> str:
-    command = shlex.join([sys.executable, "-m", "pip", "install", rpy2_requirement(version)])
-    return f"Run `{command}`, which matches this R."
+    """Double quotes are the ones that every system's shell takes."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f'Run `{python} -m pip install "{rpy2_requirement(version)}"`, which matches this R.'
 
 
 def package_remedy(name: str) -> str:
     if name == "laser":
         return (
-            "laser is archived: fetch its source tarball and run `R CMD INSTALL "
-            "laser_2.4-1.tar.gz`. "
+            "laser is archived and needs geiger. Fetch laser_2.4-1.tar.gz from CRAN's archive, and "
+            'in R run `install.packages(c("ape", "geiger"))`, then '
+            '`install.packages("laser_2.4-1.tar.gz", repos = NULL, type = "source")`. '
             "Its data needs no R: give laser_2.4-1.tar.gz:plethodon as the source."
         )
-    return f"Run `Rscript -e 'install.packages(\"{name}\")'`."
+    return f'In R, run `install.packages("{name}")`.'
 
 
 def _rpy2_check(version: tuple[int, ...]) -> Check:
@@ -89,9 +92,37 @@ def _rpy2_check(version: tuple[int, ...]) -> Check:
     return Check("rpy2", False, f"{installed} cannot start R: {cause}", rpy2_remedy(version))
 
 
-def _r_program(name: str) -> str:
-    home = os.environ.get("R_HOME")
-    return os.path.join(home, "bin", name) if home else shutil.which(name) or name
+def r_program(name: str) -> str:
+    """``R`` or ``Rscript``, from the R that rpy2 would start."""
+    home = r_home()
+    return os.path.join(home, "bin", name) if home else name
+
+
+def r_home() -> str | None:
+    """Where rpy2 looks: at R_HOME, then at the R on the path, then in Windows' registry."""
+    if home := os.environ.get("R_HOME"):
+        return home
+    if program := shutil.which("R"):
+        answer = _run([program, "RHOME"])
+        if not answer.returncode and answer.stdout.strip():
+            return answer.stdout.strip().splitlines()[-1]  # a warning may come first
+    return _registered_home()
+
+
+def _registered_home() -> str | None:
+    """R's installer for Windows leaves the path alone. The user's own newest R comes first."""
+    try:
+        registry = import_module("winreg")
+    except ImportError:
+        return None
+    for hive in (registry.HKEY_CURRENT_USER, registry.HKEY_LOCAL_MACHINE):
+        with suppress(OSError), registry.OpenKey(hive, r"Software\R-core\R") as key:
+            versions = [registry.EnumKey(key, k) for k in range(registry.QueryInfoKey(key)[0])]
+            # With no version listed, the empty name opens the key itself.
+            newest = max(versions, key=lambda v: [*map(int, re.findall(r"\d+", v))], default="")
+            with registry.OpenKey(key, newest) as entry:
+                return str(registry.QueryValueEx(entry, "InstallPath")[0])
+    return None
 
 
 def _run(command: list[str]) -> subprocess.CompletedProcess[str]:
