@@ -1,15 +1,40 @@
-"""What every result shares: it prints as a table in a terminal and in a notebook."""
+"""What every result shares: named fields that read as a mapping, JSON, and a way to be shown.
 
+`rendering` is the one seam through which the lower layers reach `phylofy.report`.
+"""
+
+import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from phylofy.values import FrozenDict
 
 Record = dict[str, Any]
 
 
-class Result(ABC):
-    """Rendering lives in `phylofy.report`, which is imported only when a result is shown."""
+def rendering() -> Any:
+    """`phylofy.report.hooks`, which is imported only when a result is shown."""
+    return import_module("phylofy.report.hooks")
 
-    _kind: ClassVar[str]
+
+class Fields(FrozenDict[Any]):
+    """For a frozen dataclass that users also read by key, as in ``test["p_value"]``."""
+
+    def __post_init__(self) -> None:
+        dict.update(self, vars(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), dict(self))
+
+
+def _rebuilt(kind: type[Fields], values: Record) -> Fields:
+    return kind(**values)
+
+
+class Result(ABC):
+    """It prints as a table in a terminal and in a notebook."""
 
     @abstractmethod
     def to_dict(self) -> Record:
@@ -17,25 +42,30 @@ class Result(ABC):
 
     def table(self) -> Any:
         """The result's main table, as a pandas DataFrame."""
-        import pandas
-
-        from phylofy.report.rows import result_rows
-
-        return pandas.DataFrame(result_rows(self._kind, self.to_dict()))
+        return rendering().table(self)
 
     def __repr__(self) -> str:
-        from phylofy.report.sections import result_sections
-        from phylofy.report.text import as_text
-
-        return as_text(result_sections(self._kind, self.to_dict())).rstrip("\n")
+        return rendering().text(self)
 
     def _repr_html_(self) -> str:
-        from phylofy.report.html import as_fragment
-        from phylofy.report.sections import result_sections
-
-        return as_fragment(result_sections(self._kind, self.to_dict()))
+        return rendering().html(self)
 
 
 def number(value: Any) -> float | None:
     """A JSON number: None in place of NaN and the infinities."""
-    return None if value is None or not -float("inf") < value < float("inf") else float(value)
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def plain(value: Any) -> Any:
+    """Typed values as strict JSON ones."""
+    if isinstance(value, float):
+        return number(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return [plain(item) for item in value]

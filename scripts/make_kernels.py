@@ -1,4 +1,4 @@
-"""Compute the Chebyshev coefficients behind ``phylofy.models.kernels`` with mpmath.
+"""Compute the Chebyshev coefficients behind ``phylofy.numerics.kernels`` with mpmath.
 
     python scripts/make_kernels.py
 
@@ -13,7 +13,7 @@ import numpy as np
 
 PIVOT = 8
 NU_TERMS, Z_TERMS = 28, 48
-TARGET = Path(__file__).parents[1] / "phylofy" / "models" / "kernels.npz"
+TARGET = Path(__file__).parents[1] / "phylofy" / "numerics" / "kernels.npz"
 
 
 def talbot_contour(count=64):

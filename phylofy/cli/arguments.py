@@ -1,10 +1,9 @@
-"""The flags that commands share. Nothing slow is imported here, so that --help is quick."""
+"""The flags for sources and outputs. Nothing slow is imported here, so that --help is quick."""
 
 import argparse
 from typing import Any
 
 Parser = argparse.ArgumentParser
-FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse")
 
 
 class _Sources(argparse.Action):
@@ -98,107 +97,6 @@ def _add_table_flags(parser: Parser) -> None:
     )
 
 
-def add_family(parser: Parser, title: str = "rate family") -> None:
-    add = parser.add_argument_group(title).add_argument
-    add(
-        "--rates",
-        metavar="NAME",
-        help="yule, linear-death, sublinear-death, exp-shift, geometric, exp-product, "
-        "power or logistic",
-    )
-    add(
-        "--case",
-        type=int,
-        choices=(1, 2),
-        help="ln rate = m(theta) + q(j) (1), or m(theta) q(j) (2)",
-    )
-    add("--m", metavar="EXPR", help="m as a formula in theta, such as 'log(theta)'")
-    add("--q", metavar="EXPR", help="q as a formula in j, such as 'log(j)'")
-    add("--inverse", metavar="EXPR", help="theta as a formula in m (by default, found numerically)")
-    add(
-        "--rate",
-        metavar="EXPR",
-        help="any rate as a formula in j and named parameters, such as 'a*j^b'",
-    )
-    add("--start", action="append", default=[], metavar="a=1", help="starting values for --rate")
-    add(
-        "--bounds",
-        action="append",
-        default=[],
-        metavar="a=LOW,HIGH",
-        help="limits of a parameter; one may be empty",
-    )
-
-
-def add_fitting(parser: Parser, methods: bool = True) -> None:
-    add_family(parser)
-    add = parser.add_argument_group("fitting").add_argument
-    if methods:
-        add(
-            "--method",
-            choices=("all", "ml", "ls", "residual"),
-            default="all",
-            help="all runs those that apply",
-        )
-        add(
-            "--level",
-            type=float,
-            default=0.95,
-            metavar="X",
-            help="the level of the intervals (0.95)",
-        )
-        add(
-            "--bootstrap",
-            type=int,
-            default=0,
-            metavar="N",
-            help="add bootstrap intervals from N replicates",
-        )
-    else:
-        parser.set_defaults(method="ml", level=0.95, bootstrap=0)
-    add("--fix", action="append", default=[], metavar="nu=1", help="hold a parameter at a value")
-    add_first_index(add)
-    add_ties(add)
-
-
-def add_first_index(add: Any) -> None:
-    add(
-        "--first-index",
-        type=int,
-        metavar="N",
-        help="j of the first wait (by default, the lineages alive)",
-    )
-
-
-def add_ties(add: Any) -> None:
-    add(
-        "--ties",
-        choices=("round", "drop"),
-        default="round",
-        help="treat ties as rounded ages, or leave them out",
-    )
-    add("--resolution", type=float, metavar="D", help="the step to which ages were rounded")
-
-
-def add_comparison(parser: Parser) -> Any:
-    add = parser.add_argument_group("comparison").add_argument
-    add(
-        "--sampling",
-        type=float,
-        default=1.0,
-        metavar="FRACTION",
-        help="the share of the clade's species in the tree",
-    )
-    add(
-        "--simulations",
-        type=int,
-        default=199,
-        metavar="N",
-        help="trees for the test (199); 0 judges by AIC alone",
-    )
-    return add
-
-
 def add_output(
     parser: Parser, *, tables: bool = True, plot: bool = True, runs: bool = True
 ) -> None:
@@ -215,7 +113,9 @@ def add_output(
         group.add_argument("--plot", metavar="FILE", help="draw a figure: .png, .svg or .pdf")
     if plot:
         group.add_argument(
-            "--unit", metavar="NAME", help="the unit of time for the figures' axes, such as Myr"
+            "--unit",
+            metavar="NAME",
+            help="the unit of time, for figures and the verdict, such as Myr",
         )
     if runs:
         group.add_argument(

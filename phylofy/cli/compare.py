@@ -3,38 +3,39 @@
 from argparse import Namespace
 from functools import partial
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
-SUMMARY = "test whether the bursts are real, against the classical models"
+SUMMARY = "say how fast a clade split, and test for a change, extinction, bursts and imbalance"
 USAGE = "SOURCE [options]"
 EXAMPLES = (
-    "example:bursty --seed 1 --plot weights.png",
-    "example:yule --sampling 0.6",
-    "example:posterior --thin 10 --simulations 0 --csv",
+    "example:yule --species 150 --seed 1",
+    "example:bursty --models all --plot weights.png",
+    "example:posterior --thin 25 --simulations 0 --csv",
 )
 
 
 def configure(parser: arguments.Parser) -> None:
-    arguments.add_ties(arguments.add_comparison(parser))
-    arguments.add_family(parser, "a rate family to add to the comparison")
-    arguments.add_source(parser)
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_sampling(add)
+    model_arguments.add_comparison(add)
     arguments.add_output(parser)
+    arguments.add_source(parser)
+    add = parser.add_argument_group("fitting").add_argument
+    model_arguments.add_parameters(add)
+    model_arguments.add_ties(add)
+    model_arguments.add_history(parser)
+    model_arguments.add_family(parser, "a rate family to add to the comparison")
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
-    from phylofy.inference.records import OneByOne, comparison_record
+    from phylofy.sets.analyses import compared
 
-    family, job = settings.family(args, {}), runner.Run(args)
-    options = settings.compare_options(args, family, job.single)
-    with job.simulating(args.simulations) as advance:
-        job.analyse(
-            OneByOne(partial(comparison_record, options, jobs=job.inner_jobs, progress=advance)),
-            chunk=4,
-        )
+    job = runner.Run(args)
+    job.simulate(partial(compared, settings.compare_options(args, job.single)), args.simulations)
     job.write(seeded=True)
     if args.plot:
         from phylofy.report.page import weight_plots
 
-        console.draw(weight_plots(job.records, job.summary), args.plot)
+        console.draw(weight_plots(job.results, job.summary), args.plot)
     return job.finish()

@@ -1,8 +1,9 @@
 """``phylofy crosscheck``."""
 
 from argparse import Namespace
+from functools import partial
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
 SUMMARY = "set our classical fits beside R's, and exit 1 where they disagree"
 USAGE = "SOURCE [options]"
@@ -10,24 +11,24 @@ EXAMPLES = ("example:yule", "ape:bird.orders --json")
 
 
 def configure(parser: arguments.Parser) -> None:
-    arguments.add_first_index(parser.add_argument)
-    arguments.add_source(parser)
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_sampling(add)
+    model_arguments.add_first_index(add)
     arguments.add_output(parser, plot=False, runs=False)
+    arguments.add_source(parser)
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import runner
-    from phylofy.inference.records import OneByOne, keyed
-    from phylofy.r.crosscheck import crosscheck_data
+    from phylofy.models.catalogue import assumptions_from
     from phylofy.r.session import require_package
+    from phylofy.sets.analyses import OneByOne, crosschecked
 
     job = runner.Run(args)
     require_package("ape")
     job.analyse(
-        OneByOne(
-            lambda data, _: keyed("crosscheck", crosscheck_data(data, args.first_index).to_dict())
-        ),
-        chunk=1,
+        OneByOne(partial(crosschecked, args.first_index, assumptions_from(vars(args)))), chunk=1
     )
     job.write()
-    return job.finish() or int(job.summary["crosscheck"]["agrees_share"] < 1)
+    checks = (result.crosscheck for result in job.results)
+    return job.finish() or int(any(check and not check.agrees for check in checks))

@@ -3,39 +3,42 @@
 from argparse import Namespace
 from functools import partial
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
 SUMMARY = "check whether the fitted model describes the waits"
 USAGE = "SOURCE [options]"
-EXAMPLES = ("example:bursty --seed 1 --plot quantiles.png", "example:bursty --fix nu=1")
+EXAMPLES = (
+    "example:yule --model birth-death --species 150 --seed 1",
+    "example:bursty --fix nu=1 --plot quantiles.png",
+)
 
 
 def configure(parser: arguments.Parser) -> None:
-    parser.add_argument(
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_model(add, "fractional-yule")
+    model_arguments.add_sampling(add)
+    add(
         "--simulations",
         type=int,
         default=499,
         metavar="N",
         help="replicates that calibrate the checks (499)",
     )
-    arguments.add_fitting(parser, methods=False)
-    arguments.add_source(parser)
     arguments.add_output(parser)
+    arguments.add_source(parser)
+    model_arguments.add_fitting(parser, methods=False)
+    model_arguments.add_history(parser)
+    model_arguments.add_family(parser)
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
-    from phylofy.inference.records import OneByOne, diagnosis_record
+    from phylofy.sets.analyses import diagnosed
 
     options, job = settings.fit_options(args), runner.Run(args)
-    with job.simulating(args.simulations) as advance:
-        check = partial(
-            diagnosis_record, options, args.simulations, jobs=job.inner_jobs, progress=advance
-        )
-        job.analyse(OneByOne(check), chunk=4)
+    job.simulate(partial(diagnosed, options, args.simulations), args.simulations)
     job.write(seeded=True)
     if args.plot:
-        from phylofy.report.fit_plots import plot_quantiles
-
-        console.draw({"": partial(plot_quantiles, job.first_fit(options))}, args.plot)
+        assert job.first.diagnosis is not None
+        console.draw({"": job.first.diagnosis.plot}, args.plot)
     return job.finish()

@@ -3,39 +3,43 @@
 from argparse import Namespace
 from functools import partial
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
-SUMMARY = "estimate nu and the rates of a fractional process"
+SUMMARY = "estimate the rates of one model, with intervals"
 USAGE = "SOURCE [options]"
 EXAMPLES = (
-    "example:bursty --plot fit.png",
-    "example:posterior --burnin 0.1 --method ml -o fits.csv",
-    "example:yule --rate 'a*j^b' --start a=1,b=1 --fix nu=1",
+    "example:yule --model birth-death --species 150 --plot rates.png",
+    "example:yule --birth 'a*exp(b*t)' --death mu --start a=0.1,b=0,mu=0.01",
+    "example:posterior --burnin 0.1 --model yule -o fits.csv",
+    "example:bursty --case 1 --m 'log(theta)' --q 'log(j)'",
 )
 
 
 def configure(parser: arguments.Parser) -> None:
-    arguments.add_fitting(parser)
-    arguments.add_source(parser)
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_model(add, "the fractional Yule process, by every method")
+    model_arguments.add_sampling(add)
     arguments.add_output(parser)
+    arguments.add_source(parser)
+    model_arguments.add_fitting(parser)
+    model_arguments.add_history(parser)
+    model_arguments.add_family(parser)
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
-    from phylofy.inference.records import fit_records
+    from phylofy.sets.analyses import fitted
 
-    options, job = settings.fit_options(args), runner.Run(args)
-    job.analyse(partial(fit_records, options))
+    curves = bool(args.plot) or console.output_format(args) == "json"
+    options, job = settings.fit_options(args, curves), runner.Run(args, curves)
+    job.analyse(partial(fitted, options))
     job.write(seeded=bool(options.bootstrap))
     if args.plot:
         from phylofy.report.fit_plots import fit_plots
         from phylofy.report.page import posterior_plots
 
-        unit = console.unit(args)
-        plots = (
-            fit_plots(job.first_fit(options), unit)
-            if job.single
-            else posterior_plots(job.records, unit)
-        )
+        unit, first = console.unit(args), job.first.fitted
+        assert first is not None
+        plots = fit_plots(first.fits[0], unit) if job.single else posterior_plots(job.results, unit)
         console.draw(plots, args.plot)
     return job.finish()

@@ -19,15 +19,15 @@ from phylofy.cli import (
     simulate,
     times,
 )
-from phylofy.cli.arguments import FORMULA_FLAGS
+from phylofy.cli.model_arguments import FORMULA_FLAGS
 from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
 from phylofy.version import __version__
 
-COMMANDS = (fit, compare, diagnose, report, times, simulate, crosscheck, datasets, doctor)
+COMMANDS = (compare, report, fit, diagnose, times, simulate, crosscheck, datasets, doctor)
 _EXAMPLES = """examples:
-  phylofy fit example:bursty
-  phylofy compare tree.nwk --sampling 0.8
+  phylofy compare tree.nwk --species 120
+  phylofy fit tree.nwk --model birth-death --species 120
   phylofy report run.trees --burnin 0.1 -o report.html
 
 Each command has its own --help."""
@@ -42,7 +42,10 @@ def build_parser() -> argparse.ArgumentParser:
     layout = argparse.RawDescriptionHelpFormatter
     parser = _Parser(
         prog="phylofy",
-        description="How fast did a clade split, did it split in bursts, and can you believe that?",
+        description=(
+            "How fast did a clade split, did that change, did it come in bursts, and can you "
+            "believe it?"
+        ),
         epilog=_EXAMPLES,
         formatter_class=layout,
         allow_abbrev=False,

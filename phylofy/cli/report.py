@@ -5,46 +5,47 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
 SUMMARY = "write one self-contained HTML report, with figures and a methods paragraph"
 USAGE = "SOURCE -o report.html [options]"
 EXAMPLES = (
-    "example:bursty -o report.html --unit Myr",
-    "example:posterior --thin 20 -o posterior.html",
+    "example:yule --species 150 --unit Myr -o report.html",
+    "example:posterior --thin 50 -o posterior.html",
 )
 
 
 def configure(parser: arguments.Parser) -> None:
-    arguments.add_comparison(parser)
-    arguments.add_fitting(parser)
-    arguments.add_source(parser)
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_sampling(add)
+    model_arguments.add_model(add, "the one that the tests choose")
+    model_arguments.add_comparison(add)
     arguments.add_output(parser, tables=False)
+    arguments.add_source(parser)
+    model_arguments.add_fitting(parser)
+    model_arguments.add_history(parser)
+    model_arguments.add_family(parser)
     parser.set_defaults(output="report.html")
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
-    from phylofy.inference.records import OneByOne, full_record
-    from phylofy.r.crosscheck import crosscheck_if_possible
     from phylofy.report.html import as_page
     from phylofy.report.page import build_page
+    from phylofy.sets.analyses import reported
+    from phylofy.verdicts.crosscheck import crosscheck_if_possible
 
-    fitting, job = settings.fit_options(args), runner.Run(args)
-    comparing = settings.compare_options(args, fitting.rates, job.single)
-    with job.simulating(args.simulations) as advance:
-        job.analyse(
-            OneByOne(
-                partial(full_record, fitting, comparing, jobs=job.inner_jobs, progress=advance)
-            ),
-            chunk=2,
-        )
+    job = runner.Run(args, curves=True)
+    options = settings.report_options(args, job.single)
+    job.simulate(partial(reported, options), args.simulations)
+    first = job.first
+    assert first.data is not None
+    sampling = options.comparing.assumptions.for_clade(first.clade or first.name)[0].sampling
     seed = ["--seed", str(job.seed)] if args.seed is None else []
     page = build_page(
-        job.records,
+        job.results,
         job.summary,
-        job.first_fit(fitting),
-        crosscheck_if_possible(job.first_data(), args.first_index),
+        crosscheck_if_possible(first.data, args.first_index, sampling),
         title=", ".join(Path(source).name for source in args.sources),
         unit=console.unit(args),
         command=shlex.join(["phylofy", *args.argv, *seed]),

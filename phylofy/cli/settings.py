@@ -6,36 +6,103 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from phylofy.errors import PhylofyError
-from phylofy.inference.comparison import CompareOptions
-from phylofy.inference.problem import FitOptions
+from phylofy.fitting import problem
+from phylofy.fitting.problem import FitOptions
+from phylofy.models.catalogue import ModelLike, assumptions_from
+from phylofy.models.families.rates import Case1, Case2, Family, Rates
 from phylofy.models.formula import parse_formula
-from phylofy.models.rates import Case1, Case2, Family, Rates
+from phylofy.models.histories.own import BirthDeath
 from phylofy.read.options import Reading, checked_reading
+from phylofy.sets.analyses import ReportOptions
+from phylofy.verdicts import lineup
+from phylofy.verdicts.lineup import CompareOptions
 
 
 def reading(args: Namespace) -> Reading:
     return checked_reading(**{field.name: getattr(args, field.name) for field in fields(Reading)})
 
 
-def fit_options(args: Namespace) -> FitOptions:
+def fit_options(args: Namespace, curves: bool = False) -> FitOptions:
     fixed = assignments("--fix", args.fix)
-    rates = family(args, fixed) or "yule"
-    return FitOptions(
-        rates,
-        args.method,
-        fixed,
-        args.level,
-        args.bootstrap,
-        args.first_index,
-        args.ties,
-        args.resolution,
+    given = {"fixed": fixed, "model": model(args), "rates": family(args, fixed), "curves": curves}
+    return problem.fit_options(vars(args) | given)
+
+
+def compare_options(args: Namespace, single: bool) -> CompareOptions:
+    """A family or a history in the flags joins the rows, with whatever is fixed in the history."""
+    fixed, own = assignments("--fix", args.fix), history(args)
+    rates, named = family(args, fixed), getattr(args, "model", None)
+    families = [] if rates is None or rates in ("yule", "power", "logistic") else [rates]
+    added = (own,) if own else (named,) if named not in (None, "trend-free") else ()
+    # In a report, --fix may be meant for the rate family or the named model.
+    fixed = fixed if own or "model" not in args else {}
+    given = vars(args) | {"families": families, "fixed": fixed}
+    return lineup.compare_options(given, added=added, only_if_leading=not single)
+
+
+def report_options(args: Namespace, single: bool) -> ReportOptions:
+    """The paper's fit is always there, and it takes neither sampling nor epochs."""
+    fixed, named = assignments("--fix", args.fix), model(args)
+    rates = family(args, fixed)
+    if named is not None and rates is not None:
+        raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
+    featured = named is not None or (rates is None and assumptions_from(vars(args)).breaks)
+    shared = {
+        key: getattr(args, key) for key in ("level", "bootstrap", "ties", "resolution", "stem_age")
+    }
+    own = {
+        "method": args.method,
+        "first_index": args.first_index,
+        "fixed": {} if featured else fixed,
+    }
+    paper = problem.fit_options(shared | own | {"rates": rates})
+    given = vars(args) | {
+        "model": named,
+        "rates": None,
+        "fixed": fixed,
+        "method": "ml",
+        "first_index": None,
+    }
+    return ReportOptions(
+        compare_options(args, single),
+        paper,
+        problem.fit_options(given | {"curves": True}) if featured else None,
     )
 
 
-def compare_options(args: Namespace, rates: str | Family | None, single: bool) -> CompareOptions:
-    added = [] if rates is None or rates in ("yule", "power", "logistic") else [rates]
-    return CompareOptions(
-        added, args.sampling, args.simulations, args.ties, args.resolution, not single
+def model(args: Namespace) -> ModelLike | None:
+    own = history(args)
+    if own is not None and args.model is not None:
+        raise PhylofyError("give --model or your own --birth and --death, not both.")
+    return own or args.model
+
+
+def history(args: Namespace) -> BirthDeath | None:
+    if args.birth is None:
+        if args.death is not None or args.covariate or args.smooth is not None:
+            raise PhylofyError(
+                "--death, --covariate and --smooth go with --birth. Add, say, --birth lambda."
+            )
+        return None
+    if args.rate is not None:
+        raise PhylofyError("give --rate, in j, or --birth and --death, in t, not both.")
+    covariates = {}
+    for item in args.covariate:
+        name, _, source = (part.strip() for part in item.partition("="))
+        if not (name.isidentifier() and source) or name in covariates or name == "t":
+            raise PhylofyError(
+                f"--covariate cannot read {item!r}. Write NAME=FILE with a new name, as in "
+                "temp=t.csv."
+            )
+        covariates[name] = source
+    start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
+    return BirthDeath(
+        args.birth,
+        args.death or "0",
+        start,
+        bounds=bounds,
+        covariates=covariates,
+        smooth=args.smooth,
     )
 
 
@@ -59,14 +126,18 @@ def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
     separable = any(value is not None for value in (args.case, args.m, args.q, args.inverse))
     if separable + (args.rates is not None) + (args.rate is not None) > 1:
         raise PhylofyError("give one family: --rates, or --case with --m and --q, or --rate.")
+    if args.birth is not None and not separable:
+        return args.rates
     if args.start and args.rate is None:
-        raise PhylofyError("--start goes with --rate. Leave it out, or use --fix to hold a value.")
+        raise PhylofyError(
+            "--start goes with --rate or --birth. Leave it out, or use --fix to hold a value."
+        )
     bounds = dict(map(_bounds, args.bounds))
     if args.rate is not None:
         return _rates(args.rate, assignments("--start", args.start), known, bounds)
     if bounds.keys() - ({"theta"} if separable else set()):
         raise PhylofyError(
-            "--bounds goes with --rate, or with --case as theta=LOW,HIGH. Change it."
+            "--bounds goes with --rate or --birth, or with --case as theta=LOW,HIGH. Change it."
         )
     if not separable:
         return args.rates

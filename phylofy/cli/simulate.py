@@ -2,19 +2,26 @@
 
 from argparse import Namespace
 from functools import partial
+from typing import Any
 
-from phylofy.cli import arguments
+from phylofy.cli import arguments, model_arguments
 
 SUMMARY = "simulate dated trees as Newick, or the waits between events"
-USAGE = "--nu X --param lambda=1 (--tips N | --events N | --age T) [options]"
+USAGE = "[--model NAME] --param lambda=1 (--tips N | --events N | --age T) [options]"
 EXAMPLES = (
+    "--model birth-death --param lambda=0.3,mu=0.1 --sampling 0.6 --tips 100 --seed 1",
     "--nu 0.7 --param lambda=1 --tips 100 --seed 1 -o tree.nwk",
     "--rates linear-death --nu 0.75 --param mu=1 --events 40 --plot paths.png",
+)
+_PASSED_ON = (
+    *("events", "tips", "max_events", "sampling", "species", "scheme"),
+    *("shift_ages", "shifting", "mass_extinction"),
 )
 
 
 def configure(parser: arguments.Parser) -> None:
-    add = parser.add_argument
+    add = parser.add_argument_group("common options").add_argument
+    model_arguments.add_model(add, "the fractional process of --rates")
     add(
         "--nu",
         type=float,
@@ -27,12 +34,11 @@ def configure(parser: arguments.Parser) -> None:
         action="append",
         default=[],
         metavar="lambda=1",
-        help="a value for each of the family's parameters",
+        help="a value for each parameter",
     )
-    size = parser.add_mutually_exclusive_group(required=True).add_argument
-    size("--tips", type=int, metavar="N", help="a tree with N tips")
-    size("--events", type=int, metavar="N", help="N waits")
-    size(
+    add("--tips", type=int, metavar="N", help="a tree with N tips")
+    add("--events", type=int, metavar="N", help="N waits")
+    add(
         "--age",
         type=float,
         metavar="T",
@@ -48,42 +54,45 @@ def configure(parser: arguments.Parser) -> None:
         help="where a run by --age is stopped (1,000,000)",
     )
     add("--seed", type=int, metavar="N", help="the random seed (by default, drawn and shown)")
-    arguments.add_family(parser)
+    model_arguments.add_sampling(add, tables=False)
     arguments.add_output(parser, runs=False)
+    model_arguments.add_history(parser, fitting=False)
+    model_arguments.add_family(parser)
+    model_arguments.add_parameters(parser.add_argument_group("formulas").add_argument, fix=False)
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, settings
-    from phylofy.models.builtin import DEATH_FAMILIES
+    from phylofy.models.catalogue import DEFAULT_RATES
+    from phylofy.models.families.builtin import DEATH_FAMILIES
     from phylofy.models.simulation import simulate
-    from phylofy.report.simulated import simulated_pieces, simulated_record
+    from phylofy.report.simulated import simulated_pieces, simulated_result
     from phylofy.values import generator, seed_from, whole
 
     console.check_outputs(args)
-    params = settings.assignments("--param", args.param)
-    rates, seed = settings.family(args, params) or "yule", seed_from(args.seed)
+    params, seed = settings.assignments("--param", args.param), seed_from(args.seed)
+    rates, model = settings.family(args, params) or DEFAULT_RATES, settings.model(args)
     as_tree, rng = args.events is None and rates not in DEATH_FAMILIES, generator(seed)
-    model = {"nu": args.nu, "params": params, "age": args.age, "n0": args.n0, "rng": rng}
-    draw = partial(
-        simulate, rates, **model, events=args.events, tips=args.tips, max_events=args.max_events
+    shared = {"nu": args.nu, "params": params, "age": args.age, "n0": args.n0, "rng": rng}
+    options: dict[str, Any] = (
+        {name: getattr(args, name) for name in _PASSED_ON} | shared | {"model": model}
     )
-    records = [
-        simulated_record(draw(first_index=2 if as_tree else 1), number + 1, as_tree, rng)
+    draw = partial(simulate, rates, first_index=2 if as_tree else 1, **options)
+    results = [
+        simulated_result(draw(), number + 1, as_tree, rng)
         for number in range(whole("count", args.count, 1, 10**6))
     ]
-    console.write(simulated_pieces(records, console.output_format(args), seed), args.output)
+    console.write(simulated_pieces(results, console.output_format(args), seed), args.output)
     if args.seed is None:
         console.say("seed", str(seed))
     if args.plot:
+        from phylofy.report.lineage_plot import plot_ltt
         from phylofy.report.set_plots import plot_paths
 
-        events = args.events or (args.tips and args.tips - 1)
-        console.draw(
-            {
-                "": partial(
-                    plot_paths, rates, **model, events=events, unit=args.unit or "time units"
-                )
-            },
-            args.plot,
-        )
+        events, unit = args.events or (args.tips and args.tips - 1), args.unit or "time units"
+        if model is None and not (args.shift_ages or args.mass_extinction):
+            plot = partial(plot_paths, rates, **shared, events=events, unit=unit)
+        else:
+            plot = partial(plot_ltt, results[0].branching_times, unit=unit)
+        console.draw({"": plot}, args.plot)
     return 0

@@ -1,1 +1,1 @@
-"""The Mittag-Leffler law, rate families, processes and simulation."""
+"""The contract that every model keeps, and the models: by lineage count and by age."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from phylofy.data.waits import with_censored
 from phylofy.errors import PhylofyError
-from phylofy.inference.maximum import maximum
-from phylofy.inference.profile import normal_quantile, profile_curve
-from phylofy.inference.result import Fit
-from phylofy.inference.sample import make_sample
-from phylofy.inference.transforms import likelihood_of, log_transforms
-from phylofy.models.rates import Separable, log_rates, regressor
+from phylofy.fitting.maximum import Solved, climb
+from phylofy.fitting.result import Fit
+from phylofy.fitting.transforms import log_transforms, solved_of
+from phylofy.models.families.rates import Separable, regressor
+from phylofy.models.sample import make_sample
+from phylofy.numerics.profile import normal_quantile
 from phylofy.report.canvas import (
     BLUE,
     DEFAULT_UNIT,
@@ -26,6 +26,7 @@ from phylofy.report.canvas import (
     thinned,
 )
 from phylofy.report.lineage_plot import plot_ltt
+from phylofy.values import Array
 
 
 def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -46,9 +47,16 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     if fit.regression:
         mean = fit.regression["intercept"] + fit.regression["slope"] * x
     else:
-        mean = -log_rates(fit.family, j[:done], fit.params) / fit.params["nu"] - np.euler_gamma
+        solved = solved_of(fit)
+        nu, log_rates = solved.likelihood.wait_laws(np.zeros(1, int), solved.best.point)
+        mean = -log_rates[0, :done] / nu - np.euler_gamma
     order = x.argsort()[thinned(done)]
-    ax.plot(x[order], mean[order], color=INK, label=f"fitted mean, nu = {fit.params['nu']:.3g}")
+    ax.plot(
+        x[order],
+        mean[order],
+        color=INK,
+        label="fitted mean" + (f", nu = {fit.params['nu']:.3g}" if "nu" in fit.params else ""),
+    )
     if ties.any():
         foot = np.full(ties.sum(), min(logs.min(), mean.min()) - 1)
         ax.plot(
@@ -63,9 +71,24 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     return ax
 
 
+def _has_profile(fit: Fit) -> bool:
+    return fit.method == "ml" and "nu" in fit.params and "nu" not in fit.fixed
+
+
+def _falls(solved: Solved, values: Array) -> Array:
+    """How far the profile log-likelihood is below its maximum at each of these values of nu."""
+    falls, point, (low, high) = [], solved.best.point, (end.copy() for end in solved.likelihood.box)
+    for nu in values:
+        low[:, 0] = high[:, 0] = nu
+        found = climb(solved.likelihood, np.zeros(1, int), point, low, high, 1e-4)
+        point = found.point if found.converged[0] else point
+        falls.append(solved.best.value[0] - found.value[0] if found.converged[0] else np.nan)
+    return np.array(falls)
+
+
 def plot_profile(fit: Fit, ax: Any = None) -> Any:
     """The profile log-likelihood of ``nu``, with the cut that gives its interval."""
-    if fit.method != "ml" or "nu" in fit.fixed:
+    if not _has_profile(fit):
         raise PhylofyError("this fit has no profile of nu. Fit by ml, with nu free.")
     ax = prepared(
         ax,
@@ -73,12 +96,14 @@ def plot_profile(fit: Fit, ax: Any = None) -> Any:
         "nu (no unit; 1 is classical)",
         "Log-likelihood below the maximum",
     )
-    likelihood, point = likelihood_of(fit)
-    nu, top = fit.params["nu"], maximum(likelihood, point[None]).value[0]
+    solved, nu = solved_of(fit), fit.params["nu"]
     lower, upper = fit.interval("nu") or (nu / 2, min(1, 1.5 * nu))
-    ends = max(likelihood.low[0], nu - 1.8 * (nu - lower)), min(1, nu + 1.8 * (upper - nu))
+    ends = (
+        max(solved.likelihood.box[0][0, 0], nu - 1.8 * (nu - lower)),
+        min(1, nu + 1.8 * (upper - nu)),
+    )
     left, right = (np.linspace(nu, end, 20) for end in ends)
-    falls = [top - profile_curve(likelihood, point, side) for side in (left, right)]
+    falls = [_falls(solved, side) for side in (left, right)]
     cut = normal_quantile(fit.level) ** 2 / 2
     if fit.interval("nu"):
         ax.axvspan(
@@ -103,7 +128,7 @@ def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     """The waits, transformed to be unit exponential under the fit, against their expected order."""
     from scipy.special import betaincinv
 
-    if not 0 < fit.params["nu"] <= 1:
+    if not 0 < fit.params.get("nu", 1) <= 1:
         raise PhylofyError("this estimate is outside the model, so it has no quantiles. Fit by ml.")
     ax = prepared(
         ax,
@@ -111,9 +136,9 @@ def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
         "Expected transformed wait (no unit)",
         "Observed transformed wait (no unit)",
     )
-    likelihood, point = likelihood_of(fit)
-    keep = likelihood.sample.keep[0, : len(fit.waits)]
-    observed = np.sort(-log_transforms(likelihood, point[None])[1][0, keep])
+    solved = solved_of(fit)
+    keep = solved.likelihood.sample.keep[0, : len(fit.waits)]
+    observed = np.sort(-log_transforms(solved)[1][0, keep])
     count = len(observed)
     rank = np.arange(1, count + 1)
     expected, shown = -np.log1p(-(rank - 0.3) / (count + 0.4)), thinned(count)
@@ -136,8 +161,8 @@ def fit_plots(fit: Fit, unit: str) -> dict[str, Callable[[Any], Any]]:
         ),
         "Log waits, with the mean that the fit gives them.": partial(plot_waits, fit, unit=unit),
     }
-    if fit.method == "ml" and "nu" not in fit.fixed and fit.converged:
+    if _has_profile(fit) and fit.converged:
         plots["The profile likelihood of nu."] = partial(plot_profile, fit)
-    if 0 < fit.params["nu"] <= 1:
+    if 0 < fit.params.get("nu", 1) <= 1:
         plots["Quantiles of the waits: a good fit follows the line."] = partial(plot_quantiles, fit)
     return dict(plots)

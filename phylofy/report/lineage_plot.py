@@ -7,10 +7,10 @@ import numpy as np
 from phylofy.data.times import waits_of
 from phylofy.data.waits import WaitingTimes
 from phylofy.errors import shorten
-from phylofy.inference.result import Fit
-from phylofy.inference.sample import batches, draw_waits, make_sample
-from phylofy.models.builtin import DEATH_FAMILIES
-from phylofy.models.rates import log_rates
+from phylofy.fitting.result import Fit
+from phylofy.fitting.transforms import solved_of
+from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.sample import batches
 from phylofy.read.loading import as_data
 from phylofy.report.canvas import (
     BLUE,
@@ -55,7 +55,7 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
         label="observed",
         zorder=3,
     )
-    if fit and 0 < fit.params["nu"] <= 1:
+    if fit and 0 < fit.params.get("nu", 1) <= 1:
         shown = thinned(count + 1)
         low, median, high = np.quantile(
             _simulated_times(fit, is_tree, shown, rng), [0.025, 0.5, 0.975], axis=0
@@ -88,13 +88,14 @@ def _event_times(durations: Array, waits: WaitingTimes, backward: bool) -> Array
 
 def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
     """For a tree, the simulations nearest it in age are kept, and stretched to match it."""
-    waits, sample = fit.waits, make_sample(fit.waits, "round", None)
-    rates = log_rates(fit.family, waits.index, fit.params)
+    waits, solved = fit.waits, solved_of(fit)
+    likelihood = solved.likelihood
     count = (
         int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS)) if is_tree else _BAND_DRAWS
     )
     draws = (
-        draw_waits(fit.params["nu"], rates, *b) for b in batches(sample, count, seed_from(rng))
+        likelihood.draw(solved.best.point[0], *batch, same_age=True)[:, : len(waits)]
+        for batch in batches(likelihood.sample, count, seed_from(rng))
     )
     times = np.concatenate([_event_times(draw, waits, is_tree)[:, shown] for draw in draws])
     if not is_tree:

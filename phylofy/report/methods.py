@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from phylofy.display import Record
+from phylofy.sets.results import TreeResult
+from phylofy.verdicts.comparison_result import Comparison
 from phylofy.version import __version__
 
 REFERENCES = (
@@ -24,34 +25,34 @@ _METHODS = {
 }
 
 
-def methods_paragraph(records: Sequence[Record], simulations: int, seed: int) -> str:
+def methods_paragraph(records: Sequence[TreeResult], simulations: int, seed: int) -> str:
     """For the trees that were analysed."""
     first = records[0]
-    fit, comparison, diagnosis = first["fits"][0], first["comparison"], first["diagnosis"]
-    data = "the waits between events" if first["n_tips"] is None else "the branching times"
-    if first["n_tips"]:
-        sizes = sorted({record["n_tips"] or 0 for record in records})
+    fit, comparison, diagnosis = first.featured, first.comparison, first.diagnosis
+    assert fit is not None
+    data = "the waits between events" if first.n_tips is None else "the branching times"
+    if first.n_tips:
+        sizes = sorted({record.n_tips or 0 for record in records})
         tips = f"{sizes[0]:,}" + (f" to {sizes[-1]:,}" if (len(sizes) > 1) else "")
         trees = "a dated tree" if len(records) == 1 else f"{len(records):,} dated trees"
         data += f" of {trees} ({tips} tips)"
-    how = _METHODS[fit["method"]].format(level=f"{100 * fit['level']:g}%")
+    how = _METHODS[fit.method].format(level=f"{100 * fit.level:g}%")
     sentences = [
-        f"We analysed {data} with phylofy {__version__}. We fitted a fractional process with "
-        f"Mittag-Leffler waiting times (Cahoy and Polito 2014) and the {fit['rates']} rate "
-        f"family {how}."
+        f"We analysed {data} with phylofy {__version__}. We fitted the {fit.model} model {how}, "
+        "and a fractional process with Mittag-Leffler waiting times (Cahoy and Polito 2014)."
     ]
-    if first["n_tips"]:
+    if first.n_tips:
         sentences.append(
             "Likelihoods were conditioned on the age at which the first wait began, and the time "
             "from the last split to the present was treated as censored."
         )
-    if tied := [record["fits"][0] for record in records if record["fits"][0]["n_ties"]]:
+    if tied := [r.featured for r in records if r.featured and r.featured.n_ties]:
         step = (
-            f" to {tied[0]['resolution']:.3g} time units"
-            if len(records) == 1 and tied[0]["resolution"]
+            f" to {tied[0].resolution:.3g} time units"
+            if len(records) == 1 and tied[0].resolution
             else ""
         )
-        treatment = f"modelled as ages rounded{step}" if tied[0]["ties"] == "round" else "dropped"
+        treatment = f"modelled as ages rounded{step}" if tied[0].ties == "round" else "dropped"
         sentences.append(f"Tied branching times were {treatment}.")
     if comparison:
         sentences += _comparison_sentences(comparison, simulations)
@@ -59,7 +60,7 @@ def methods_paragraph(records: Sequence[Record], simulations: int, seed: int) ->
         sentences.append(
             "Goodness of fit was assessed by the Anderson-Darling statistic and lag-1 "
             "correlation of "
-            f"the waits' probability transforms, calibrated by {diagnosis['simulations']} "
+            f"the waits' probability transforms, calibrated by {diagnosis.simulations} "
             "simulations."
         )
     if len(records) > 1:
@@ -69,11 +70,11 @@ def methods_paragraph(records: Sequence[Record], simulations: int, seed: int) ->
     return " ".join([*sentences, f"The random seed was {seed}."])
 
 
-def _comparison_sentences(comparison: Record, simulations: int) -> list[str]:
+def _comparison_sentences(comparison: Comparison, simulations: int) -> list[str]:
     sampling = (
         "complete sampling"
-        if comparison["sampling"] == 1
-        else f"a sampling fraction of {comparison['sampling']:g}"
+        if comparison.sampling == 1
+        else f"a sampling fraction of {comparison.sampling:g}"
     )
     rule = "led the best classical one by at least 2 AIC units"
     if simulations:

@@ -1,49 +1,46 @@
-"""Records as flat rows, for DataFrames and CSV."""
+"""Results as flat rows, for DataFrames and CSV."""
 
 import math
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from phylofy.display import Record
+from phylofy.data.waits import WaitingTimes
+from phylofy.display import Record, Result, number
+from phylofy.fitting.result import Estimate, Fit, estimates
+from phylofy.sets.results import TreeResult
+from phylofy.values import Array
+from phylofy.verdicts.comparison_result import Comparison
+from phylofy.verdicts.crosscheck import Crosscheck
+from phylofy.verdicts.diagnosis_result import Diagnosis
 
-_ENDS = ("lower", "upper", "bootstrap_lower", "bootstrap_upper")
 _LAST = ("warnings", "error")
 _RESERVED = {
-    "name",
-    "number",
-    "n_tips",
-    "method",
-    "rates",
-    "loglik",
-    "aic",
-    "converged",
-    "seed",
-    *_LAST,
+    *("name", "number", "n_tips", "clade", "method", "rates", "model", "sampling"),
+    *("loglik", "aic", "converged", "seed", *_LAST),
 }
 
 
 def estimate_of(value: float | None) -> float:
-    """JSON writes an infinite estimate as null."""
+    """A table of models has None for an infinite estimate, as JSON does."""
     return math.inf if value is None else value
 
 
-def tree_row(record: Record) -> Record:
+def tree_row(result: TreeResult) -> Record:
     """One tree in one row. Where several methods ran, all but ``ml`` prefix their columns."""
-    row = {key: record[key] for key in ("name", "number", "n_tips")}
-    for fit in record.get("fits", ()):
-        alone = len(record["fits"]) + len(record["failed_fits"]) == 1
-        row |= _fit_columns(fit, "" if alone or fit["method"] == "ml" else fit["method"] + "_")
-    row |= {f"yule_{key}": value for key, value in (record.get("yule") or {}).items()}
-    if comparison := record.get("comparison"):
-        row |= _comparison_columns(comparison)
-    if diagnosis := record.get("diagnosis"):
-        row |= {
-            key: diagnosis[key] for key in ("rates", "p_value", "rejected", "simulations", "seed")
-        }
-        for check in _check_rows(diagnosis):
-            label = check["check"].lower().replace(" ", "_").replace("-", "_")
-            row |= {f"{label}_statistic": check["statistic"], f"{label}_p": check["p_value"]}
-    return row | {"warnings": " | ".join(record["warnings"]), "error": record.get("error")}
+    row: Record = {"name": result.name, "number": result.number, "n_tips": result.n_tips}
+    if result.clade:
+        row["clade"] = result.clade
+    if fitted := result.fitted:
+        alone = len(fitted.fits) + len(fitted.failed) == 1
+        for fit in fitted.fits:
+            row |= _fit_columns(fit, "" if alone or fit.method == "ml" else fit.method + "_")
+        if fitted.yule:
+            row |= {f"yule_{key}": value for key, value in fitted.yule.to_dict().items()}
+    if result.comparison:
+        row |= _comparison_columns(result.comparison)
+    if result.diagnosis:
+        row |= _diagnosis_columns(result.diagnosis)
+    return row | {"warnings": " | ".join(result.warnings), "error": result.error}
 
 
 def columns_of(rows: Iterable[Record]) -> list[str]:
@@ -51,82 +48,114 @@ def columns_of(rows: Iterable[Record]) -> list[str]:
     return sorted(names, key=lambda name: _LAST.index(name) + 1 if name in _LAST else 0)
 
 
-def _fit_columns(fit: Record, prefix: str) -> Record:
-    row = {} if prefix else {"method": fit["method"], "rates": fit["rates"]}
-    for name, values in fit["params"].items():
-        column = prefix + ("param_" if name in _RESERVED else "") + name
-        row[column] = estimate_of(values["estimate"])
-        row |= {f"{column}_{end}": values[end] for end in _ENDS if end in values}
-    if fit["method"] == "ml":
-        row |= {key: fit[key] for key in ("loglik", "aic", "converged")}
-    return row | ({"seed": fit["seed"]} if fit["bootstrap"] else {})
-
-
-def _comparison_columns(comparison: Record) -> Record:
-    row = {
-        key: comparison[key] for key in ("best", "fractional_supported", "gamma", "gamma_p", "seed")
+def _ends(fit: Fit, values: Estimate) -> Record:
+    """An open end is left empty in a rate family's row, and is infinite in a model's."""
+    names = ("lower", "upper", *(("bootstrap_lower", "bootstrap_upper") if fit.bootstrap else ()))
+    return {
+        name: getattr(values, name) if fit.model else number(getattr(values, name))
+        for name in names
     }
-    row |= comparison["test"]
-    for model in sorted(
-        comparison["models"], key=lambda model: (model["fractional"], model["name"])
-    ):
+
+
+def _fit_columns(fit: Fit, prefix: str) -> Record:
+    row: Record = {} if prefix else {"method": fit.method, "rates": fit.rates}
+    if fit.model:
+        row |= {"model": fit.model, "sampling": fit.sampling}
+    for name, values in estimates(fit).items():
+        column = prefix + ("param_" if name in _RESERVED else "") + name
+        row[column] = values.estimate
+        row |= {f"{column}_{end}": value for end, value in _ends(fit, values).items()}
+    if fit.method == "ml":
+        row |= {"loglik": fit.loglik, "aic": fit.aic, "converged": fit.converged}
+    return row | ({"seed": fit.seed} if fit.bootstrap else {})
+
+
+def _comparison_columns(comparison: Comparison) -> Record:
+    keys = ("best", "fractional_supported", "gamma", "gamma_p", "seed")
+    row = {key: getattr(comparison, key) for key in keys} | dict(comparison.test)
+    trend_free = row.pop("trend_free")
+    for model in sorted(comparison.models, key=lambda model: (model.fractional, model.name)):
         values = {key: model[key] for key in ("loglik", "aic", "aicc", "weight")}
         values |= {
-            ("param_" if k in values else "") + k: estimate_of(v)
-            for k, v in model["params"].items()
+            ("param_" if k in values else "") + k: estimate_of(v) for k, v in model.params.items()
         }
-        row |= {f"{model['name'].replace('-', '_')}_{key}": value for key, value in values.items()}
+        row |= {f"{model.name.replace('-', '_')}_{key}": value for key, value in values.items()}
+    row |= {"chosen": comparison.chosen, "sampling": comparison.sampling}
+    answers = {
+        "rate_change": comparison.rate_change,
+        "extinction": comparison.extinction,
+        "trend_free": trend_free
+        or dict.fromkeys(("nu", "lower", "upper", "ratio", "p_value", "ratio_without_ties")),
+        "balance": comparison.balance or dict.fromkeys(("rejected", "p_value", "statistic")),
+    }
+    row |= {
+        f"{name}_{key}": value for name, answer in answers.items() for key, value in answer.items()
+    }
+    return row | {"verdict": comparison.verdict}
+
+
+def _diagnosis_columns(diagnosis: Diagnosis) -> Record:
+    row: Record = {"rates": diagnosis.fit.rates}
+    row |= {key: getattr(diagnosis, key) for key in ("p_value", "rejected", "simulations", "seed")}
+    for check in _check_rows(diagnosis):
+        label = check["check"].lower().replace(" ", "_").replace("-", "_")
+        row |= {f"{label}_statistic": check["statistic"], f"{label}_p": check["p_value"]}
     return row
 
 
-def _check_rows(diagnosis: Record) -> list[Record]:
+def _check_rows(diagnosis: Diagnosis) -> list[Record]:
     rows = [
-        {"check": key.replace("_", " "), **diagnosis[key], "tests_model": True}
-        for key in ("goodness_of_fit", "dependence")
+        {"check": key.replace("_", " "), **getattr(diagnosis, key), "tests_model": True}
+        for key in ("goodness_of_fit", "dependence", "trend")
     ]
     return rows + [
         {
-            "check": t["name"],
-            "statistic": t["statistic"],
-            "p_value": t["p_value"],
+            "check": test.name,
+            "statistic": test.statistic,
+            "p_value": test.p_value,
             "tests_model": False,
         }
-        for t in diagnosis["normality"]
+        for test in diagnosis.normality
     ]
 
 
-def result_rows(kind: str, result: Record) -> list[Record]:
+def result_rows(result: Result) -> list[Record]:
     """The main table of one result."""
-    if kind == "fit":
+    if isinstance(result, Fit):
         return [
-            {"parameter": name, **values, "estimate": estimate_of(values["estimate"])}
-            for name, values in result["params"].items()
+            {
+                "parameter": name,
+                "estimate": own.estimate,
+                **_ends(result, own),
+                "se": own.se,
+                "fixed": own.fixed,
+            }
+            for name, own in estimates(result).items()
         ]
-    if kind == "diagnosis":
+    if isinstance(result, Diagnosis):
         return _check_rows(result)
-    return {"comparison": result.get("models"), "crosscheck": result.get("rows")}.get(kind) or [
-        result
-    ]
+    if isinstance(result, Comparison):
+        return [{**row, "params": dict(row.params)} for row in result.models]
+    return list(map(dict, result.rows)) if isinstance(result, Crosscheck) else [result.to_dict()]
 
 
-def csv_rows(record: Record) -> Iterator[Record]:
+def csv_rows(result: TreeResult) -> Iterator[Record]:
     """A row for each wait or cross-checked quantity, and otherwise one for the tree."""
-    name = {"name": record["name"]}
-    if "waits" in record:
-        yield from (name | row for row in wait_rows(record))
-    elif "crosscheck" in record:
-        yield from (name | row for row in record["crosscheck"]["rows"])
+    name = {"name": result.name}
+    if result.waits is not None:
+        yield from (name | row for row in wait_rows(result.waits, result.branching_times))
+    elif result.crosscheck:
+        yield from (name | row for row in result.crosscheck.rows)
     else:
-        yield tree_row(record)
+        yield tree_row(result)
 
 
-def wait_rows(record: Record) -> Iterator[Record]:
+def wait_rows(waits: WaitingTimes, ages: Array | None) -> Iterator[Record]:
     """``age`` is that of the split which starts the wait; a stem has none."""
-    waits, ages = record["waits"], record["branching_times"]
-    durations, index = waits["durations"].tolist(), waits["index"].tolist()
+    durations, index = waits.durations.tolist(), waits.index.tolist()
     complete = len(durations)
-    if waits["censored"] is not None:
-        durations, index = [*durations, waits["censored"]], [*index, index[-1] + 1 if index else 1]
+    if waits.censored is not None:
+        durations, index = [*durations, waits.censored], [*index, index[-1] + 1 if index else 1]
     starts = [] if ages is None else [None] * (len(durations) - len(ages)) + ages.tolist()
     for k, (j, age, wait) in enumerate(zip_longest(index, starts, durations)):
         yield (

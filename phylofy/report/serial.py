@@ -6,33 +6,35 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from phylofy.display import Record
+from phylofy.report.records import tree_record
 from phylofy.report.rows import columns_of, csv_rows
 from phylofy.report.text import printable
+from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary
 from phylofy.version import __version__
 
 SCHEMA = 1
 
 
 def json_pieces(
-    records: Sequence[Record], summary: Record, seed: int | None = None
+    results: Sequence[TreeResult], summary: Summary | None, seed: int | None = None
 ) -> Iterator[str]:
     yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n'
     yield ' "trees": [\n'
-    for position, record in enumerate(records):
-        yield (",\n" if position else "") + as_json(record, indent=1 if len(records) == 1 else None)
-    yield f'\n ],\n "summary": {as_json(summary, indent=1)}}}\n'
+    for position, record in enumerate(map(tree_record, results)):
+        yield (",\n" if position else "") + as_json(record, indent=1 if len(results) == 1 else None)
+    yield f'\n ],\n "summary": {as_json(summary.to_dict() if summary else {}, indent=1)}}}\n'
 
 
 def as_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(value, indent=indent, allow_nan=False, default=lambda array: array.tolist())
 
 
-def csv_pieces(records: Sequence[Record]) -> Iterator[str]:
-    columns = columns_of(next(csv_rows(record)) for record in records)
+def csv_pieces(results: Sequence[TreeResult]) -> Iterator[str]:
+    columns = columns_of(next(csv_rows(result)) for result in results)
     yield csv_lines([columns])
-    for record in records:
-        yield csv_lines([[row.get(column) for column in columns] for row in csv_rows(record)])
+    for result in results:
+        yield csv_lines([[row.get(column) for column in columns] for row in csv_rows(result)])
 
 
 def csv_lines(rows: list[list[Any]]) -> str:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, shorten, suggestion
-from phylofy.inference.comparison_result import Comparison
-from phylofy.models.builtin import DEATH_FAMILIES
-from phylofy.models.rates import Family
+from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.families.rates import Family
 from phylofy.models.simulation import simulate_path
 from phylofy.report.canvas import BLUE, DEFAULT_UNIT, GREY, INK, ORANGE, dots, legend, prepared
 from phylofy.report.text import printable
 from phylofy.values import Seed, generator, whole
+from phylofy.verdicts.comparison_result import Comparison
 
 
 def plot_weights(comparison: Comparison, ax: Any = None) -> Any:

@@ -1,56 +1,59 @@
-"""The summary of a set of trees as sections."""
+"""The summary of a posterior as sections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from phylofy.display import Record
 from phylofy.errors import counted
-from phylofy.inference.records import COMPARE_POINTER
+from phylofy.report.fit_sections import fit_title
 from phylofy.report.text import Section, decimals, figure, span
+from phylofy.sets.analyses import COMPARE_POINTER
+from phylofy.sets.comparisons import PooledComparison
+from phylofy.sets.pooling import PooledFit
+from phylofy.sets.summary import PooledYule, Rejected, Summary
 
 
-def set_title(summary: Record) -> str:
-    failed = f", of which {summary['n_failed']:,} could not be used" if summary["n_failed"] else ""
-    return counted(summary["n_trees"], "tree") + failed
+def set_title(summary: Summary) -> str:
+    failed = f", of which {summary.n_failed:,} could not be used" if summary.n_failed else ""
+    return counted(summary.n_trees, "tree") + failed
 
 
-def set_sections(summary: Record) -> Iterator[Section]:
+def set_sections(summary: Summary) -> Iterator[Section]:
     yield Section(set_title(summary))
-    if "fits" in summary:
-        yield set_fit_section(summary)
-        nu = summary["fits"][0]["params"]["nu"]
-        if "yule" in summary and nu["within_sd"] and 0 < nu["median"] < 1:
+    if summary.fits:
+        yield set_fit_section(summary.fits, summary.yule)
+        nu = summary.fits[0].params.get("nu")
+        if summary.yule and nu and nu.within_sd and 0 < (nu.median or 0) < 1:
             yield Section(notes=[COMPARE_POINTER])
-    if "comparison" in summary:
-        yield from set_comparison_sections(summary["comparison"])
-    if "diagnosis" in summary:
-        yield set_diagnosis_section(summary["diagnosis"])
-    if check := summary.get("crosscheck"):
-        agreeing = round(check["agrees_share"] * check["n"])
+    if summary.comparison:
+        yield Section("Verdict", [summary.comparison.verdict])
+        yield set_models_section(summary.comparison)
+    if summary.diagnosis:
+        yield set_diagnosis_section(summary.diagnosis)
+    if check := summary.crosscheck:
+        agreeing = round(check.agrees_share * check.n)
         yield Section(
-            "Cross-check with R", [f"phylofy and R agree on {agreeing:,} of {check['n']:,} trees."]
+            "Cross-check with R", [f"phylofy and R agree on {agreeing:,} of {check.n:,} trees."]
         )
 
 
-def set_fit_section(summary: Record) -> Section:
-    first = summary["fits"][0]
+def set_fit_section(fits: Sequence[PooledFit], yule: PooledYule | None = None) -> Section:
+    first = fits[0]
     rows = [
         [
-            fit["method"] if position == 0 else "",
+            fit.method if position == 0 else "",
             name,
-            figure(values["median"], missing="Inf"),
-            figure(values["between_sd"], 3),
-            figure(values["within_sd"], 3),
-            span(values["lower"], values["upper"]),
+            figure(own.median, missing="Inf"),
+            figure(own.between_sd, 3),
+            figure(own.within_sd, 3),
+            span(own.lower, own.upper),
         ]
-        for fit in summary["fits"]
-        for position, (name, values) in enumerate(fit["params"].items())
+        for fit in fits
+        for position, (name, own) in enumerate(fit.params.items())
     ]
     notes = ["The interval carries both the spread between trees and the uncertainty within one."]
-    if yule := summary.get("yule"):
+    if yule and not first.model:
         notes.append(
-            f"Classical Yule: mean lambda {figure(yule['mean'])}, sd "
-            f"{figure(yule['between_sd'], 3)} "
-            f"between trees and {figure(yule['within_sd'], 3)} within one."
+            f"Classical Yule: mean lambda {figure(yule.mean)}, sd {figure(yule.between_sd, 3)} "
+            f"between trees and {figure(yule.within_sd, 3)} within one."
         )
     header = [
         "method",
@@ -58,30 +61,42 @@ def set_fit_section(summary: Record) -> Section:
         "median",
         "sd between",
         "sd within",
-        f"{100 * first['level']:g}% interval",
+        f"{100 * first.level:g}% interval",
     ]
-    title = f"Fractional fit of the {first['rates']} family (rates per time^nu)"
-    return Section(title, (), header, rows, "llrrrl", notes)
+    title, skip = fit_title(first.rates, first.model, "nu" in first.params), int(bool(first.model))
+    return Section(
+        title,
+        (),
+        header[skip:],
+        [row[skip:] for row in rows],
+        "llrrrl"[skip:],
+        [*notes, *first.notes],
+    )
 
 
-def set_comparison_sections(comparison: Record) -> list[Section]:
+def set_models_section(comparison: PooledComparison) -> Section:
     rows = [
-        [m["name"], f"{m['best_share']:.0%}", decimals(m["mean_weight"], 3)]
-        for m in comparison["models"]
+        [
+            model.name + ("" if model.uses_sampling else " *"),
+            f"{model.chosen_share:.0%}",
+            f"{model.best_share:.0%}",
+            decimals(model.mean_weight, 3),
+        ]
+        for model in comparison.models
     ]
-    gamma = comparison["gamma"]
-    note = (
-        f"Gamma has median {figure(gamma['median'], 3)}, and runs from "
-        f"{span(gamma['between_lower'], gamma['between_upper'])} in 95% of trees."
-    )
-    table = Section(
-        "Models across the trees", (), ["model", "best in", "mean weight"], rows, "lrr", [note]
-    )
-    return [Section("Verdict", [comparison["verdict"]]), table]
+    gamma = comparison.gamma
+    notes = [
+        f"Gamma has median {figure(gamma.median, 3)}, and runs from "
+        f"{span(gamma.between_lower, gamma.between_upper)} in 95% of trees."
+    ]
+    if not all(model.uses_sampling for model in comparison.models):
+        notes.insert(0, "* cannot use the sampling fraction, and treats the trees as complete.")
+    header = ["model", "chosen in", "lowest AIC in", "mean weight"]
+    return Section("Models across the trees", (), header, rows, "lrrr", notes)
 
 
-def set_diagnosis_section(diagnosis: Record) -> Section:
-    share = f"{diagnosis['rejected_share']:.0%} of {counted(diagnosis['n'], 'tree')}"
+def set_diagnosis_section(diagnosis: Rejected) -> Section:
+    share = f"{diagnosis.rejected_share:.0%} of {counted(diagnosis.n, 'tree')}"
     return Section(
         "Checks of the model", [f"The fitted model is rejected at the 5% level in {share}."]
     )

@@ -29,6 +29,7 @@ def test_the_json_contract(cli):
     )
     classical = {"yule", "power", "logistic"}
     names = {"birth-death", "two-rate", *classical, *(f"fractional-{name}" for name in classical)}
+    names |= {"exp-birth", "fractional-birth-death"}
     assert {model["name"] for model in comparison["models"]} == names
 
 

@@ -1,0 +1,1 @@
+"""Fitting any model by likelihood, the paper's regressions, and their intervals."""

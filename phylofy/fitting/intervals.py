@@ -1,0 +1,209 @@
+"""Profile-likelihood intervals for every parameter of any model, in the parameters' own units."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from phylofy.fitting.maximum import Solved, climb, maximum
+from phylofy.fitting.shifts import Tried, at_shifts, merged, moves
+from phylofy.models.contract import Axis, Likelihood
+from phylofy.models.families.likelihood import FamilyLikelihood
+from phylofy.models.histories.likelihood import HistoryLikelihood
+from phylofy.models.histories.model import History
+from phylofy.numerics.newton import Optimum, joined
+from phylofy.numerics.profile import Profile, Surface, normal_quantile, profile
+from phylofy.values import Array
+
+_MOST_ALTERNATIVES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Where the likelihood is high enough. ``ends`` has (trees, 2) for each parameter that is
+    sought, with NaN where the search failed; ``sought`` marks the trees for which it was.
+
+    ``points`` (entries, versions, axes) lie on its rim, each entry in its own row of ``likelihood``
+    and belonging to the tree ``owner``. ``higher`` is any better maximum that was met, or NaN.
+    """
+
+    ends: dict[str, Array]
+    sought: dict[str, Array]
+    likelihood: Likelihood
+    owner: Array
+    points: Array
+    higher: Array
+
+
+def region(solved: Solved, level: float) -> Region:
+    """The likelihood may be high enough around other peaks too, or with its shifts elsewhere."""
+    if solved.likelihood.shifts:
+        return _across_shifts(solved, level)
+    owner, points = _other_peaks(solved, normal_quantile(level) ** 2 / 2)
+    if not len(owner):
+        return _region(solved, solved.best.value, level)
+    owner = np.append(np.arange(len(solved.best.value)), owner)
+    likelihood = solved.likelihood.rows(owner)
+    others = np.arange(len(solved.best.value), len(owner))
+    members = joined([solved.best, climb(likelihood, others, points)])
+    return _hull(solved, Solved(likelihood, members), owner, level)
+
+
+def _other_peaks(solved: Solved, cut: float) -> tuple[Array, Array]:
+    """The tree and the point of each distinct one that is within the cut of the highest."""
+    owners, points = [], []
+    for row, top in enumerate(solved.best.value if solved.peaks else ()):
+        heights = [top]
+        for peak in sorted(solved.peaks, key=lambda peak: -peak.value[row]):
+            height = peak.value[row]
+            if peak.converged[row] and top - cut < height < heights[-1] - 1e-3 and len(heights) < 4:
+                heights.append(height)
+                owners.append(row)
+                points.append(peak.point[row])
+    return np.array(owners, dtype=int), np.array(points)
+
+
+def _hull(solved: Solved, members: Solved, owner: Array, level: float) -> Region:
+    """The union of the members' regions. The first members are the trees' own maxima."""
+    count, top = len(solved.best.value), solved.best.value[owner]
+    inner = _region(members, np.maximum(top, members.best.value), level)
+    ends = {name: values[:count].copy() for name, values in inner.ends.items()}
+    for name, values in inner.ends.items():
+        np.fmin.at(ends[name][:, 0], owner, values[:, 0])
+        np.fmax.at(ends[name][:, 1], owner, values[:, 1])
+    sought = {name: marks[:count] for name, marks in inner.sought.items()}
+    higher, better = solved.best.point * np.nan, ~np.isnan(inner.higher).all(axis=1)
+    if not solved.likelihood.shifts:
+        higher[owner[better]] = inner.higher[better]
+    return Region(ends, sought, members.likelihood, owner, inner.points, higher)
+
+
+def settled_region(solved: Solved, level: float) -> tuple[Solved, Region]:
+    """The same, after climbing any higher peak that the search for it meets."""
+    for _ in range(4):
+        found = region(solved, level)
+        if np.isnan(found.higher).all():
+            return solved, found
+        point, peaks = solved.best.point, (*solved.peaks, solved.best)
+        higher = np.where(np.isnan(found.higher), point, found.higher)
+        solved = replace(maximum(solved.likelihood, [point, higher]), peaks=peaks)
+    return solved, region(solved, level)
+
+
+def wanted_in(solved: Solved) -> Array:
+    """Mark the (tree, axis) pairs that can have an interval. A history's ridge gets an open one."""
+    likelihood = solved.likelihood
+    wanted = likelihood.reported & solved.best.converged[:, None]
+    return wanted & ~solved.blurred if isinstance(likelihood, FamilyLikelihood) else wanted
+
+
+def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
+    likelihood = solved.likelihood
+    surface = Surface(
+        partial(climb, likelihood, tolerance=1e-3),
+        *likelihood.box,
+        likelihood.typical,
+        np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),
+    )
+    return profile(surface, solved.best, top, wanted, level)
+
+
+def _region(solved: Solved, top: Array, level: float) -> Region:
+    likelihood, best, wanted = solved.likelihood, solved.best, wanted_in(solved)
+    found, count = _profile(solved, top, wanted, level), len(wanted)
+    ends, sought = _named(likelihood, found, wanted)
+    points = [
+        best.point[:, None],
+        _both_ends(found, np.flatnonzero(wanted.any(axis=0))),
+    ]
+    if (chart := likelihood.other_chart()) is not None:
+        with np.errstate(all="ignore"):
+            start, rows = chart.point_at(solved.params), np.arange(count)
+            there = Solved(
+                chart,
+                Optimum(start, best.value, *chart.derivatives(rows, start)[1:], best.converged),
+            )
+        new = np.array([axis.name not in ends for axis in chart.axes]) & chart.free
+        other = _profile(there, top, new & best.converged[:, None], level)
+        more = _named(chart, other, new & best.converged[:, None])
+        ends, sought = ends | more[0], sought | more[1]
+        points.append(likelihood.point_at(chart.params(_both_ends(other, new))))
+    rim = np.concatenate(points, axis=1)
+    # What is left follows from one coordinate, so its ends are among those points.
+    for name, values in likelihood.params(rim).items():
+        if (
+            name not in ends
+            and name not in dict(likelihood.model.fixed)
+            and (moves := np.ptp(values, axis=1) > 0).any()
+        ):
+            ends[name] = np.column_stack([values.min(axis=1), values.max(axis=1)])
+            sought[name] = moves
+    return Region(ends, sought, likelihood, np.arange(count), rim, found.higher)
+
+
+def _both_ends(found: Profile, axes: Array) -> Array:
+    return np.concatenate([found.points[:, axes, side] for side in (0, 1)], axis=1)
+
+
+def _named(
+    likelihood: Likelihood, found: Profile, wanted: Array
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    ends, sought, (low, high) = {}, {}, likelihood.box
+    for k in likelihood.reported.nonzero()[0]:
+        axis = likelihood.axes[k]
+        ends[axis.name] = natural_ends(
+            axis, found.ends[:, k], np.column_stack([low[:, k], high[:, k]])
+        )
+        sought[axis.name] = wanted[:, k]
+    return ends, sought
+
+
+def natural_ends(axis: Axis, ends: Array, walls: Array) -> Array:
+    """An end at a nominal bound, or at the edge of floating point, stands for zero or infinity."""
+    result, known = np.full(ends.shape, np.nan), ends[:, 0] <= ends[:, 1]
+    with np.errstate(all="ignore"):
+        result[known] = axis.to_natural(ends[known])
+    result = np.sort(np.where((ends == walls) & axis.nominal, [-np.inf, np.inf], result))
+    result[abs(result) < 1e-299] = 0
+    return np.where(abs(result) > 1e299, np.copysign(np.inf, result), result)
+
+
+def _across_shifts(solved: Solved, level: float) -> Region:
+    """The intervals of the rates take in every set of shifts that is nearly as likely.
+
+    A shift's own interval has the cut of a change point (Siegmund 1988), and not chi-squared's.
+    """
+    likelihood, best = solved.likelihood, solved.best
+    model, sample, count = likelihood.model, likelihood.sample, len(best.value)
+    assert isinstance(model, History)
+    assert isinstance(likelihood, HistoryLikelihood)
+    shifts, rows = likelihood.timeline.shifts, np.arange(count)
+    cut = -math.log(1 - math.sqrt(level))
+    tried = merged([moves(model, sample, shifts, k, cut + 1) for k in range(shifts.shape[1])])
+    own = Tried(rows, shifts, best.point, best.value, np.full(count, -1), np.zeros((count, 2)))
+    near = tried.take(tried.value > best.value[tried.row] - normal_quantile(level) ** 2 / 2)
+    chosen = merged([own, *(_spread(near.take(near.row == row)) for row in rows)])
+    members = maximum(at_shifts(model, sample.rows(chosen.row), chosen.shifts), [chosen.point])
+    found = _hull(solved, members, chosen.row, level)
+    ends = dict(found.ends)
+    inside = tried.take(tried.value > best.value[tried.row] - cut)
+    for k, name in enumerate(likelihood.shifts):
+        ends[name] = shifts[:, [k, k]]
+        added = inside.take(inside.epoch == k)
+        for owners, low, high in (
+            (inside.row, *inside.shifts[:, [k, k]].T),
+            (added.row, *added.bracket.T),
+        ):
+            np.minimum.at(ends[name][:, 0], owners, low)
+            np.maximum.at(ends[name][:, 1], owners, high)
+    return replace(found, ends=ends, sought=dict.fromkeys(ends, best.converged))
+
+
+def _spread(tried: Tried) -> Tried:
+    """Those with the extremes of every parameter, and then the most likely."""
+    if not len(tried.value):
+        return tried
+    table = np.column_stack([tried.point, tried.shifts])
+    extremes = np.concatenate([table.argmin(axis=0), table.argmax(axis=0)])
+    return tried.take(np.unique(np.append(extremes, (-tried.value).argsort()[:_MOST_ALTERNATIVES])))

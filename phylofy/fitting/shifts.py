@@ -1,0 +1,204 @@
+"""Searching for the ages of shifts. The likelihood jumps at every split, so they are no axes.
+
+One step adds a shift: the places are cut into blocks, the scan picks the best of each, and the
+model is fitted there; then the best blocks are looked at more closely. With several shifts, each
+is taken out and put back in turn until none moves.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+from phylofy.fitting.maximum import Solved, climb, maximum
+from phylofy.fitting.shift_scan import Scan, scan
+from phylofy.models.contract import Likelihood
+from phylofy.models.histories.likelihood import HistoryLikelihood
+from phylofy.models.histories.model import History
+from phylofy.models.histories.shapes import no_extinction
+from phylofy.models.sample import Sample
+from phylofy.values import Array
+
+_BLOCKS, _PARTS = 16, 8
+# Several first shifts are each followed to their own peak.
+_SEEDS = 6
+# The number of waits fitted at once.
+_BATCH = 2**17
+
+
+@dataclass(frozen=True)
+class Tried:
+    """Sets of shifts, each with the ``row`` of its tree and its maximum.
+
+    ``epoch`` is the position of the shift that was added, and ``bracket`` has the nearest ages on
+    either side of it that another entry could stand for.
+    """
+
+    row: Array
+    shifts: Array
+    point: Array
+    value: Array
+    epoch: Array
+    bracket: Array
+
+    def take(self, chosen: Array) -> "Tried":
+        return Tried(*(field[chosen] for field in vars(self).values()))
+
+    def best(self) -> "Tried":
+        """One entry for each tree, in order."""
+        order = np.lexsort((-self.value, self.row))
+        return self.take(order[np.diff(self.row[order], prepend=-1) > 0])
+
+
+def merged(parts: Sequence[Tried]) -> Tried:
+    return Tried(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+
+def at_shifts(model: History, sample: Sample, shifts: Array) -> Likelihood:
+    """With fewer shifts than the model has, no epoch's own parameter is held."""
+    fixed = dict(model.fixed)
+    if shifts.shape[1] < model.epochs.searched:
+        fixed = {
+            k: v for k, v in fixed.items() if k.rstrip("0123456789") not in model.epochs.shifting
+        }
+    return model.with_shifts(sample, shifts).holding(fixed)
+
+
+def with_best_shifts(model: History, sample: Sample, nested: Sequence[Solved]) -> Solved:
+    none = np.empty((len(sample), 0))
+    plain = [
+        s
+        for s in nested
+        if not model.fixed and s.likelihood.axes == at_shifts(model, sample, none[:1]).axes
+    ]
+    base = plain[0] if plain else maximum(at_shifts(model, sample, none[:1]))
+    if model.epochs.searched == 1:
+        best = additions(model, base, none, margin=2).best()
+    else:
+        best = _several(model, sample, additions(model, base, none, blocks=_SEEDS))
+    if not (sample.simulated or np.isfinite(best.value).all()):
+        raise PhylofyError(
+            f"too few distinct splits: each epoch needs {model.epochs.least_splits}, and some "
+            "time between them. Use fewer shifts, or a larger tree."
+        )
+    likelihood = at_shifts(model, sample, best.shifts)
+    with np.errstate(all="ignore"):
+        if not sample.simulated:
+            return maximum(likelihood, [best.point, *likelihood.starts()], nested)
+        solved = maximum(likelihood, [best.point])
+    solved.best.value[~np.isfinite(best.value)] = -np.inf
+    return solved
+
+
+def _several(model: History, sample: Sample, seeds: Tried) -> Tried:
+    if sample.simulated:
+        seeds = seeds.best()
+    each, tried = sample.rows(seeds.row), seeds
+    while tried.shifts.shape[1] < model.epochs.searched:
+        base = maximum(at_shifts(model, each, tried.shifts), [tried.point])
+        possible, tried = np.isfinite(tried.value), additions(model, base, tried.shifts).best()
+        tried.value[~possible] = -np.inf
+    best = replace(_settled(model, each, tried, margin=0), row=seeds.row).best()
+    return best if sample.simulated else _settled(model, sample, best, margin=2)
+
+
+def _settled(model: History, sample: Sample, best: Tried, margin: float) -> Tried:
+    for _ in range(6):
+        before = best.value
+        for k in range(model.epochs.searched):
+            other = moves(model, sample, best.shifts, k, margin)
+            best = merged([best, other.take(np.isfinite(before[other.row]))]).best()
+        if not (best.value > before + 1e-4).any():
+            break
+    return best
+
+
+def moves(model: History, sample: Sample, shifts: Array, k: int, margin: float) -> Tried:
+    """The model fitted with its ``k``-th shift taken out, and put back at other places."""
+    others = np.delete(shifts, k, axis=1)
+    return additions(model, maximum(at_shifts(model, sample, others)), others, margin=margin)
+
+
+def additions(
+    model: History, base: Solved, shifts: Array, margin: float = 0, blocks: int = _BLOCKS
+) -> Tried:
+    """A block within ``margin`` of its tree's best is looked at part by part."""
+    sample, guess = base.likelihood.sample, scan(base, shifts, model.epochs)
+    size = -(-guess.gain.shape[1] // (blocks * _PARTS))
+    spare = blocks * _PARTS * size - guess.gain.shape[1]
+    gain = np.pad(guess.gain, ((0, 0), (0, spare)), constant_values=-np.inf)
+    parts = gain.reshape(len(gain), blocks, _PARTS, size)
+    places = parts.argmax(axis=3) + size * np.arange(blocks * _PARTS).reshape(blocks, _PARTS)
+    part_gain, leading = parts.max(axis=3), parts.max(axis=3).argmax(axis=2)
+    rank = (-part_gain.max(axis=2)).argsort(axis=1).argsort(axis=1)
+    # Only an interval needs more than the best place where the scan is exact.
+    exact = (
+        _scan_is_exact(base.likelihood) and not model.fixed and margin <= 2 and blocks == _BLOCKS
+    )
+    most = 1 if exact else 3 if sample.simulated else blocks
+    row, block = ((rank < most) & ((rank == 0) | np.isfinite(part_gain.max(axis=2)))).nonzero()
+    tried = _fitted(model, base, shifts, guess, row, places[row, block, leading[row, block]], size)
+    if exact or sample.simulated or not margin:
+        return tried
+    near = tried.value > tried.best().value[row] - margin
+    row, block = row[near], block[near]
+    rest = np.isfinite(part_gain[row, block]) & (np.arange(_PARTS) != leading[row, block, None])
+    if not rest.any():
+        return tried
+    entry, part = rest.nonzero()
+    closer = _fitted(
+        model, base, shifts, guess, row[entry], places[row[entry], block[entry], part], size
+    )
+    return merged([tried, closer])
+
+
+def _scan_is_exact(likelihood: Likelihood) -> bool:
+    assert isinstance(likelihood, HistoryLikelihood)
+    timeline = likelihood.timeline
+    pure = timeline.shape.death is no_extinction and not timeline.extinctions
+    return pure and timeline.share == 1 and not (likelihood.unseen or likelihood.sample.rounded)
+
+
+def _fitted(
+    model: History, base: Solved, shifts: Array, guess: Scan, rows: Array, places: Array, size: int
+) -> Tried:
+    sample, parts = base.likelihood.sample, []
+    step = max(1, _BATCH // len(sample.j))
+    for first in range(0, len(rows), step):
+        row, place = rows[first : first + step], places[first : first + step]
+        ages = -np.sort(-np.column_stack([shifts[row], guess.age[row, place]]))
+        likelihood = at_shifts(model, sample.rows(row), ages)
+        with np.errstate(all="ignore"):
+            start = likelihood.point_at(_inherited(base, likelihood, guess, row, place))
+            found = climb(likelihood, np.arange(len(row)), start, tolerance=1e-4)
+        value = np.where(np.isfinite(guess.gain[row, place]), found.value, -np.inf)
+        beside = np.clip(place[:, None] + [size + 1, -size - 1], 0, guess.age.shape[1] - 1)
+        bracket = guess.age[row[:, None], beside]
+        parts.append(Tried(row, ages, found.point, value, guess.epoch[row, place], bracket))
+    return merged(parts)
+
+
+def _inherited(
+    base: Solved, likelihood: Likelihood, guess: Scan, row: Array, place: Array
+) -> dict[str, Array]:
+    """Both parts of the cut epoch start from its values, with speciation as the scan suggests."""
+    assert isinstance(likelihood, HistoryLikelihood)
+    assert isinstance(base.likelihood, HistoryLikelihood)
+    params = {name: values[row] for name, values in base.params.items()}
+    roles, cut = (
+        {term.axis.name: term.role for term in likelihood.parameters},
+        guess.epoch[row, place],
+    )
+    older, younger = (
+        np.nan_to_num(f[row, place], nan=1).clip(1e-9, 1e9) for f in (guess.older, guess.younger)
+    )
+    for name in likelihood.timeline.shifting:
+        old = np.array([params[copy] for copy in base.likelihood.timeline.copies(name)])
+        for k, copy in enumerate(likelihood.timeline.copies(name)):
+            params[copy] = old[k - (k > cut), np.arange(len(row))]
+            if roles[copy] == "birth":
+                params[copy] = params[copy] * np.select(
+                    [k == cut, k == cut + 1], [older, younger], 1
+                )
+    return params

@@ -1,0 +1,60 @@
+"""Fitting models to a sample, each once and after those nested in it; and to trees like it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phylofy.fitting.maximum import Solved, maximum
+from phylofy.fitting.shifts import with_best_shifts
+from phylofy.models.contract import Model
+from phylofy.models.histories.model import History
+from phylofy.models.sample import Sample, observed_like
+from phylofy.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Fitter:
+    """``fitter[model]`` is that model's maximum on every tree of the sample."""
+
+    sample: Sample
+    _known: dict[Model, Solved] = field(default_factory=dict)
+
+    def __getitem__(self, model: Model) -> Solved:
+        if model not in self._known:
+            likelihood = model.likelihood(self.sample)
+            nested = [self[simpler] for simpler in model.nested()] if likelihood.size else []
+            if isinstance(model, History) and model.epochs.searched:
+                self._known[model] = with_best_shifts(model, self.sample, nested)
+            else:
+                self._known[model] = maximum(likelihood, nested=nested)
+        return self._known[model]
+
+    def rows(self, rows: Array) -> "Fitter":
+        if len(rows) == len(self.sample):
+            return self
+        return Fitter(
+            self.sample.rows(rows), {m: solved.rows(rows) for m, solved in self._known.items()}
+        )
+
+    def converged(self) -> Array:
+        """Mark the trees on which every fit so far converged, or could not be made at all."""
+        fits = (solved.best for solved in self._known.values())
+        return np.all([best.converged | np.isinf(best.value) for best in fits], axis=0)
+
+
+def drawn(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Sample:
+    """Trees from a one-tree fit, rounded as its tree was."""
+    likelihood = solved.likelihood
+    return observed_like(
+        likelihood.sample, likelihood.draw(solved.best.point[0], count, rng, same_age)
+    )
+
+
+def refitted(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Solved:
+    """Such trees, and the same model's maximum on each."""
+    sample, likelihood = drawn(solved, count, rng, same_age), solved.likelihood
+    if likelihood.shifts:
+        return Fitter(sample)[likelihood.model]
+    replicates = likelihood.on(sample)
+    with np.errstate(all="ignore"):
+        return maximum(replicates, replicates.restarts(solved.best.point[0]))

@@ -1,1 +1,0 @@
-"""Estimates, intervals, model comparison and diagnostics."""

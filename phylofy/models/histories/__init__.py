@@ -1,0 +1,1 @@
+"""Models whose speciation and extinction depend on age."""

@@ -1,0 +1,143 @@
+"""The built-in histories. ``t`` is age, so a positive ``alpha`` is a slowdown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylofy.data.waits import WaitingTimes
+from phylofy.models.contract import Params
+from phylofy.models.histories.epochs import Epochs
+from phylofy.models.histories.likelihood import HistoryLikelihood
+from phylofy.models.histories.model import History
+from phylofy.models.histories.shapes import (
+    Parameter,
+    Shape,
+    no_extinction,
+    plain_extinction,
+    scale,
+    slope,
+)
+from phylofy.models.turnover import NET_AXES, ByNetRate, speciation_at
+from phylofy.values import Array
+
+Values = Mapping[str, Array]
+
+
+def _steady_birth(t: Array, p: Values) -> Array:
+    return p["lambda"]
+
+
+def _steady_death(t: Array, p: Values) -> Array:
+    return p["mu"]
+
+
+def _changing_birth(t: Array, p: Values) -> Array:
+    return p["lambda"] * np.exp(p["alpha"] * t)
+
+
+def _changing_death(t: Array, p: Values) -> Array:
+    return p["mu"] * np.exp(p["beta"] * t)
+
+
+def _birth_from_net(t: Array, p: Values) -> Array:
+    return p["net_rate"] + p["mu"]
+
+
+_LAMBDA, _ALPHA = scale("lambda", "birth"), slope("alpha", "birth")
+_MU, _MU_AND_BETA = plain_extinction("mu"), (scale("mu", "death"), slope("beta", "death"))
+
+YULE = History(
+    name="yule",
+    meaning="a constant rate of splitting",
+    shape=Shape(birth=_steady_birth, death=no_extinction, terms=(_LAMBDA,)),
+    varies=False,
+    timeless=True,
+)
+TWO_RATE = replace(
+    YULE,
+    name="two-rate",
+    meaning="one shift in the rate",
+    epochs=Epochs(searched=1, least_splits=2, least_share=0, either_side=False),
+    varies=True,
+    simpler=(YULE,),
+)
+# Constant rates with no limit on mu, as epochs and mass extinctions need.
+_UNLIMITED = History(
+    name="birth-death",
+    meaning="constant speciation with extinction",
+    shape=Shape(birth=_steady_birth, death=_steady_death, terms=(_LAMBDA, _MU)),
+    varies=False,
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _NetLikelihood(ByNetRate, HistoryLikelihood):
+    def starts(self) -> list[Array]:
+        rates = ((speciation_at(e, self.timeline.share, self.sample), e) for e in (0.1, 0.8))
+        return [np.column_stack([rate * (1 - e), rate * e]) for rate, e in rates]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _BirthDeath(History):
+    """With ``mu`` at most ``lambda``, as in ape and laser."""
+
+    @property
+    def _kind(self) -> type[HistoryLikelihood]:
+        return _NetLikelihood
+
+    def _unlimited(self) -> History:
+        return replace(_UNLIMITED, sampling=self.sampling, fixed=self.fixed)
+
+    def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> History:
+        simpler: tuple[History, ...] = (self,)
+        if epochs.ages and epochs.shifting == ("lambda",):
+            simpler += (YULE.on_top(epochs, extinctions),)
+        return replace(self._unlimited().on_top(epochs, extinctions), simpler=simpler)
+
+    def simulate(
+        self,
+        params: Params,
+        tips: int | None,
+        age: float | None,
+        limit: int,
+        rng: np.random.Generator,
+    ) -> WaitingTimes:
+        """It takes a fit's parameters as they are, ignoring the two that follow from the rest."""
+        derived = ("net_rate", "turnover") if {"lambda", "mu"} <= params.keys() else ()
+        rates = {name: value for name, value in params.items() if name not in derived}
+        return self._unlimited().simulate(rates, tips, age, limit, rng)
+
+
+BIRTH_DEATH = _BirthDeath(
+    name=_UNLIMITED.name,
+    meaning=_UNLIMITED.meaning,
+    shape=Shape(
+        birth=_birth_from_net,
+        death=_steady_death,
+        terms=tuple(Parameter(axis, "other", "rate") for axis in NET_AXES),
+    ),
+    varies=False,
+    timeless=True,
+    simpler=(YULE,),
+)
+EXP_BIRTH = History(
+    name="exp-birth",
+    meaning="speciation that changes steadily with time",
+    shape=Shape(birth=_changing_birth, death=_steady_death, terms=(_LAMBDA, _ALPHA, _MU)),
+    simpler=(BIRTH_DEATH,),
+)
+EXP_DEATH = History(
+    name="exp-death",
+    meaning="extinction that changes steadily with time",
+    shape=Shape(birth=_steady_birth, death=_changing_death, terms=(_LAMBDA, *_MU_AND_BETA)),
+    simpler=(BIRTH_DEATH,),
+)
+EXP_BOTH = History(
+    name="exp-both",
+    meaning="speciation and extinction that both change steadily with time",
+    shape=Shape(
+        birth=_changing_birth, death=_changing_death, terms=(_LAMBDA, _ALPHA, *_MU_AND_BETA)
+    ),
+    simpler=(EXP_BIRTH, EXP_DEATH),
+)

@@ -1,0 +1,103 @@
+"""The likelihood of a user's history, whose rates may bend anywhere and may reach zero."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from phylofy.models.histories.likelihood import HistoryLikelihood, weighted
+from phylofy.models.histories.timeline import Course, bad_rate
+from phylofy.models.sample import Sample
+from phylofy.numerics.newton import Derivatives
+from phylofy.values import Array
+
+_STRETCHES = 8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnLikelihood(HistoryLikelihood):
+    """Its formula runs on smoothly past a rate of zero, which lets differences straddle that edge.
+
+    So beside it come the *margins*: each rate's lowest value in each stretch of ages.
+    """
+
+    @property
+    def users_own(self) -> bool:
+        return True
+
+    def at_splits(self, rows: Array, points: Array, course: Course) -> Array:
+        """The log of a rate that nears zero interpolates badly, so it is taken at each split."""
+        own = slice(None) if len(self.sample) == 1 else rows
+        timeline, ages = self.timeline.rows(rows), self.sample.ages[own, None, 1:, None]
+        birth = timeline.rate(timeline.shape.birth, ages, self.natural(points))[..., 0]
+        logs = np.where(self.sample.events[own, None], np.log(birth), 0).sum(axis=2)
+        return logs + weighted(course.growth, self.grid.split_weights, rows)
+
+    def outputs(self, rows: Array, points: Array) -> Array:
+        course = self.course(rows, points)
+        margins = []
+        for rate in (course.birth, course.death):
+            flat = np.broadcast_to(rate, course.hazard.shape).reshape(*points.shape[:2], -1)
+            firsts = np.arange(_STRETCHES) * flat.shape[2] // _STRETCHES
+            margins.append(np.moveaxis(np.minimum.reduceat(flat, firsts, axis=2), 2, 0))
+        return np.concatenate([self.loglik(rows, points, course)[None], *margins])
+
+    def values(self, rows: Array, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            value, *margins = self.blockwise(rows, points[:, None])[:, :, 0]
+        return np.where((np.array(margins) >= 0).all(axis=0), value, -np.inf)
+
+    def derivatives(self, rows: Array, points: Array) -> Derivatives:
+        parts = self.differences(rows, points)
+        value, gradient, hessian = (part[0] for part in parts)
+        margin, slope, bend = (part[1:] for part in parts)
+        if self.barrier:
+            inverse = np.where(margin > 0, 1 / margin, 0)
+            relative = slope * inverse[..., None]
+            curvature = (
+                bend * inverse[..., None, None] - relative[..., None] * relative[..., None, :]
+            )
+            value = value + self.barrier * np.log(np.where(margin > 0, margin, 1)).sum(axis=0)
+            gradient = gradient + self.barrier * relative.sum(axis=0)
+            hessian = hessian + self.barrier * curvature.sum(axis=0)
+        return Derivatives(np.where((margin >= 0).all(axis=0), value, -np.inf), gradient, hessian)
+
+    def starts(self) -> list[Array]:
+        """The user's own first, which must give valid rates."""
+        given = np.clip([axis.start for axis in self.axes], *self.box)
+        for row in range(0 if self.sample.simulated else len(given)):
+            rows, point = np.array([row]), given[row][None, None]
+            with np.errstate(all="ignore"):
+                nodes, course = self.grid.panels.rows(rows).nodes, self.course(rows, point)
+            if fault := bad_rate(nodes, course, self.natural(point)):
+                raise fault[1]
+        return [given, *super().starts()] if self.free.any() else [given]
+
+    def edges(self, rows: Array, points: Array) -> list[str]:
+        low, high = (end[rows] for end in self.box)
+        if not self.free.any():
+            return super().edges(rows, points)
+        moves = np.eye(len(self.axes))[self.free] * self.steps(rows, points)[:, None]
+        probes = points[:, None] + np.concatenate([moves, -moves], axis=1)
+        with np.errstate(all="ignore"):
+            margins = self.blockwise(rows, np.clip(probes, low[:, None], high[:, None]))[1:]
+        near: Any = (margins < 0).any(axis=(0, 2))
+        return [self._edge(rows[[k]], points[k]) if mark else "" for k, mark in enumerate(near)]
+
+    def _edge(self, rows: Array, point: Array) -> str:
+        with np.errstate(all="ignore"):
+            course = self.course(rows, point[None, None])
+            birth, death = (np.broadcast_to(r, course.hazard.shape).ravel() for r in course[:2])
+            is_birth = birth.min() / birth.max() < np.nan_to_num(
+                death.min() / death.max(), nan=1e-9
+            )
+        age = self.grid.panels.rows(rows).nodes.ravel()[(birth if is_birth else death).argmin()]
+        return f"the {'speciation' if is_birth else 'extinction'} rate at age {age:.4g}"
+
+    def on(self, sample: Sample) -> Self:
+        """Other trees keep the bends that refining has found."""
+        other = super().on(sample)
+        if self.panels is None:
+            return other
+        shape = replace(other.timeline.shape, knots=np.unique(self.panels.edges[0]))
+        return replace(other, timeline=replace(other.timeline, shape=shape))

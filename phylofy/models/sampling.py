@@ -1,0 +1,84 @@
+"""How the species in a tree were picked from their clade."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from phylofy.errors import PhylofyError
+from phylofy.values import choice, share, whole
+
+SCHEMES = ("uniform", "diversified")
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A ``fraction`` of the clade's species, or else its total of ``species``.
+
+    ``uniform`` picks species at random, and ``diversified`` keeps the oldest splits. ``tips`` is
+    the numerator where the fraction was written as one.
+    """
+
+    fraction: float | None = 1.0
+    species: int | None = None
+    scheme: str = "uniform"
+    tips: int | None = None
+
+    @property
+    def given(self) -> bool:
+        """Whether it says anything other than that the tree is complete."""
+        return self.fraction != 1
+
+    def share(self, tips: int) -> float:
+        return self.fraction or tips / self.total(tips)
+
+    def total(self, tips: int) -> int:
+        if self.fraction is not None:
+            return round(tips / self.fraction)
+        assert self.species is not None
+        if tips > self.species:
+            raise PhylofyError(
+                f"the tree has {tips:,} tips, more than the clade's {self.species:,} species. "
+                "Correct the total, or remove outgroups and repeated species with --drop."
+            )
+        return self.species
+
+    def diversified(self, tips: int) -> bool:
+        return self.scheme == "diversified" and self.total(tips) > tips
+
+    def cautions(self, tips: int) -> tuple[str, ...]:
+        if self.tips in (None, tips):
+            return ()
+        return (
+            f"the sampling fraction counts {self.tips:,} sampled species, but the tree has "
+            f"{tips:,} tips. Give the clade's total with --species to use the tree's own count.",
+        )
+
+
+def checked_sampling(
+    sampling: Any = None, species: Any = None, scheme: str = "uniform"
+) -> Sampling:
+    """``sampling`` is a share, or text such as ``0.6``, ``60%`` or ``343/731``."""
+    choice("scheme", scheme, SCHEMES)
+    fraction, tips = _fraction(1.0 if sampling is None else sampling)
+    if species is None:
+        if scheme == "diversified" and fraction == 1:
+            raise PhylofyError("diversified sampling needs the clade's total. Add --species N.")
+        return Sampling(fraction, None, scheme, tips)
+    if fraction != 1:
+        raise PhylofyError("--sampling and --species say the same thing. Keep one of them.")
+    return Sampling(None, whole("species", species, 1), scheme)
+
+
+def _fraction(value: Any) -> tuple[float, int | None]:
+    if not isinstance(value, str):
+        return share("sampling", value), None
+    if counts := re.fullmatch(r"\s*(\d+)\s*/\s*(0*[1-9]\d*)\s*", value):
+        return share(f"sampling ({value})", int(counts[1]) / int(counts[2])), int(counts[1])
+    text = value.strip()
+    try:
+        number = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise PhylofyError(
+            f"sampling cannot be {value!r}. Write it as 0.6, 60% or 343/731."
+        ) from None
+    return share("sampling", number), None

@@ -1,0 +1,1 @@
+"""The Mittag-Leffler law, the optimiser, profiles and quadrature. Nothing here knows of trees."""

@@ -1,0 +1,47 @@
+"""How results show themselves. The lower layers reach this through `display.rendering`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from phylofy.display import Result
+from phylofy.fitting.result import Fit
+from phylofy.report.rows import columns_of, result_rows, tree_row
+from phylofy.report.sections import result_sections
+from phylofy.report.text import as_text
+from phylofy.sets.results import TreeResult
+from phylofy.verdicts.comparison_result import Comparison
+from phylofy.verdicts.diagnosis_result import Diagnosis
+
+
+def text(result: Result) -> str:
+    return as_text(result_sections(result)).rstrip("\n")
+
+
+def html(result: Result) -> str:
+    from phylofy.report.html import as_fragment
+
+    return as_fragment(result_sections(result))
+
+
+def table(result: Result) -> Any:
+    import pandas
+
+    return pandas.DataFrame(result_rows(result))
+
+
+def frame(results: Sequence[TreeResult]) -> Any:
+    import pandas
+
+    rows = [tree_row(result) for result in results]
+    return pandas.DataFrame(rows, columns=columns_of(rows))
+
+
+def plot(result: Fit | Comparison | Diagnosis, ax: Any) -> Any:
+    from phylofy.report.fit_plots import plot_quantiles, plot_waits
+    from phylofy.report.set_plots import plot_weights
+
+    if isinstance(result, Comparison):
+        return plot_weights(result, ax)
+    if isinstance(result, Diagnosis):
+        return plot_quantiles(result.fit, ax)
+    return plot_waits(result, ax)

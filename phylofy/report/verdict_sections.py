@@ -1,0 +1,165 @@
+"""A tree's comparison, diagnosis and cross-check as sections."""
+
+from phylofy.fitting.readings import ONLY_PULLED
+from phylofy.report.text import Section, decimals, figure
+from phylofy.verdicts.comparison_result import Comparison
+from phylofy.verdicts.crosscheck import Crosscheck
+from phylofy.verdicts.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
+from phylofy.verdicts.ranking import ModelRow
+
+
+def comparison_sections(comparison: Comparison) -> list[Section]:
+    return [
+        Section("Verdict", [comparison.verdict]),
+        answers_section(comparison),
+        models_section(comparison),
+    ]
+
+
+def answers_section(comparison: Comparison) -> Section:
+    change, dying, bursts, balance = (
+        comparison.rate_change,
+        comparison.extinction,
+        comparison.test,
+        comparison.balance,
+    )
+    free = bursts.trend_free
+
+    def row(
+        question: str, answer: str, model: str | None, lead: float | None, p_value: float | None
+    ) -> list[str]:
+        return [question, answer, _marked(model, comparison), decimals(lead, 1), figure(p_value, 2)]
+
+    def said(supported: bool, tested: object) -> str:
+        return "yes" if supported else "no evidence" if tested else "not tested"
+
+    shape = (
+        "no" if balance and balance.rejected else "no evidence against" if balance else "not tested"
+    )
+    rows = [
+        row(
+            "Did the rate change?",
+            said(change.supported, change.model),
+            change.model,
+            change.aic_lead,
+            change.p_value,
+        ),
+        row(
+            "A sign of extinction?",
+            said(dying.supported, dying.model),
+            dying.model,
+            dying.aic_lead,
+            dying.p_value,
+        ),
+        row(
+            "Bursts?",
+            said(bursts.supported, free),
+            bursts.fractional,
+            bursts.aic_lead,
+            bursts.p_value,
+        ),
+        row(
+            "",
+            "",
+            "trend-free" if free else None,
+            free.ratio - 2 if free else None,
+            free.p_value if free else None,
+        ),
+        row("One rate for all lineages?", shape, None, None, balance.p_value if balance else None),
+    ]
+    simulated = any(p is not None for p in (change.p_value, dying.p_value, bursts.p_value))
+    note = (
+        f"Each lead is calibrated on simulated trees, with seed {comparison.seed}. Bursts "
+        "must pass both tests."
+        if simulated
+        else "Nothing was simulated, so the first three are judged by fixed AIC leads."
+    )
+    return Section(
+        "Four questions",
+        (),
+        ["question", "answer", "model", "AIC lead", "p"],
+        rows,
+        "lllrr",
+        [note],
+    )
+
+
+def _marked(name: str | None, comparison: Comparison) -> str:
+    ignores = any(row.name == name and not row.uses_sampling for row in comparison.models)
+    return (name or "-") + (" *" if ignores and comparison.sampling < 1 else "")
+
+
+def _model_row(model: ModelRow, comparison: Comparison) -> list[str]:
+    shown = {
+        k: v
+        for k, v in model.params.items()
+        if k not in ("net_rate", "turnover") or "mu" not in model.params
+    }
+    params = ", ".join(f"{name} {figure(value, 3, 'Inf')}" for name, value in shown.items())
+    return [
+        _marked(model.name, comparison),
+        *(decimals(score) for score in (model.loglik, model.aic, model.aicc)),
+        decimals(model.weight, 3),
+        "failed" if model.error else params,
+    ]
+
+
+def models_section(comparison: Comparison) -> Section:
+    models, sampling = comparison.models, comparison.sampling
+    rows = [_model_row(model, comparison) for model in models]
+    notes = [f"{model.name} failed: {model.error}" for model in models if model.error]
+    if any(row[0].endswith(" *") for row in rows):
+        notes.append("* cannot use the sampling fraction, and treats the tree as complete.")
+    if comparison.best != comparison.chosen:
+        notes.append(
+            f"{comparison.best} has the lowest AIC, but the tests choose {comparison.chosen}."
+        )
+    sampled = f", simulated with {sampling:.3g} of species sampled" if sampling < 1 else ""
+    notes.append(
+        f"Gamma {figure(comparison.gamma, 3)}: p = {figure(comparison.gamma_p, 2)} two-sided, "
+        f"{figure(comparison.gamma_p_slowdown, 2)} for a slowdown{sampled}."
+    )
+    if any("mu" in model.params for model in models):
+        notes.append(ONLY_PULLED)
+    header = ["model", "loglik", "AIC", "AICc", "weight", "parameters"]
+    return Section("Models, lowest AIC first", (), header, rows, "lrrrrl", notes)
+
+
+def diagnosis_sections(diagnosis: Diagnosis) -> list[Section]:
+    checks = {
+        "goodness of fit (Anderson-Darling)": diagnosis.goodness_of_fit,
+        "dependence (lag-1 correlation)": diagnosis.dependence,
+        "trend (correlation with the order)": diagnosis.trend,
+    }
+    rows = [
+        [name, figure(check.statistic), figure(check.p_value)] for name, check in checks.items()
+    ]
+    header = ["test", "statistic", "p"]
+    note = f"Calibrated by {diagnosis.simulations} simulations from the fit, seed {diagnosis.seed}."
+    sections = [Section("Checks of the model", [diagnosis.verdict], header, rows, "lrr", [note])]
+    if tests := [
+        [t.name, figure(t.statistic), t.note or figure(t.p_value)] for t in diagnosis.normality
+    ]:
+        title = "Normality of the regression residuals"
+        sections.append(Section(title, [NORMALITY_CAVEAT], header, tests, "lrr"))
+    return sections
+
+
+def crosscheck_sections(check: Crosscheck) -> list[Section]:
+    rows = [
+        [
+            row.function,
+            row.quantity,
+            figure(row.phylofy, 10, "Inf"),
+            figure(row.r, 10),
+            figure(row.difference, 2),
+            "yes" if row.agrees else "NO",
+        ]
+        for row in check.rows
+    ]
+    notes = ["phylofy and R agree." if check.agrees else "phylofy and R DISAGREE."]
+    if skipped := ", ".join(check.skipped):
+        notes.append(f"Not run: {skipped}. `phylofy doctor` lists what is installed.")
+    title = f"Cross-check with R {check.versions['R']} and ape {check.versions['ape']}"
+    header = ["function", "quantity", "phylofy", "R", "difference", "agree"]
+    return [Section(title, (), header, rows, "llrrrl", notes)]

@@ -1,0 +1,1 @@
+"""Posteriors and clades: streaming trees through an analysis, and summing up."""

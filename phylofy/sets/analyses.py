@@ -1,0 +1,186 @@
+"""Each command's work on a batch of trees."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from phylofy.data.times import BranchingTimes, waits_of
+from phylofy.errors import PhylofyError, attempt
+from phylofy.fitting.fitting import fit_posed, fits_by
+from phylofy.fitting.ml import fits_from
+from phylofy.fitting.problem import FitOptions, Problem, pose
+from phylofy.fitting.result import Fit, all_warnings
+from phylofy.fitting.yule import fit_yule
+from phylofy.models.catalogue import Assumptions
+from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.parallel import Progress, Workers
+from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
+from phylofy.verdicts.comparison import compare_data, judged, opened
+from phylofy.verdicts.crosscheck import crosscheck_data
+from phylofy.verdicts.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
+from phylofy.verdicts.lineup import CompareOptions
+from phylofy.verdicts.trial import Trial
+
+T = TypeVar("T")
+# From trees, to each one's findings or the reason why it has none.
+Analysis = Callable[[Sequence[Subject]], list[TreeResult | PhylofyError]]
+COMPARE_POINTER = (
+    "nu below 1 is not yet evidence of bursts: extinction, missing species and slowdowns lower "
+    "it too. Run `phylofy compare` to test it."
+)
+
+
+@dataclass(frozen=True)
+class OneByOne:
+    """An analysis made from a function of one tree."""
+
+    function: Callable[[Subject], TreeResult]
+
+    def __call__(self, trees: Sequence[Subject]) -> list[TreeResult | PhylofyError]:
+        return [attempt(self.function, tree) for tree in trees]
+
+
+def listed(first_index: int | None, tree: Subject) -> TreeResult:
+    waits = pose(tree.data, FitOptions(first_index=first_index), tree.seed).waits
+    ages = tree.data.ages if isinstance(tree.data, BranchingTimes) else None
+    return TreeResult(branching_times=ages, waits=waits)
+
+
+def fitted(options: FitOptions, trees: Sequence[Subject]) -> list[TreeResult | PhylofyError]:
+    posed = [attempt(pose, tree.data, options, tree.seed, tree.clade) for tree in trees]
+    problems = [problem for problem in posed if isinstance(problem, Problem)]
+    by_tree = zip(*(fits_by(method, problems, options) for method in options.methods), strict=True)
+    return [
+        attempt(_gathered, tree, problem, next(by_tree), options)
+        if isinstance(problem, Problem)
+        else problem
+        for tree, problem in zip(trees, posed, strict=True)
+    ]
+
+
+def _gathered(
+    tree: Subject, problem: Problem, results: Sequence[Fit | PhylofyError], options: FitOptions
+) -> TreeResult:
+    fits = tuple(fit for fit in results if isinstance(fit, Fit))
+    if not fits:
+        raise PhylofyError(str(results[0]))
+    shared = (*tree.data.warnings, *problem.notes)
+    failed, warnings = [], list(shared)
+    for method, fit in zip(options.methods, results, strict=True):
+        if isinstance(fit, PhylofyError):
+            failed.append(FailedFit(method=method, error=str(fit)))
+            warnings.append(f"{method} failed: {fit}")
+        else:
+            label = "" if problem.named else f"{method}: "
+            warnings += [label + note for note in all_warnings(fit) if note not in shared]
+    births = options.rates not in DEATH_FAMILIES
+    # The classical fit always counts the lineages truly, whatever --first-index says.
+    truly = problem.waits if options.first_index is None else waits_of(tree.data)
+    yule = fit_yule(truly) if births and truly.index.min() > 0 else None
+    bursty = births and 0 < fits[0].params.get("nu", 1) < 1 and "nu" not in fits[0].fixed
+    notes = (COMPARE_POINTER,) if bursty else ()
+    return TreeResult(
+        fitted=Fitted(fits, tuple(failed), yule, problem.waits.summary(), notes),
+        warnings=tuple(warnings),
+    )
+
+
+def compared(
+    options: CompareOptions,
+    tree: Subject,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> TreeResult:
+    comparison = compare_data(tree.data, options, tree.seed, workers, progress, tree.clade)
+    return TreeResult(comparison=comparison, warnings=comparison.warnings)
+
+
+def diagnosed(
+    options: FitOptions,
+    simulations: int,
+    tree: Subject,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> TreeResult:
+    fit = fit_posed(pose(tree.data, options, tree.seed, tree.clade), options)
+    diagnosis = diagnose_fit(fit, simulations, tree.seed, workers, progress)
+    return TreeResult(diagnosis=diagnosis, warnings=diagnosis.warnings)
+
+
+def crosschecked(first_index: int | None, assumptions: Assumptions, tree: Subject) -> TreeResult:
+    own, unmatched = assumptions.for_clade(tree.clade or tree.data.name)
+    check = crosscheck_data(tree.data, first_index, own.sampling)
+    return TreeResult(crosscheck=check, warnings=(*unmatched, *check.warnings))
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """``named`` is featured in place of the chosen model, and ``family`` is the paper's fit."""
+
+    comparing: CompareOptions
+    family: FitOptions
+    named: FitOptions | None
+
+
+def reported(
+    options: ReportOptions,
+    tree: Subject,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> TreeResult:
+    """Everything that the tree allows, with each model fitted to it once."""
+    notes: list[str] = []
+
+    def optional(part: str, function: Callable[..., T], *arguments: object) -> T | None:
+        if isinstance(result := attempt(function, *arguments), PhylofyError):
+            notes.append(f"there is no {part}: {result}")
+            return None
+        return result
+
+    trial = optional(
+        "comparison", opened, tree.data, options.comparing, tree.seed, workers, progress, tree.clade
+    )
+    comparison = (
+        optional("comparison", judged, tree.data, trial, options.comparing) if trial else None
+    )
+    family = _on_trial(options.family, tree, trial)
+    featured = comparison and comparison.fit
+    if options.named is not None:
+        featured = _first_fit(_on_trial(options.named, tree, trial))
+    featured = featured or _first_fit(family)
+    diagnosis = optional(
+        "diagnosis", diagnose_fit, featured, DEFAULT_SIMULATIONS, tree.seed, workers
+    )
+    known = (*(comparison.warnings if comparison else ()), *family.warnings)
+    own = diagnosis.warnings if diagnosis else all_warnings(featured)
+    label = f"{featured.model}: " if featured.model else "ml: "
+    more = (label + note for note in own if note not in known and f"ml: {note}" not in known)
+    return replace(
+        family,
+        featured=featured,
+        comparison=comparison,
+        diagnosis=diagnosis,
+        warnings=(*known, *more, *notes),
+    )
+
+
+def _first_fit(result: TreeResult) -> Fit:
+    assert result.fitted is not None
+    return result.fitted.fits[0]
+
+
+def _on_trial(options: FitOptions, tree: Subject, trial: Trial | None) -> TreeResult:
+    """As `fitted`, but a maximum that the comparison has found is not sought again."""
+    problem = pose(tree.data, options, tree.seed, tree.clade)
+
+    def by(method: str) -> Fit | PhylofyError:
+        if method != "ml" or trial is None or problem.waits.index[0] != trial.waits.index[0]:
+            return fits_by(method, [problem], options)[0]
+        solved = attempt(trial.fitter.__getitem__, problem.model.settled(trial.fitter.sample))
+        return (
+            solved
+            if isinstance(solved, PhylofyError)
+            else fits_from([problem], solved, options, True)[0]
+        )
+
+    return _gathered(tree, problem, [by(method) for method in options.methods], options)

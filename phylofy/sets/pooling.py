@@ -1,0 +1,152 @@
+"""Pooling estimates over the trees of a posterior."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phylofy.display import Fields, number
+from phylofy.fitting.curves import Band, Curve
+from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
+from phylofy.numerics.profile import normal_quantile
+from phylofy.values import Array, FrozenDict
+
+_AGES = 101
+# Bands are pooled over at most this many trees, evenly spaced along the sample.
+_MOST_CURVES = 300
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Spread(Fields):
+    """How estimates vary between trees. None stands for an infinite value."""
+
+    n: int
+    mean: float | None
+    median: float | None
+    between_sd: float | None
+    between_lower: float | None
+    between_upper: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Pooled(Spread):
+    """With the typical uncertainty within a tree, and an interval that carries both."""
+
+    n_intervals: int
+    within_sd: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PooledFit(Fields):
+    method: str
+    rates: str
+    model: str | None
+    level: float
+    params: Mapping[str, Pooled]
+    notes: tuple[str, ...]
+    curve: Curve | None
+
+
+def spread(values: Sequence[float], level: float = 0.95) -> Spread:
+    array, tail = np.array(values, dtype=float), (1 - level) / 2
+    with np.errstate(all="ignore"):
+        low, median, high = np.quantile(array, [tail, 0.5, 1 - tail])
+        return Spread(
+            n=len(array),
+            mean=number(array.mean()),
+            median=number(median),
+            between_sd=number(array.std(ddof=1)) if len(array) > 1 else None,
+            between_lower=number(low),
+            between_upper=number(high),
+        )
+
+
+def pooled_fit(fits: Sequence[Fit], with_curve: bool = False) -> PooledFit:
+    """For fits of one model by one method."""
+    first = fits[0]
+    sound = [fit for fit in fits if fit.converged] or [first]
+    tables, params = [estimates(fit) for fit in sound], {}
+    for name in first.params:
+        rows = [table[name][:3] for table in tables if name in table]
+        logged = name != "nu" and first.method == "ml"
+        params[name] = _pooled(np.array(rows, dtype=float), first.level, logged)
+    drawn = with_curve and first.model and all(map(has_curve, sound))
+    return PooledFit(
+        method=first.method,
+        rates=first.rates,
+        model=first.model,
+        level=first.level,
+        params=FrozenDict(params),
+        notes=tuple(note for note in first.notes if all(note in fit.notes for fit in fits)),
+        curve=pooled_curve([curve_of(fit) for fit in sound], first.level) if drawn else None,
+    )
+
+
+def _pooled(table: Array, level: float, logged: bool) -> Pooled:
+    """``table`` has each tree's estimate and the two ends of its interval."""
+    between, finite = spread(table[:, 0].tolist(), level), table[np.isfinite(table).all(axis=1)]
+    # Trees without a finite interval are the extreme ones, so leaving many out would mislead.
+    if len(finite) < level * len(table):
+        return Pooled(**between, n_intervals=len(finite))
+    with np.errstate(over="ignore"):
+        within = np.sqrt(np.mean((finite[:, 2] - finite[:, 1]) ** 2)) / (2 * normal_quantile(level))
+    lower, upper = _mixture_ends(Band(*finite.T[:, :, None]), level, logged)[:, 0].tolist()
+    return Pooled(
+        **between, n_intervals=len(finite), within_sd=number(within), lower=lower, upper=upper
+    )
+
+
+def _mixture_ends(band: Band, level: float, logged: bool) -> Array:
+    """Each tree's estimate and interval define a split normal; these are their mixture's quantiles.
+
+    The band is (trees, quantities), with NaN where a tree has no say.
+    """
+    logs = logged & (np.nanmin(band.lower, axis=0) > 0)
+    with np.errstate(all="ignore"):
+        centre, lower, upper = (np.where(logs, np.log(part), part) for part in band)
+        shares, z = np.array([[1 - level], [1 + level]]) / 2, normal_quantile(level)
+        low, high = np.nanmin(lower, axis=0) + 0 * shares, np.nanmax(upper, axis=0) + 0 * shares
+        for _ in range(30):
+            middle = (low + high) / 2
+            gap = middle[:, None] - centre
+            width = np.maximum(np.where(gap < 0, centre - lower, upper - centre) / z, 1e-290)
+            short = np.nanmean(_normal_cdf(gap / width), axis=1) < shares
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.where(logs, np.exp(high), high)
+
+
+def _normal_cdf(x: Array) -> Array:
+    """From a fine table, which spares the command line SciPy's import."""
+    return np.interp(x, _POINTS, _CHANCES)
+
+
+_POINTS = np.linspace(-8, 8, 16_001)
+_CHANCES = np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in _POINTS.tolist()])
+
+
+def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:
+    """Back to the trees' median age. At each age, the trees that reach it have a say."""
+    curves = curves[:: -(-len(curves) // _MOST_CURVES)]
+    ages = np.linspace(0, np.median([curve.age[-1] for curve in curves]), _AGES)
+    bands: dict[str, Band | None] = {"speciation": None, "extinction": None}
+    for name in set.intersection(*(set(curve.bands) for curve in curves)):
+        parts = [
+            [
+                np.interp(ages, c.age, np.minimum(part, 1e290), right=np.nan)
+                for part in c.bands[name]
+            ]
+            for c in curves
+        ]
+        band = Band(*np.swapaxes(parts, 0, 1))
+        unbounded = band.upper > 1e200
+        widest = np.nanmax(np.where(unbounded, band.estimate, band.upper), axis=0)
+        lower, upper = _mixture_ends(
+            band._replace(upper=np.where(unbounded, widest, band.upper)), level, True
+        )
+        upper[unbounded.mean(axis=0) > 1 - level] = np.inf
+        bands[name] = Band(np.nanmedian(band.estimate, axis=0), lower, upper)
+    assert bands["pulled"] is not None
+    return Curve(ages, bands["speciation"], bands["extinction"], bands["pulled"])

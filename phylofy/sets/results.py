@@ -1,0 +1,86 @@
+"""What the commands find out about one tree."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from phylofy.data.times import Data
+from phylofy.data.waits import WaitingTimes
+from phylofy.display import Fields
+from phylofy.fitting.result import Fit, detached
+from phylofy.fitting.yule import YuleFit
+from phylofy.values import Array
+from phylofy.verdicts.comparison_result import Comparison
+from phylofy.verdicts.crosscheck import Crosscheck
+from phylofy.verdicts.diagnosis_result import Diagnosis
+
+
+class Subject(NamedTuple):
+    """A tree to analyse, with its own seed and the name that finds its total of species."""
+
+    data: Data
+    seed: int
+    clade: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FailedFit(Fields):
+    method: str
+    error: str
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One model by each method that applies, beside the classical Yule fit."""
+
+    fits: tuple[Fit, ...]
+    failed: tuple[FailedFit, ...]
+    yule: YuleFit | None
+    wait_summary: dict[str, float | None]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TreeResult:
+    """A tree that failed has an ``error``, and ``damaged`` says that its text was at fault.
+
+    ``clade`` is the name that the source gave its clade, if any, and ``tips`` is the same for trees
+    with the same tips. Only the first usable tree of a clade keeps its ``data``, and with it fits
+    that can be drawn. In a report, ``fitted`` is the rate family's and ``featured`` the model's.
+    """
+
+    name: str = ""
+    number: int = 1
+    n_tips: int | None = None
+    clade: str = ""
+    tips: int = 0
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    damaged: bool = False
+    data: Data | None = None
+    newick: str | None = None
+    branching_times: Array | None = None
+    waits: WaitingTimes | None = None
+    fitted: Fitted | None = None
+    featured: Fit | None = None
+    comparison: Comparison | None = None
+    diagnosis: Diagnosis | None = None
+    crosscheck: Crosscheck | None = None
+
+    @property
+    def group(self) -> str | int:
+        """The same for the trees of one posterior."""
+        return self.clade or self.tips
+
+    def lightened(self) -> "TreeResult":
+        """Its numbers alone, so that a large set stays small."""
+        if self.data is None:
+            return self
+        fitted, comparison, diagnosis = self.fitted, self.comparison, self.diagnosis
+        return replace(
+            self,
+            data=None,
+            fitted=fitted and replace(fitted, fits=tuple(map(detached, fitted.fits))),
+            featured=self.featured and detached(self.featured),
+            comparison=comparison and replace(comparison, fit=detached(comparison.fit)),
+            diagnosis=diagnosis and replace(diagnosis, fit=detached(diagnosis.fit)),
+        )

@@ -1,0 +1,220 @@
+"""Comparing models, and answering four questions about a tree."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from phylofy.data.times import Data, waits_of
+from phylofy.errors import PhylofyError, emit
+from phylofy.fitting.ml import fits_from
+from phylofy.fitting.problem import FitOptions, Problem, data_cautions
+from phylofy.fitting.result import Fit
+from phylofy.fitting.solving import Fitter
+from phylofy.models.contract import Model
+from phylofy.models.histories.model import History
+from phylofy.models.sample import make_sample
+from phylofy.parallel import Progress, Workers, one_thread
+from phylofy.read.loading import as_data
+from phylofy.values import Seed, seed_from
+from phylofy.verdicts import questions
+from phylofy.verdicts.bursts import burst_test
+from phylofy.verdicts.comparison_result import Comparison
+from phylofy.verdicts.gamma import gamma_test
+from phylofy.verdicts.lineup import (
+    DEFAULT_SIMULATIONS,
+    CompareOptions,
+    Families,
+    Models,
+    compare_options,
+)
+from phylofy.verdicts.ranking import ModelRow, is_sound, model_table
+from phylofy.verdicts.sentences import Findings, sentences
+from phylofy.verdicts.trial import Trial
+
+
+def compare(
+    source: Any,
+    *,
+    families: Families = (),
+    sampling: float | str | None = 1.0,
+    simulations: int = DEFAULT_SIMULATIONS,
+    ties: str = "round",
+    resolution: float | None = None,
+    rng: Seed = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    models: Models = None,
+    species: int | None = None,
+    scheme: str = "uniform",
+    stem_age: float | None = None,
+    shift_ages: Sequence[float] | float | None = None,
+    shifts: int = 0,
+    shifting: Sequence[str] | str | None = None,
+    mass_extinction: Sequence[float] | float | None = None,
+) -> Comparison:
+    """Rank models by AIC, and test for a change in the rate, extinction, bursts and imbalance.
+
+    Each of the first three is a lead in AIC, set against that of the same search on up to
+    ``simulations`` trees drawn from a model without it. ``models`` chooses the rows: names,
+    `BirthDeath` objects, or ``"all"``. ``families`` adds your own rate families, each as a
+    classical and a fractional model. ``progress`` is called with steps that add up to
+    ``simulations``.
+
+    The other options are those of `fit`. Epochs and mass extinctions add one more row, on top of
+    each of your own histories or else of ``birth-death``.
+    """
+    options, data = compare_options(locals()), as_data(source)
+    with Workers(jobs, executor) as workers:
+        try:
+            result = compare_data(data, options, seed_from(rng), workers, progress)
+        except PhylofyError as error:
+            raise PhylofyError(f"{data.name}: {error}") from None
+    emit(note for note in result.warnings if note not in data.warnings)
+    return result
+
+
+def compare_data(
+    data: Data,
+    options: CompareOptions,
+    seed: int,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+    clade: str = "",
+) -> Comparison:
+    return judged(data, opened(data, options, seed, workers, progress, clade), options)
+
+
+def opened(
+    data: Data,
+    options: CompareOptions,
+    seed: int,
+    workers: Workers | None,
+    progress: Progress | None,
+    clade: str,
+) -> Trial:
+    """The tree and its models, none of them fitted yet."""
+    assumptions, unmatched = options.assumptions.for_clade(clade or data.name)
+    waits = waits_of(assumptions.with_stem(data))
+    if len(waits) + (waits.censored is not None) < 2 or waits.index.min() < 1:
+        raise PhylofyError("too few waits to compare models. Give at least two, with j from 1 up.")
+    sample = make_sample(waits, options.ties, options.resolution)
+    assumptions.sampling.total(sample.tips)
+    listed = options.rows(waits.n0 or int(sample.j.max()), sample.is_tree)
+    rows = tuple(assumptions.sampled(model.settled(sample)) for model in listed)
+    notes = [
+        *unmatched,
+        *assumptions.sampling.cautions(sample.tips),
+        *data_cautions(waits, options.resolution),
+    ]
+    notes += dict.fromkeys(note for model in rows for note in model.cautions)
+    return Trial(
+        waits,
+        Fitter(sample),
+        rows,
+        assumptions,
+        options.simulations,
+        seed,
+        workers or Workers(),
+        progress,
+        notes,
+    )
+
+
+def judged(data: Data, trial: Trial, options: CompareOptions) -> Comparison:
+    with one_thread():
+        sample, sampling = trial.fitter.sample, trial.assumptions.sampling
+        test = burst_test(trial, options.only_if_leading)
+        if trial.diversified:
+            trial.rows = _comparable(trial)
+        table = model_table(trial.rows, trial.fitter)
+        if not any(row.error is None for row in table):
+            raise PhylofyError(f"no model could be fitted. {table[0].name}: {table[0].error}")
+        # No fractional model allows for diversified sampling, so the rest is then asked without
+        # bursts.
+        bursty = test.supported and not trial.diversified
+        change, varying = questions.rate_change(trial, bursty)
+        changed = varying if change.supported else None
+        extinction, dying = questions.extinction(trial, bursty, changed)
+        trial.finish()
+        steady = questions.steady_models(trial, bursty)
+        fit = _fit_of(changed or _simplest(trial, steady, extinction.supported), trial, options)
+        balance = questions.balance(data, trial.seed)
+        gamma = gamma_test(trial.waits, sampling, trial.seed)
+        findings = Findings(fit, change, extinction, dying, test, balance, trial, options.unit)
+        return Comparison(
+            models=table,
+            fit=fit,
+            rate_change=change,
+            extinction=extinction,
+            test=test,
+            balance=balance,
+            gamma=gamma.statistic,
+            gamma_p=gamma.two_sided,
+            gamma_p_slowdown=gamma.slowdown,
+            sampling=sampling.share(sample.tips),
+            scheme=sampling.scheme,
+            conditioning=sample.conditioning,
+            ties=options.ties,
+            resolution=float(sample.resolution[0]) or None,
+            seed=trial.seed,
+            warnings=(*trial.waits.warnings, *trial.notes, *_table_notes(table, trial)),
+            _sentences=sentences(findings),
+            _unit=options.unit,
+        )
+
+
+def _comparable(trial: Trial) -> tuple[Model, ...]:
+    """The likelihood of diversified sampling includes the chance of the clade's total."""
+    kept = tuple(model for model in trial.rows if isinstance(model, History))
+    if left_out := [model.name for model in trial.rows if model not in kept]:
+        trial.notes.append(
+            f"{', '.join(left_out)} cannot use diversified sampling, and AICs cannot be compared "
+            "across schemes, so they are not ranked. The test for bursts leaves out the last wait "
+            "from every model instead."
+        )
+    return kept or (trial.built_in("yule"), trial.built_in("birth-death"))
+
+
+def _simplest(trial: Trial, steady: tuple[Model, Model], extinct: bool) -> Model:
+    """A model held at no extinction has no name, and one that was asked for comes first."""
+    without, dying = steady
+    only_dying = dying in trial.rows and without not in trial.rows
+    wants_dying = extinct or without.fixed or only_dying
+    return dying if wants_dying and is_sound(trial.fitter, dying) else without
+
+
+def _fit_of(model: Model, trial: Trial, options: CompareOptions) -> Fit:
+    how = FitOptions(
+        fixed=dict(model.fixed), ties=options.ties, resolution=options.resolution, curves=True
+    )
+    problem = Problem(trial.waits, model, True, (), trial.seed)
+    (fit,) = fits_from([problem], trial.fitter[model], how, with_intervals=True)
+    if isinstance(fit, PhylofyError):
+        raise fit
+    return fit
+
+
+def _table_notes(table: Sequence[ModelRow], trial: Trial) -> list[str]:
+    notes = [f"{row.name} could not be fitted: {row.error}" for row in table if row.error]
+    # A boundary is routine for a model that loses, so it stays in the table alone.
+    notes += [
+        f"{row.name}: {row.note}"
+        for row in table
+        if row.note and not row.fractional and "boundary" not in row.note
+    ]
+    sample = trial.fitter.sample
+    using, ignoring = (
+        [m.name for m in trial.rows if (m.sampling is None) == k] for k in (False, True)
+    )
+    if ignoring and trial.assumptions.sampling.share(sample.tips) < 1:
+        using.sort(key=lambda name: name != "birth-death")
+        notes.append(
+            f"only {', '.join([*using, 'gamma'])} use the sampling fraction. {', '.join(ignoring)} "
+            "cannot: they treat the tree as complete, so their rates describe the sampled tree "
+            "and not the clade."
+        )
+    if sample.resolution[0]:
+        rounded = f"fits ties as ages rounded to {sample.resolution[0]:.3g}"
+        notes.append(f"every model {rounded if sample.rounded else 'drops the ties'}.")
+    return notes

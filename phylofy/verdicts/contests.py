@@ -1,0 +1,69 @@
+"""One set of models against another, by AIC, calibrated on trees drawn from one of the second."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+from phylofy.fitting.maximum import Solved
+from phylofy.fitting.solving import Fitter, drawn
+from phylofy.models.contract import Model
+from phylofy.values import Array
+from phylofy.verdicts.ranking import is_sound
+from phylofy.verdicts.replicates import Batch, Calibration, Replicates
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The *lead* is the lowest AIC of the ``holders``, less that of the ``challengers``."""
+
+    challengers: tuple[Model, ...]
+    holders: tuple[Model, ...]
+
+    def possible(self, fitter: Fitter) -> "Contest | None":
+        """Without the models that cannot be fitted to this tree, if both sides have any left."""
+        sides = [
+            tuple(m for m in dict.fromkeys(side) if is_sound(fitter, m))
+            for side in (self.challengers, self.holders)
+        ]
+        return Contest(*sides) if all(sides) else None
+
+    def leads(self, fitter: Fitter) -> Array:
+        return _lowest(fitter, self.holders) - _lowest(fitter, self.challengers)
+
+    def calibrate(
+        self, lead: float, null: Solved, replicates: Replicates, stream: int
+    ) -> Calibration:
+        """How often the whole search gives such a lead on trees drawn from ``null``."""
+        matches = partial(_matches, self, lead, null)
+        return replicates.p_value(matches, null.likelihood.sample, stream)
+
+
+def best_of(fitter: Fitter, models: tuple[Model, ...]) -> Model:
+    return min(models, key=lambda model: round(float(fitter[model].aic[0]), 7))
+
+
+def _lowest(fitter: Fitter, models: tuple[Model, ...]) -> Array:
+    lowest = np.full(len(fitter.sample), np.inf)
+    for model in models:
+        try:
+            lowest = np.fmin(lowest, fitter[model].aic)
+        except PhylofyError:  # as on the real tree, a model that cannot be fitted takes no part
+            continue
+    return lowest
+
+
+def _matches(contest: Contest, lead: float, null: Solved, batch: Batch) -> tuple[Array, Array]:
+    """A lead that cannot be computed counts as a match, and so against the claim."""
+    models = (*contest.challengers, *contest.holders)
+    fitter = Fitter(drawn(null, *batch, same_age=any(model.dated for model in models)))
+    # More holders can only lessen a lead, so the rest are fitted only where it still matches.
+    with np.errstate(invalid="ignore"):
+        first = replace(contest, holders=(null.likelihood.model,))
+        matched = ~(first.leads(fitter) < lead - 1e-6)
+        rows = matched.nonzero()[0]
+        if len(rows) and len(contest.holders) > 1:
+            rest = fitter.rows(rows)
+            matched[rows] = ~(contest.leads(rest) < lead - 1e-6)
+    return matched, fitter.converged()

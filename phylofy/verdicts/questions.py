@@ -1,0 +1,137 @@
+"""Did the rate change, is there a sign of extinction, and does one rate fit all lineages?
+
+Bursts make a steady rate look as if it shifted, and a rise in the rate looks like extinction. So
+each question is asked of the models that the earlier answers leave standing.
+"""
+
+from dataclasses import dataclass, replace
+
+from phylofy.data.times import BranchingTimes, Data
+from phylofy.display import Fields
+from phylofy.fitting.maximum import Solved
+from phylofy.models.contract import Model
+from phylofy.models.histories.epochs import Epochs
+from phylofy.models.histories.model import History
+from phylofy.verdicts.balance import balance_test
+from phylofy.verdicts.contests import Contest, best_of
+from phylofy.verdicts.ranking import is_sound
+from phylofy.verdicts.replicates import ALPHA
+from phylofy.verdicts.trial import Trial
+
+# The AIC leads that stand in for p <= 0.05 when nothing is simulated.
+UNAIDED_CHANGE, UNAIDED_EXTINCTION = 8.0, 2.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RateChange(Fields):
+    """``model`` is the best one whose rate varies, and None if there was none to try."""
+
+    supported: bool = False
+    p_value: float | None = None
+    model: str | None = None
+    aic_lead: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Extinction(Fields):
+    """``model`` is the one with extinction that was tested."""
+
+    supported: bool = False
+    p_value: float | None = None
+    model: str | None = None
+    aic_lead: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Balance(Fields):
+    """A positive ``statistic`` is a tree more lopsided than one rate for all lineages gives."""
+
+    rejected: bool
+    p_value: float
+    statistic: float
+
+
+def steady_models(trial: Trial, bursty: bool) -> tuple[Model, Model]:
+    """Constant rates, without extinction and with it."""
+    if not bursty:
+        return trial.built_in("yule"), trial.built_in("birth-death")
+    dying = trial.built_in("fractional-birth-death")
+    if not trial.assumptions.sampling.given:
+        return trial.built_in("fractional-yule"), dying
+    return dying.fixing({"mu": 0}), dying
+
+
+def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Model | None]:
+    rows = [model for model in trial.rows if model.fractional == bursty]
+    varying = [model for model in rows if model.varies]
+    if trial.assumptions.sampling.given:
+        # A model that ignores the missing species would find a slowdown in them.
+        varying = [model for model in varying if model.sampling is not None] or varying
+    steady = steady_models(trial, bursty)
+    holders = (
+        *steady,
+        *(model for model in rows if not model.varies and model.sampling is not None),
+    )
+    contest = Contest(tuple(varying), holders).possible(trial.fitter)
+    if contest is None or not is_sound(trial.fitter, steady[1]):
+        return RateChange(), None
+    winner, lead = best_of(trial.fitter, contest.challengers), float(contest.leads(trial.fitter)[0])
+    outcome = trial.decide("rate change", contest, lead, steady[1])
+    supported = outcome.passes(0, UNAIDED_CHANGE)
+    return RateChange(
+        supported=supported, p_value=outcome.p_value, model=winner.name, aic_lead=lead
+    ), winner
+
+
+def extinction(
+    trial: Trial, bursty: bool, change: Model | None
+) -> tuple[Extinction, Solved | None]:
+    """``change`` is the model of a supported change. Gives the fit with extinction too."""
+    without, dying = steady_models(trial, bursty)
+    if change is not None and not bursty and trial.fitter.sample.is_tree:
+        without, dying = _around(trial, change)
+    contest = Contest((dying,), (without,)).possible(trial.fitter)
+    if contest is None:
+        return Extinction(), None
+    # The change itself may explain the tree better than this stand-in for it does.
+    rivals = (
+        (without, change)
+        if change is not None and not _has_extinction(trial, change)
+        else (without,)
+    )
+    lead = float(Contest((dying,), rivals).leads(trial.fitter)[0])
+    outcome = trial.decide("extinction", contest, lead, without)
+    supported = outcome.passes(0, UNAIDED_EXTINCTION)
+    found = Extinction(
+        supported=supported, p_value=outcome.p_value, model=dying.name, aic_lead=lead
+    )
+    return found, trial.fitter[dying]
+
+
+def _has_extinction(trial: Trial, model: Model) -> bool:
+    """Whether it may; a user's history is taken to."""
+    likelihood = trial.fitter[model].likelihood
+    return isinstance(model, History) and (
+        likelihood.users_own or "mu" in trial.fitter[model].params
+    )
+
+
+def _around(trial: Trial, change: Model) -> tuple[Model, Model]:
+    """The same change without extinction and with it: the same shifts, or else a steady trend."""
+    if isinstance(change, History) and change.epochs.count:
+        found = trial.fitter[change].likelihood.shifts
+        ages = change.epochs.ages or tuple(float(age[0]) for age in found.values())
+        pair = (trial.built_in(name) for name in ("yule", "birth-death"))
+        without, dying = (m.on_top(Epochs(ages), ()) for m in pair if isinstance(m, History))
+        return without, replace(dying, name=f"{dying.name}+shifts")
+    trend = trial.built_in("exp-birth")
+    return trend.fixing({"mu": 0}), trend
+
+
+def balance(data: Data, seed: int) -> Balance | None:
+    if not isinstance(data, BranchingTimes) or data.topology is None:
+        return None
+    test = balance_test(data.topology, data.noise, seed)
+    if test is None:
+        return None
+    return Balance(rejected=test.p_value <= ALPHA, p_value=test.p_value, statistic=test.statistic)

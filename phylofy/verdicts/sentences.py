@@ -1,0 +1,234 @@
+"""The comparison's verdict, in sentences that could go into a paper."""
+
+import math
+from dataclasses import dataclass
+
+from phylofy.fitting.curves import Band
+from phylofy.fitting.intervals import region
+from phylofy.fitting.maximum import Solved
+from phylofy.fitting.result import Fit, curve_of, has_curve
+from phylofy.verdicts.bursts import BurstTest
+from phylofy.verdicts.questions import Balance, Extinction, RateChange
+from phylofy.verdicts.trial import Trial
+
+# A shift within this share of the tree's age is very near the present.
+_RECENT = 0.1
+# A tree whose interval for nu reaches below this cannot rule out even plain bursts.
+_PLAIN_BURSTS = 0.85
+MISSING_SPECIES = "Missing species give the same slowdown, and no sampling fraction was given."
+DELIMITATION = "A shift so near the present may reflect how species are delimited."
+
+
+@dataclass(frozen=True)
+class Findings:
+    """``fit`` is the chosen model's, and ``dying`` the one with extinction that was tested."""
+
+    fit: Fit
+    change: RateChange
+    extinction: Extinction
+    dying: Solved | None
+    bursts: BurstTest
+    balance: Balance | None
+    trial: Trial
+    unit: str | None
+
+    def named(self, name: str | None) -> str:
+        """A model's name, marked if it ignores the sampling that was given."""
+        rows = (model for model in self.trial.rows if model.name == name)
+        ignores = any(model.sampling is None for model in rows) and self.sampled
+        return f"{name}, which cannot use the sampling fraction" if ignores else f"{name}"
+
+    @property
+    def sampled(self) -> bool:
+        return self.trial.assumptions.sampling.share(self.trial.fitter.sample.tips) < 1
+
+    @property
+    def lopsided(self) -> bool:
+        return self.balance is not None and self.balance.rejected
+
+
+def sentences(found: Findings) -> tuple[str, ...]:
+    return _pace(found), _change(found), _extinction(found), _bursts(found), _balance(found)
+
+
+def rounded(value: float) -> str:
+    return "infinity" if math.isinf(value) else f"{float(f'{value:.3g}'):g}"
+
+
+def with_interval(value: float, ends: tuple[float, float] | None, label: str = "") -> str:
+    known = ends is not None and not math.isnan(ends[0] + (0 if math.isinf(ends[1]) else ends[1]))
+    return rounded(value) + (
+        f" ({label}{rounded(ends[0])} to {rounded(ends[1])})" if ends and known else ""
+    )
+
+
+def per_lineage(unit: str | None, fractional: bool) -> str:
+    unit = unit or "unit of time"
+    return f"per lineage per ({unit})^nu" if fractional else f"per lineage per {unit}"
+
+
+def _p(p_value: float | None) -> str:
+    return (
+        "by AIC alone"
+        if p_value is None
+        else "p < 0.001"
+        if p_value < 0.001
+        else f"p = {p_value:.2g}"
+    )
+
+
+def _parameter(fit: Fit, name: str, label: str = "") -> str:
+    return with_interval(fit.params[name], fit.interval(name), label)
+
+
+def _at(band: Band, position: int, label: str = "") -> str:
+    return with_interval(
+        band.estimate[position], (band.lower[position], band.upper[position]), label
+    )
+
+
+def _course(fit: Fit) -> Band:
+    curve = curve_of(fit)
+    return curve.speciation or curve.pulled
+
+
+def _pace(found: Findings) -> str:
+    fit, first = found.fit, "95% interval "
+    per = per_lineage(found.unit, "nu" in fit.params)
+    model = f"model: {found.named(fit.model)}"
+    if "shift" in fit.params and fit.model == "two-rate":
+        return (
+            f"The clade split at {_parameter(fit, 'lambda1', first)} {per} at first, and later at "
+            f"{_parameter(fit, 'lambda2')} ({model})."
+        )
+    if found.change.supported and has_curve(fit):
+        kind = "split" if curve_of(fit).speciation else "'s surviving lineages split"
+        band, start = _course(fit), "stem" if fit.conditioning == "stem" else "crown"
+        return (
+            f"The clade{' ' if kind == 'split' else ''}{kind} at {_at(band, -1, first)} {per} "
+            "at its "
+            f"{start}, and at {_at(band, 0)} at the present ({model})."
+        )
+    name = "lambda" if "lambda" in fit.params else next(k for k in fit.params if k != "nu")
+    net = (
+        f", a net {_parameter(fit, 'net_rate')} after extinction"
+        if fit.params.get("mu") and "net_rate" in fit.params
+        else ""
+    )
+    return f"The clade split at {_parameter(fit, name, first)} {per}{net} ({model})."
+
+
+def _change(found: Findings) -> str:
+    change, fit = found.change, found.fit
+    if change.model is None:
+        return "No model with a changing rate was fitted."
+    given = "Allowing for bursts, t" if "nu" in fit.params else "T"
+    if not change.supported:
+        return f"{given}here is no good evidence that the rate changed ({_p(change.p_value)})."
+    if fit.model == "two-rate":
+        before, after = fit.params["lambda1"], fit.params["lambda2"]
+    elif has_curve(fit):
+        before, after = _course(fit).estimate[[-1, 0]]
+    else:
+        return f"{given}he rate changed with the number of lineages ({_p(change.p_value)})."
+    shifts = [name for name in fit.params if name.startswith("shift")]
+    when = " and ".join(_parameter(fit, name) for name in shifts)
+    when = f"at age {when}" if shifts else "between then and now"
+    text = f"{given}he rate changed ({_p(change.p_value)}): {_how(before, after, fit)} {when}."
+    if after < before and not found.trial.assumptions.sampling.given:
+        text += " " + MISSING_SPECIES
+    if any(fit.params[name] < _RECENT * found.trial.fitter.sample.ages[0, 0] for name in shifts):
+        text += " " + DELIMITATION
+    return text
+
+
+def _how(before: float, after: float, fit: Fit) -> str:
+    low, high = sorted((before, after))
+    if has_curve(fit) and fit.model != "two-rate":
+        course = _course(fit).estimate
+        if course.max() > 1.2 * high or course.min() < low / 1.2 or high < 1.05 * low:
+            if course.max() < 1.05 * course.min():
+                return "extinction, and not speciation, varied"
+            return f"it ranged from {rounded(course.min())} to {rounded(course.max())}"
+    if low < high / 1000:
+        return "it fell to nearly nothing" if after < before else "it rose from nearly nothing"
+    return f"it {'fell' if after < before else 'rose'} {float(f'{high / low:.2g}'):g}-fold"
+
+
+def _extinction(found: Findings) -> str:
+    test, dying = found.extinction, found.dying
+    if dying is None:
+        return "The tree is too small to test for extinction."
+    given = (
+        "Allowing for that change, t"
+        if found.change.supported and "nu" not in found.fit.params
+        else "T"
+    )
+    if not test.supported:
+        return (
+            f"{given}here is no clear sign of extinction ({_p(test.p_value)}), which a tree of "
+            "living species can easily hide."
+        )
+    name = "turnover" if "turnover" in dying.params else "mu"
+    own = found.fit.model == test.model
+    ends = found.fit.interval(name) if own else tuple(region(dying, 0.95).ends[name][0])
+    size = with_interval(float(dying.params[name][0]), ends)
+    amount = f"at {size} of speciation" if name == "turnover" else f"at a rate of {size}"
+    doubt = (
+        "rates that differ among lineages give the same sign"
+        if found.lopsided
+        else "a recent rise in speciation gives the same sign"
+    )
+    return f"{given}here is a sign of extinction ({_p(test.p_value)}), {amount}; but {doubt}."
+
+
+def _bursts(found: Findings) -> str:
+    test, free = found.bursts, found.bursts.trend_free
+    if free is None:
+        return "There is no good evidence of bursts: the tree is too small to tell."
+    ends = None if free.lower is None or free.upper is None else (free.lower, free.upper)
+    nu = f"nu is {with_interval(free.nu, ends)} over a free trend"
+    if test.beats_the_table and test.rests_on_ties:
+        return (
+            f"The apparent bursts rest on tied splits: {nu}, but the fractional model's lead goes "
+            "when the ties are dropped. Rounding does not explain them, so they may be "
+            "unresolved nodes."
+        )
+    if test.supported and test.rests_on_one_wait:
+        return (
+            f"The support for bursts rests on one long wait, that with {test.longest_wait_j} "
+            "lineages: "
+            f"{nu}. Check that it is not an outgroup's branch or a dating error."
+        )
+    if test.supported and free.p_value is None:
+        return (
+            f"By AIC alone, the tree supports bursts: {nu}. Run the simulations before publishing."
+        )
+    if test.supported:
+        p_value = max(test.p_value or 0, free.p_value or 0)
+        return (
+            f"The tree supports bursts ({_p(p_value)}): {nu}. Errors in dating can mimic them, so "
+            "check that this holds across a posterior sample."
+        )
+    if ends is None or ends[0] < _PLAIN_BURSTS:
+        return (
+            f"There is no good evidence of bursts, but this tree cannot tell: {nu}, and dating "
+            "blurs bursts."
+        )
+    return f"There is no good evidence of bursts: {nu}, though dating blurs bursts."
+
+
+def _balance(found: Findings) -> str:
+    if found.balance is None:
+        return ""
+    if not found.balance.rejected:
+        return (
+            "The tree's shape is consistent with one rate for all lineages "
+            f"({_p(found.balance.p_value)})."
+        )
+    return (
+        "The tree is too unbalanced for one rate to fit all lineages "
+        f"({_p(found.balance.p_value)}), so "
+        "these rates are averages, and the answers on change and above all on extinction may "
+        "be artefacts."
+    )
