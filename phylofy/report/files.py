@@ -12,6 +12,7 @@ from typing import IO
 
 from phylofy.errors import PhylofyError
 
+_STDIN = 0
 _IN_USE = (
     "it cannot be replaced, because it is open in another program (such as Excel) or is "
     "read-only. Close it, or choose another name."
@@ -23,7 +24,7 @@ def check_destinations(outputs: Sequence[str], inputs: Iterable[str], *, reads_s
 
     Files are compared, not their names: ``~``, links and letter case give one file many names.
     """
-    read = {_identity(path) for path in (*inputs, *([0] if reads_stdin else []))} - {None}
+    read = {*map(_identity, inputs), _identity(_STDIN) if reads_stdin else None} - {None}
     written = set()
     for path in outputs:
         _check_writable(path)
