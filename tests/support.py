@@ -48,6 +48,12 @@ def rscript(code, *arguments):
     return np.array(subprocess.check_output(command, text=True).split(), dtype=float)
 
 
+def reticulate_environment():
+    """This Python, with the older NumPy and pandas that scripts/check.py installs if needed."""
+    libraries = os.pathsep.join([str(ROOT), str(Path(sys.prefix, "for-reticulate"))])
+    return os.environ | {"RETICULATE_PYTHON": sys.executable, "PYTHONPATH": libraries}
+
+
 def crown(tips, nu=1.0, seed=0, rates="yule", **params):
     """The branching times of a simulated tree."""
     waits = phylofy.simulate(rates, nu=nu, params={"lambda": 1} | params, tips=tips, rng=seed)

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, reticulate_environment
 
 import phylofy
 from phylofy.cli.main import COMMANDS
@@ -38,9 +38,8 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
     exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for code in blocks(page, "r"):
-        subprocess.run(
-            ["Rscript", "-"], input=code, text=True, check=True, env=os.environ | {"PATH": path}
-        )
+        env = reticulate_environment() | {"PATH": path}
+        subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env)
 
 
 def test_the_readme_shows_real_output(cli):

@@ -1,28 +1,20 @@
 """Calling phylofy from real R, through real reticulate. One R session runs every case."""
 
 import json
-import os
 import subprocess
-import sys
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import reticulate_environment
 
 import phylofy
-
-# scripts/check.py puts the NumPy and pandas that an old reticulate needs here.
-OLDER_LIBRARIES = Path(sys.prefix, "for-reticulate")
 
 
 @cache
 def session():
-    env = os.environ | {
-        "RETICULATE_PYTHON": sys.executable,
-        "PYTHONPATH": os.pathsep.join([str(ROOT), str(OLDER_LIBRARIES)]),
-    }
+    env = reticulate_environment()
     script = Path(__file__).with_name("from_r.R")
     return subprocess.run(["Rscript", script], env=env, capture_output=True, text=True)
 
