@@ -101,10 +101,11 @@ def wanted_in(solved: Solved) -> Array:
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
     likelihood = solved.likelihood
     surface = Surface(
-        partial(climb, likelihood, tolerance=1e-3),
+        partial(climb, likelihood, tolerance=1e-3, steps=30),
         *likelihood.box,
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),
+        np.array([axis.logged for axis in likelihood.axes], dtype=bool),
     )
     return profile(surface, solved.best, top, wanted, level)
 

@@ -139,11 +139,12 @@ def climb(
     low: Array | None = None,
     high: Array | None = None,
     tolerance: float = 1e-9,
+    steps: int | None = None,
 ) -> Optimum:
     """To the nearest peak. Where a user's rate reaches zero, it slides along that edge."""
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)
-    best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance)
+    best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)
     if not likelihood.users_own:
         return best
     at_edge = np.array(likelihood.edges(rows, best.point), dtype=bool)

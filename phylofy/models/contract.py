@@ -214,10 +214,15 @@ class Likelihood(ABC):
         """What each axis's bounds and typical move are multiplied by, in each row."""
         return np.ones((len(self.sample), len(self.axes)))
 
+    def walls(self) -> tuple[Array, Array]:
+        """The axes' bounds in each row."""
+        lows, highs = [axis.low for axis in self.axes], [axis.high for axis in self.axes]
+        return self.scales * lows, self.scales * highs
+
     @cached_property
     def box(self) -> tuple[Array, Array]:
         """The lowest and highest coordinates in each row, equal where one is held."""
-        low, high = (self.scales * [getattr(a, end) for a in self.axes] for end in ("low", "high"))
+        low, high = self.walls()
         for k, axis in enumerate(self.axes):
             if axis.name in self.held:
                 low[:, k] = high[:, k] = self.held[axis.name]

@@ -22,6 +22,7 @@ class Surface:
 
     ``low``, ``high`` and ``typical`` are (rows, axes); the last is the size of a large move.
     ``nominal`` is (axes, 2), and marks the bounds that only stand in for infinity.
+    ``logged`` marks the axes that are logarithms.
     """
 
     climb: Callable[[Array, Array, Array, Array], Optimum]
@@ -29,6 +30,7 @@ class Surface:
     high: Array
     typical: Array
     nominal: Array
+    logged: Array
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class _Search:
         guess = z * z / (fall + np.sqrt(fall * fall + np.maximum(bend, 0) * z * z))
         self.scale = np.minimum(guess, 10 * (self.typical + abs(self.centre)))
         self.next = np.minimum(self.scale, self.room)
+        self.last_inside, self.may_reopen = self.point.copy(), np.ones(len(row), dtype=bool)
         self.ends = np.where(self.room == 0, self.wall, np.nan)
 
     def run(self, higher: Array) -> Array:
@@ -110,11 +113,18 @@ class _Search:
         held = np.where(
             distance >= self.room[live], self.wall[live], self.centre[live] + sign * distance
         )
-        start = (
-            self.point[live] + self.tangent[live] * (sign * (distance - self.last[live]))[:, None]
-        )
+        move = self.tangent[live] * (sign * (distance - self.last[live]))[:, None]
         low, high = (np.where(own, held[:, None], end[live]) for end in (self.low, self.high))
-        return self.surface.climb(self.row[live], start, low, high)
+        found = self.surface.climb(self.row[live], self.point[live] + move, low, high)
+        # Where the ridge is flat its direction means nothing, and may have led far astray.
+        lost = ~(found.value > self.top[live] - 10 * self.z**2) & (abs(move) * ~own).any(axis=1)
+        if lost.any():
+            again = self.surface.climb(
+                self.row[live[lost]], self.point[live[lost]], low[lost], high[lost]
+            )
+            wins = again.beats(found.rows(lost))
+            found.put(lost.nonzero()[0][wins], again.rows(wins))
+        return found
 
     def _retreat(self, failed: Array) -> Array:
         """Halve a stride that left the valid rates. If it shrinks to nothing, that is the end."""
@@ -131,7 +141,14 @@ class _Search:
         self.tangent[live] = self._path(live, found.gradient, found.hessian)[0]
         root = np.sqrt(2 * np.maximum(self.top[live] - found.value, 0))
         inside = self.inside[live] = np.where(root < z, distance, self.inside[live])
-        outside = self.outside[live] = np.where(root < z, self.outside[live], distance)
+        outside = np.where(root < z, self.outside[live], distance)
+        # A bracket that closes with the profile well inside was set by a poorer branch of it.
+        outside[(root < z - 0.2) & (outside - inside < 0.02 * distance) & self.may_reopen[live]] = (
+            np.inf
+        )
+        self.may_reopen[live] &= np.isfinite(outside) | np.isinf(self.outside[live])
+        self.outside[live] = outside
+        self.last_inside[live[root < z]] = found.point[root < z]
         newton = distance + (z - root) * root / (-sign * found.gradient[self.own[live]])
         bracketed = (newton >= inside) & (newton <= outside)
         crawling = (abs(root - z) > 0.5) & (abs(newton - distance) < 0.02 * (outside - inside))
@@ -142,7 +159,7 @@ class _Search:
         self.next[live] = np.clip(
             proposal, distance - self.stride[live], distance + self.stride[live]
         )
-        solved = (trusted & (abs(root - z) < 3e-3)) | (outside - inside < 1e-12 * distance)
+        solved = (trusted & (abs(root - z) < 3e-3)) | (outside - inside < 1e-5 * distance)
         unbounded = (root < z) & (
             (distance >= self.room[live]) | (distance > 1e9 * self.scale[live])
         )
@@ -150,6 +167,12 @@ class _Search:
         ends = np.where(unbounded, self.wall[live], self.centre[live] + sign * proposal)
         done = solved | unbounded
         self.ends[live[done]] = ends[done]
+        back = live[~trusted & ~done & (root >= z)]
+        self.point[back], self.last[back], self.tangent[back] = (
+            self.last_inside[back],
+            self.inside[back],
+            0,
+        )
         return live[~done]
 
     def _set_by_a_wall(self, live: Array, found: Optimum) -> Array:
@@ -158,7 +181,8 @@ class _Search:
         held = (below & (found.point <= self.low[live])) | (
             above & (found.point >= self.high[live])
         )
-        push = (abs(found.gradient * found.point) * (held & ~own)).sum(axis=1)
+        sizes = np.where(self.surface.logged, 1, abs(found.point))
+        push = (abs(found.gradient) * sizes * (held & ~own)).sum(axis=1)
         return push > 0.5 * self.typical[live] * abs(found.gradient[own])
 
     def _path(self, live: Array, gradient: Array, hessian: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ import numpy as np
 from phylofy.models.contract import Likelihood, Rates
 from phylofy.models.histories.drawing import drawer_for
 from phylofy.models.histories.grid import Grid, grid_for
-from phylofy.models.histories.shapes import Parameter
+from phylofy.models.histories.shapes import DEADLIEST, Parameter
 from phylofy.models.histories.starts import starting_params
 from phylofy.models.histories.timeline import Course, Timeline
 from phylofy.models.sample import Sample
@@ -161,13 +161,29 @@ class HistoryLikelihood(Likelihood):
         return {f"shift{k + 1}" if len(ages) > 1 else "shift": age for k, age in enumerate(ages)}
 
     @cached_property
-    def scales(self) -> Array:
+    def _usual_rate(self) -> Array:
+        """The median follows the many short waits of a tree that a few long ones dominate."""
         sample = self.sample
-        # The median follows the many short waits of a tree that a few long ones dominate.
-        usual = np.median(np.maximum(sample.waits, sample.resolution[:, None]) * sample.j, axis=1)
-        rate = np.maximum(sample.pace, 0.5 / np.maximum(usual, 1e-290)) / self.timeline.share
-        units = {"": np.ones(len(sample)), "rate": rate, "age": 1 / sample.ages[:, 0]}
-        return np.array([units[term.per] for term in self.parameters]).reshape(-1, len(sample)).T
+        lengths = np.maximum(sample.waits, sample.resolution[:, None]) * sample.j
+        usual = np.partition(lengths, len(sample.j) // 2)[:, len(sample.j) // 2]
+        return np.maximum(sample.pace, 0.5 / np.maximum(usual, 1e-290)) / self.timeline.share
+
+    @cached_property
+    def scales(self) -> Array:
+        scales = np.ones((len(self.sample), len(self.axes)))
+        for k, term in enumerate(self.parameters):
+            if term.per:
+                scales[:, k] = (
+                    self._usual_rate if term.per == "rate" else 1 / self.sample.ages[:, 0]
+                )
+        return scales
+
+    def walls(self) -> tuple[Array, Array]:
+        low, high = super().walls()
+        for k, term in enumerate(self.parameters):
+            if term.role == "death" and term.axis.logged and term.axis.nominal[1]:
+                high[:, k] = np.log(DEADLIEST * self._usual_rate)
+        return low, high
 
     def refined(self, points: Array) -> Self:
         """Halve the roughest panels until halving them all no longer changes the likelihood."""

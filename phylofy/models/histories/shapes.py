@@ -13,6 +13,8 @@ from phylofy.values import Array
 Rate = Callable[[Array, Mapping[str, Array]], Array]
 # A slope may change a rate by this many powers of e across a tree. Beyond that it is a step.
 STEEPEST = 50.0
+# Extinction is sought up to this many times the tree's usual rate of splitting.
+DEADLIEST = 100.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def slope(name: str, rate: str) -> Parameter:
 
 def plain_extinction(name: str) -> Parameter:
     """Not on the log scale, so that 0 is reached exactly."""
-    return Parameter(Axis(name, 0, 100, 0, typical=0.5, nominal=(False, True)), "death", "rate")
+    return Parameter(
+        Axis(name, 0, DEADLIEST, 0, typical=0.5, nominal=(False, True)), "death", "rate"
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
