@@ -8,7 +8,7 @@ from pathlib import Path
 
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, counted
-from phylofy.read.entries import Entry
+from phylofy.read.entries import Entry, TreeText
 from phylofy.read.files import archives, opener, packages
 from phylofy.read.files.archives import Member
 from phylofy.read.files.formats import file_entries
@@ -20,7 +20,6 @@ from phylofy.read.r_data import r_search
 from phylofy.read.r_data.r_values import parse_r_data
 from phylofy.read.sources import EXAMPLES
 from phylofy.read.streams import whole_content
-from phylofy.read.trees.newick import TreeText
 
 
 def datasets(package: str | None = None) -> dict[str, str]:

@@ -6,11 +6,11 @@ from phylofy.data import dating, pruning
 from phylofy.data.times import Data
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, attempt, listing
-from phylofy.read.entries import Entry
+from phylofy.read.entries import Entry, TreeText
 from phylofy.read.options import Reading
 from phylofy.read.trees.annotations import contradiction
 from phylofy.read.trees.dendropy_trees import parse_with_dendropy
-from phylofy.read.trees.newick import TreeText, parse_newick
+from phylofy.read.trees.newick import parse_newick
 from phylofy.values import Array
 
 

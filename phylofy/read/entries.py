@@ -1,7 +1,7 @@
 """What every reader yields: one tree or one list of times, perhaps not yet parsed."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,8 +9,18 @@ from phylofy.data.times import Data
 from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.options import Reading
-from phylofy.read.trees.newick import TreeText
 from phylofy.values import Array
+
+
+@dataclass(frozen=True)
+class TreeText:
+    """A tree not yet parsed: its text from the first bracket, without the semicolon."""
+
+    text: bytes
+    file: str
+    line: int
+    translate: Mapping[str, str] | None = None
+    clock_rate: float = 1.0
 
 
 @dataclass(frozen=True)

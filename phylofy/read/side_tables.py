@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, listing, shorten
+from phylofy.read.files.table_sources import open_table
 from phylofy.read.tables import headings
 from phylofy.read.tables.cells import Row, number
 from phylofy.read.tables.table import Table, body_from, is_missing, typed_table, with_heading
-from phylofy.read.tables.table_sources import open_table
 from phylofy.values import Array
 
 _CLADES = ("clade", "clades", "group", "name", "tree", "taxon", "family", "genus", "order", "file")

@@ -5,7 +5,8 @@ import pytest
 from support import SMALL
 
 from phylofy import PhylofyError, fit_all, load, load_all
-from phylofy.read.trees.newick import TreeText, parse_newick, parse_together
+from phylofy.read.entries import TreeText
+from phylofy.read.trees.newick import parse_newick, parse_together
 
 TREES = [
     "(('a, b':1.5,[c]B:[&x=1]1.5)90:.5,\n(C:1,(D:0.5):0.5,E:1):1):0.1",

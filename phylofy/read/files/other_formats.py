@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from phylofy.read.entries import Entry
+from phylofy.read.files.table_sources import sheet
 from phylofy.read.options import Reading
 from phylofy.read.streams import decoded
 from phylofy.read.tables import frames, own_formats
-from phylofy.read.tables.table_sources import sheet
 from phylofy.read.tables.time_lists import table_entries, text_table_entries
 from phylofy.read.trees import phyloxml
 from phylofy.read.trees.dendropy_trees import nexml_trees

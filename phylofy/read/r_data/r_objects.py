@@ -9,9 +9,9 @@ from phylofy.read.entries import Entry, Failure, Item, clade_items, distinct
 from phylofy.read.options import Reading
 from phylofy.read.r_data import r_search
 from phylofy.read.r_data.r_search import Candidate, Rank
+from phylofy.read.r_data.r_tables import is_r_table, r_table
 from phylofy.read.r_data.r_trees import tree_from
 from phylofy.read.r_data.r_values import RValue, parse_r_data
-from phylofy.read.tables.frames import is_r_table, r_table
 from phylofy.read.tables.time_lists import table_entries
 from phylofy.read.trees.treefiles import newick_entries
 

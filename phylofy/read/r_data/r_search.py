@@ -7,10 +7,10 @@ from enum import IntEnum
 from itertools import takewhile
 
 from phylofy.errors import PhylofyError, attempt, counted, listing, suggestion
+from phylofy.read.r_data.r_tables import is_r_table, r_columns
 from phylofy.read.r_data.r_trees import is_tree, tree_from
 from phylofy.read.r_data.r_values import RValue
 from phylofy.read.tables.cells import number
-from phylofy.read.tables.frames import is_r_table, r_columns
 
 _NEWICK = re.compile(r"\s*(?:\[[^\]]*\]\s*)*\([^,]*+,[^)]*+\)")
 

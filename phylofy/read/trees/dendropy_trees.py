@@ -6,8 +6,9 @@ import numpy as np
 
 from phylofy.data.tree import Tree
 from phylofy.errors import DamagedFileError, shorten
+from phylofy.read.entries import TreeText
 from phylofy.read.streams import decoded
-from phylofy.read.trees.newick import TreeText, finished_tree
+from phylofy.read.trees.newick import finished_tree
 
 
 def from_dendropy(tree: Any) -> Tree:

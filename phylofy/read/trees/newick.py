@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +10,7 @@ import orjson
 
 from phylofy.data.tree import MAX_TIPS, Tree
 from phylofy.errors import PhylofyError
+from phylofy.read.entries import TreeText
 from phylofy.read.streams import decoded
 from phylofy.read.trees.damage import locate_damage
 from phylofy.read.trees.lexing import MAPPED_BRANCH, mapped_times, spans, unquoted
@@ -21,17 +21,6 @@ _OPEN, _CLOSE, _COMMA, _COLON, _END = _MARKS
 _MARKS_TO_COMMAS = bytes.maketrans(_MARKS, b",,,,,")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]"))
 _PLACEHOLDER = re.compile("\x01([0-9]+)\x01")
-
-
-@dataclass(frozen=True)
-class TreeText:
-    """A tree not yet parsed: its text from the first bracket, without the semicolon."""
-
-    text: bytes
-    file: str
-    line: int
-    translate: Mapping[str, str] | None = None
-    clock_rate: float = 1.0
 
 
 class _MalformedError(Exception):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from phylofy.errors import DamagedFileError, shorten
-from phylofy.read.entries import CutOff, Entry
+from phylofy.read.entries import CutOff, Entry, TreeText
 from phylofy.read.streams import decoded
 from phylofy.read.trees.annotations import stated_ages
 from phylofy.read.trees.damage import damage, is_cut_off, locate_damage
@@ -16,7 +16,6 @@ from phylofy.read.trees.lexing import (
     without_comments,
     words,
 )
-from phylofy.read.trees.newick import TreeText
 
 _REMARK = re.compile(rb"\A(?:\s*(?:#|//)[^\n]*)+")
 _CLOCK_RATE = re.compile(rb"[&,\s]clockrate\s*=\s*([^\s,\]]*)", re.IGNORECASE)

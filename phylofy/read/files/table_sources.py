@@ -11,6 +11,7 @@ import numpy as np
 from phylofy.errors import PhylofyError, listing
 from phylofy.read.files import paths
 from phylofy.read.files.kinds import container_kind
+from phylofy.read.r_data.r_tables import is_r_table, r_table
 from phylofy.read.r_data.r_values import RValue, parse_r_data
 from phylofy.read.streams import decoded, joined, text_chunks, whole_content
 from phylofy.read.tables import frames
@@ -90,9 +91,7 @@ def _r_table(
     if not found:
         raise PhylofyError(f"{place}: it holds no data frame or matrix. Save one from R.")
     name, column = _pick(found, selector, place, "tables")
-    return frames.r_table(
-        found[name], f"{place}, object {name}" if name else place, decimal
-    ), column
+    return r_table(found[name], f"{place}, object {name}" if name else place, decimal), column
 
 
 def _r_tables(objects: dict[str, RValue], above: str) -> Iterator[tuple[str, RValue]]:
@@ -100,7 +99,7 @@ def _r_tables(objects: dict[str, RValue], above: str) -> Iterator[tuple[str, RVa
     for name, value in objects.items():
         path = f"{above}${name}" if above else name
         named_vector = value.kind in ("numbers", "strings") and value.strings("names")
-        if frames.is_r_table(value) or named_vector:
+        if is_r_table(value) or named_vector:
             yield path, value
         elif value.kind == "list" and not value.strings("class"):
             yield from _r_tables(value.members, path)
