@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylofy.data.ties import near_ties, on_grid
+from phylofy.data.waits import WaitingTimes
 from phylofy.display import Fields, number
 from phylofy.fitting.intervals import region
 from phylofy.fitting.solving import Fitter
@@ -117,7 +118,7 @@ def burst_test(trial: Trial, only_if_leading: bool) -> BurstTest:
     longest = _longest_wait(fitter, winner)
     return replace(
         test,
-        aic_lead_without_ties=_lead_on(again, _without_doubtful_ties(fitter.sample, trial)),
+        aic_lead_without_ties=_lead_on(again, without_doubtful_ties(fitter.sample, trial.waits)),
         aic_lead_without_longest_wait=_lead_on(again, fitter.sample.without(longest)),
         longest_wait_j=int(fitter.sample.j[longest]),
     )
@@ -141,7 +142,7 @@ def _trend_free(trial: Trial, simulate: bool) -> TrendFreeTest | None:
             if ratio < 1e-6
             else trial.decide("trend-free", contest, lead, TREND_FREE.classical).p_value
         )
-    untied = _without_doubtful_ties(trial.fitter.sample, trial) if ratio >= MIN_RATIO else None
+    untied = without_doubtful_ties(trial.fitter.sample, trial.waits) if ratio >= MIN_RATIO else None
     left = _lead_on(contest, untied)
     lower, upper = map(number, region(solved, 0.95).ends["nu"][0])
     return TrendFreeTest(
@@ -154,9 +155,9 @@ def _trend_free(trial: Trial, simulate: bool) -> TrendFreeTest | None:
     )
 
 
-def _without_doubtful_ties(sample: Sample, trial: Trial) -> Sample | None:
+def without_doubtful_ties(sample: Sample, waits: WaitingTimes) -> Sample | None:
     """The simulations reproduce ties from rounding, but not polytomies or near-ties."""
-    waits, doubtful = trial.waits, np.zeros_like(sample.keep)
+    doubtful = np.zeros_like(sample.keep)
     doubtful[0, : len(waits)] = near_ties(waits)
     if sample.rounded and (waits.polytomies or not on_grid(waits, sample.resolution[0])):
         doubtful[0, : len(waits)] |= sample.waits[0, : len(waits)] == 0
