@@ -32,7 +32,8 @@ def run(args: Namespace) -> int:
     from phylofy.sets.analyses import compared
 
     job = runner.Run(args)
-    job.simulate(partial(compared, settings.compare_options(args, job.single)), args.simulations)
+    options = settings.compare_options(args, job.single)
+    job.simulate(partial(compared, options), args.simulations, options.assumptions, options)
     job.write(seeded=True)
     if args.plot:
         from phylofy.report.page import weight_plots

@@ -36,7 +36,9 @@ def run(args: Namespace) -> int:
     from phylofy.sets.analyses import diagnosed
 
     options, job = settings.fit_options(args), runner.Run(args)
-    job.simulate(partial(diagnosed, options, args.simulations), args.simulations)
+    job.simulate(
+        partial(diagnosed, options, args.simulations), args.simulations, options.assumptions
+    )
     job.write(seeded=True)
     if args.plot:
         assert job.first.diagnosis is not None

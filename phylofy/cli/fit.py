@@ -32,7 +32,7 @@ def run(args: Namespace) -> int:
 
     curves = bool(args.plot) or console.output_format(args) == "json"
     options, job = settings.fit_options(args, curves), runner.Run(args, curves)
-    job.analyse(partial(fitted, options))
+    job.analyse(partial(fitted, options), assumptions=options.assumptions)
     job.write(seeded=bool(options.bootstrap))
     if args.plot:
         from phylofy.report.fit_plots import fit_plots

@@ -37,7 +37,8 @@ def run(args: Namespace) -> int:
 
     job = runner.Run(args, curves=True)
     options = settings.report_options(args, job.single)
-    job.simulate(partial(reported, options), args.simulations)
+    comparing = options.comparing
+    job.simulate(partial(reported, options), args.simulations, comparing.assumptions, comparing)
     first = job.first
     assert first.data is not None
     sampling = options.comparing.assumptions.for_clade(first.clade or first.name)[0].sampling

@@ -4,10 +4,11 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain, islice
 
 from phylofy.cli import console, settings
+from phylofy.models.catalogue import Assumptions
 from phylofy.parallel import Workers
 from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.selection import selected_entries
@@ -18,12 +19,18 @@ from phylofy.report.text import as_text
 from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.results import TreeResult
 from phylofy.sets.streaming import analysed
-from phylofy.sets.summary import Summary, counted_messages, summarise
+from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
+from phylofy.verdicts.lineup import CompareOptions
 
 
 class Run:
-    """One command on one source. ``curves`` says that its fits have rates through time to pool."""
+    """One command on one source. ``curves`` says that its fits have rates through time to pool.
+
+    ``results`` and ``summary`` are there once it has been analysed.
+    """
+
+    summary: Summary
 
     def __init__(self, args: Namespace, curves: bool = False) -> None:
         console.check_outputs(args)
@@ -33,24 +40,35 @@ class Run:
         self.single, self._entries, self._curves = len(first) == 1, chain(first, rest), curves
         self.results: list[TreeResult] = []
 
-    def analyse(self, analysis: Analysis, chunk: int = CHUNK_TREES) -> None:
+    def analyse(
+        self,
+        analysis: Analysis,
+        chunk: int = CHUNK_TREES,
+        assumptions: Assumptions | None = None,
+        comparing: CompareOptions | None = None,
+    ) -> None:
         bar = nullcontext(None) if self.single else console.progress("trees")
         with Workers(self.args.jobs) as workers, bar as advance:
             self.results = analysed(
                 self._entries, self.reading, analysis, self.seed, workers, advance, chunk
             )
+            setting = Setting(assumptions or Assumptions(), comparing, self.seed, workers)
+            self.summary = summarise(self.results, self._curves, not self.single, setting)
 
-    def simulate(self, function: Callable[..., TreeResult], total: int) -> None:
+    def simulate(
+        self,
+        function: Callable[..., TreeResult],
+        total: int,
+        assumptions: Assumptions,
+        comparing: CompareOptions | None = None,
+    ) -> None:
         """One tree shares its simulations among the workers, and a set shares its trees."""
         if not self.single:
-            self.analyse(OneByOne(function), chunk=2)
+            self.analyse(OneByOne(function), 2, assumptions, comparing)
             return
         with Workers(self.args.jobs) as workers, console.progress("simulations", total) as advance:
-            self.analyse(OneByOne(partial(function, workers=workers, progress=advance)))
-
-    @cached_property
-    def summary(self) -> Summary:
-        return summarise(self.results, self._curves, pool=not self.single)
+            shared = partial(function, workers=workers, progress=advance)
+            self.analyse(OneByOne(shared), assumptions=assumptions)
 
     @property
     def first(self) -> TreeResult:
@@ -65,8 +83,8 @@ class Run:
                 self.results, summary, self.seed if seeded else None
             )
         elif kind == "csv":
-            pieces = serial.csv_pieces(self.results)
-        elif self.single or each_tree or self.summary.kind == "clades":
+            pieces = serial.csv_pieces(self.results, self.summary.clades or ())
+        elif self.single or each_tree or (self.summary.clades and self.first.crosscheck):
             pieces = self._each_tree()
         else:
             pieces = [

@@ -27,9 +27,10 @@ class TreeText:
 class Entry:
     """``content`` is an error if the source knew already that this one is unusable.
 
-    ``place`` starts error messages. ``number`` counts from 1 within the source, and ``alone``
-    says that the source holds nothing else. ``clade`` names the clade where the source keeps
-    clades apart, as a folder or a named list does; a posterior's trees share one.
+    ``place`` starts error messages. ``number`` counts from 1 within the source, ``position`` does
+    so within the clade, and ``alone`` says that the source holds nothing else. ``clade`` names the
+    clade where the source keeps clades apart, as a folder or a named list does; a posterior's
+    trees share one.
 
     ``stated_ages`` are the crown ages that the tree's annotations give. ``reading`` replaces the
     source's options for a tree that has had some of them applied.
@@ -40,6 +41,7 @@ class Entry:
     name: str = ""
     notes: tuple[str, ...] = ()
     number: int = 1
+    position: int = 1
     alone: bool = True
     clade: str = ""
     stated_ages: tuple[float, ...] = ()

@@ -53,7 +53,10 @@ def _numbered(
             own = (item.clade or item.name or title) if single else item.name
             alone = single and not item.clade
             item = item.changed(
-                name=own or f"{title}_{position}", number=next(numbers), alone=alone
+                name=own or f"{title}_{position}",
+                number=next(numbers),
+                position=position,
+                alone=alone,
             )
         yield item
 

@@ -9,6 +9,7 @@ from phylofy.report.rows import columns_of, result_rows, tree_row
 from phylofy.report.sections import result_sections
 from phylofy.report.text import as_text
 from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.diagnosis_result import Diagnosis
 
@@ -29,10 +30,11 @@ def table(result: Result) -> Any:
     return pandas.DataFrame(result_rows(result))
 
 
-def frame(results: Sequence[TreeResult]) -> Any:
+def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
     import pandas
 
-    rows = [tree_row(result) for result in results]
+    clades = {clade.name: clade for clade in summary.clades or ()}
+    rows = [tree_row(result, clades.get(result.clade)) for result in results]
     return pandas.DataFrame(rows, columns=columns_of(rows))
 
 

@@ -7,6 +7,8 @@ from itertools import zip_longest
 from phylofy.data.waits import WaitingTimes
 from phylofy.display import Record, Result, number
 from phylofy.fitting.result import Estimate, Fit, estimates
+from phylofy.sets.clades import Clade
+from phylofy.sets.pace import pace
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
 from phylofy.verdicts.comparison_result import Comparison
@@ -25,8 +27,11 @@ def estimate_of(value: float | None) -> float:
     return math.inf if value is None else value
 
 
-def tree_row(result: TreeResult) -> Record:
-    """One tree in one row. Where several methods ran, all but ``ml`` prefix their columns."""
+def tree_row(result: TreeResult, clade: Clade | None = None) -> Record:
+    """One tree in one row. Where several methods ran, all but ``ml`` prefix their columns.
+
+    With its ``clade``, the row has that clade's answers after control of the false discovery rate.
+    """
     row: Record = {"name": result.name, "number": result.number, "n_tips": result.n_tips}
     if result.clade:
         row["clade"] = result.clade
@@ -40,6 +45,8 @@ def tree_row(result: TreeResult) -> Record:
         row |= _comparison_columns(result.comparison)
     if result.diagnosis:
         row |= _diagnosis_columns(result.diagnosis)
+    for claim, answer in clade.claims.items() if clade and not result.error else ():
+        row |= {f"{claim}_q_value": answer.q_value, f"{claim}_after_fdr": answer.supported}
     return row | {"warnings": " | ".join(result.warnings), "error": result.error}
 
 
@@ -91,6 +98,10 @@ def _comparison_columns(comparison: Comparison) -> Record:
     row |= {
         f"{name}_{key}": value for name, answer in answers.items() for key, value in answer.items()
     }
+    found = pace([comparison.fit], comparison.rate_change.supported)
+    for name, rate in (("speciation_rate", found.rate), ("present_rate", found.present_rate)):
+        for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper")):
+            row[name + suffix] = rate[key] if rate else None
     return row | {"verdict": comparison.verdict}
 
 
@@ -139,15 +150,15 @@ def result_rows(result: Result) -> list[Record]:
     return list(map(dict, result.rows)) if isinstance(result, Crosscheck) else [result.to_dict()]
 
 
-def csv_rows(result: TreeResult) -> Iterator[Record]:
+def csv_rows(result: TreeResult, clade: Clade | None = None) -> Iterator[Record]:
     """A row for each wait or cross-checked quantity, and otherwise one for the tree."""
-    name = {"name": result.name}
+    name, last = {"name": result.name}, {"clade": result.clade} if result.clade else {}
     if result.waits is not None:
-        yield from (name | row for row in wait_rows(result.waits, result.branching_times))
+        yield from (name | row | last for row in wait_rows(result.waits, result.branching_times))
     elif result.crosscheck:
-        yield from (name | row for row in result.crosscheck.rows)
+        yield from (name | row | last for row in result.crosscheck.rows)
     else:
-        yield tree_row(result)
+        yield tree_row(result, clade)
 
 
 def wait_rows(waits: WaitingTimes, ages: Array | None) -> Iterator[Record]:

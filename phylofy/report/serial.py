@@ -9,6 +9,7 @@ from typing import Any
 from phylofy.report.records import tree_record
 from phylofy.report.rows import columns_of, csv_rows
 from phylofy.report.text import printable
+from phylofy.sets.clades import Clade
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.version import __version__
@@ -30,11 +31,13 @@ def as_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(value, indent=indent, allow_nan=False, default=lambda array: array.tolist())
 
 
-def csv_pieces(results: Sequence[TreeResult]) -> Iterator[str]:
-    columns = columns_of(next(csv_rows(result)) for result in results)
+def csv_pieces(results: Sequence[TreeResult], clades: Sequence[Clade] = ()) -> Iterator[str]:
+    by_name = {clade.name: clade for clade in clades}
+    columns = columns_of(next(csv_rows(result, by_name.get(result.clade))) for result in results)
     yield csv_lines([columns])
     for result in results:
-        yield csv_lines([[row.get(column) for column in columns] for row in csv_rows(result)])
+        rows = csv_rows(result, by_name.get(result.clade))
+        yield csv_lines([[row.get(column) for column in columns] for row in rows])
 
 
 def csv_lines(rows: list[list[Any]]) -> str:

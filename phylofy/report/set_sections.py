@@ -1,8 +1,9 @@
-"""The summary of a posterior as sections."""
+"""The summary of a set as sections."""
 
 from collections.abc import Iterator, Sequence
 
 from phylofy.errors import counted
+from phylofy.report.clade_sections import clade_sections, clades_title
 from phylofy.report.fit_sections import fit_title
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.analyses import COMPARE_POINTER
@@ -12,11 +13,16 @@ from phylofy.sets.summary import PooledYule, Rejected, Summary
 
 
 def set_title(summary: Summary) -> str:
+    if summary.clades:
+        return clades_title(summary.clades)
     failed = f", of which {summary.n_failed:,} could not be used" if summary.n_failed else ""
     return counted(summary.n_trees, "tree") + failed
 
 
 def set_sections(summary: Summary) -> Iterator[Section]:
+    if summary.clades:
+        yield from clade_sections(summary)
+        return
     yield Section(set_title(summary))
     if summary.fits:
         yield set_fit_section(summary.fits, summary.yule)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -16,7 +17,7 @@ from phylofy.read.options import ReadingOptions, checked_reading
 from phylofy.read.selection import selected_entries
 from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
 from phylofy.sets.streaming import analysed
-from phylofy.sets.summary import counted_messages, summarise
+from phylofy.sets.summary import Setting, counted_messages, summarise
 from phylofy.values import Seed, seed_from
 from phylofy.verdicts.lineup import DEFAULT_SIMULATIONS, Families, Models, compare_options
 from phylofy.version import __version__
@@ -62,7 +63,10 @@ def fit_all(
     after each tree.
     """
     given = dict(locals())
-    frame, messages = _frame(given, partial(fitted, fit_options(given)), CHUNK_TREES)
+    options = fit_options(given)
+    frame, messages = _frame(
+        given, partial(fitted, options), CHUNK_TREES, Setting(options.assumptions)
+    )
     frame.attrs["seed"] = frame.attrs["seed"] if bootstrap else None
     emit(messages)
     return frame
@@ -95,19 +99,26 @@ def compare_all(
     """`compare` for each tree, as `fit_all` gives `fit`.
 
     The simulations for bursts run only for the trees where a fractional model leads by 2 AIC units.
+    For clades, the summary has a row for each in ``clades``, the number that support each of the
+    ``claims`` with the false discovery rate controlled, and a ``shared_nu``.
     """
     given = dict(locals())
     options = compare_options(given, only_if_leading=True)
-    frame, messages = _frame(given, OneByOne(partial(compared, options)), 4)
+    setting = Setting(options.assumptions, options)
+    frame, messages = _frame(given, OneByOne(partial(compared, options)), 4, setting)
     emit(messages)
     return frame
 
 
-def _frame(given: Mapping[str, Any], analysis: Analysis, chunk: int) -> tuple[Any, list[str]]:
+def _frame(
+    given: Mapping[str, Any], analysis: Analysis, chunk: int, setting: Setting
+) -> tuple[Any, list[str]]:
     reading = checked_reading(burnin=given["burnin"], thin=given["thin"], **given["reading"])
     entries, seed = selected_entries(given["source"], reading), seed_from(given["rng"])
     with Workers(given["jobs"], given["executor"]) as workers:
         results = analysed(entries, reading, analysis, seed, workers, given["progress"], chunk)
-    frame, summary = rendering().frame(results), summarise(results, given.get("curves", False))
+        setting = replace(setting, seed=seed, workers=workers)
+        summary = summarise(results, given.get("curves", False), setting=setting)
+    frame = rendering().frame(results, summary)
     frame.attrs.update(summary=summary.to_dict(), seed=seed, version=__version__)
     return frame, counted_messages(summary)

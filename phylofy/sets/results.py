@@ -43,9 +43,10 @@ class Fitted:
 class TreeResult:
     """A tree that failed has an ``error``, and ``damaged`` says that its text was at fault.
 
-    ``clade`` is the name that the source gave its clade, if any, and ``tips`` is the same for trees
-    with the same tips. Only the first usable tree of a clade keeps its ``data``, and with it fits
-    that can be drawn. In a report, ``fitted`` is the rate family's and ``featured`` the model's.
+    ``clade`` names its clade, as it always does in a set of clades, and ``tips`` is the same for
+    trees with the same tips. Only the first usable tree of a clade keeps its ``data``, and with it
+    fits that can be drawn; but each one that was compared keeps its ``compared_waits``. In a
+    report, ``fitted`` is the rate family's and ``featured`` the model's.
     """
 
     name: str = ""
@@ -60,6 +61,7 @@ class TreeResult:
     newick: str | None = None
     branching_times: Array | None = None
     waits: WaitingTimes | None = None
+    compared_waits: WaitingTimes | None = None
     fitted: Fitted | None = None
     featured: Fit | None = None
     comparison: Comparison | None = None
@@ -67,9 +69,9 @@ class TreeResult:
     crosscheck: Crosscheck | None = None
 
     @property
-    def group(self) -> str | int:
+    def group(self) -> tuple[str, int]:
         """The same for the trees of one posterior."""
-        return self.clade or self.tips
+        return self.clade, self.tips
 
     def lightened(self) -> "TreeResult":
         """Its numbers alone, so that a large set stays small."""

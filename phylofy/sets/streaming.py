@@ -1,21 +1,26 @@
 """Running an analysis over every tree of a source, a chunk at a time."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from phylofy.data.times import BranchingTimes, Data
+from phylofy.data.times import BranchingTimes, Data, waits_of
 from phylofy.errors import DamagedFileError, PhylofyError
+from phylofy.models.catalogue import name_key
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES, chunks, parsed
 from phylofy.read.entries import Entry
 from phylofy.read.loading import placed, realise
 from phylofy.read.options import Reading
 from phylofy.sets.analyses import Analysis
+from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult
+
+T = TypeVar("T")
 
 
 def analysed(
@@ -38,7 +43,7 @@ def analysed(
         several = f"none of the {len(results):,} trees can be used. The first: "
         kind = DamagedFileError if results[0].damaged else PhylofyError
         raise kind(f"{several if len(results) > 1 else ''}{results[0].error}")
-    return results
+    return labelled(results)
 
 
 def _only_firsts_whole(results: Iterable[TreeResult]) -> Iterator[TreeResult]:
@@ -55,16 +60,17 @@ def _analyse_chunk(
     results: dict[int, TreeResult] = {}
     loaded: list[tuple[Entry, Subject]] = []
     for entry in parsed(entries, reading):
-        try:
-            own_seed = seed if entry.alone else _tree_seed(seed, entry.number)
-            loaded.append((entry, Subject(realise(entry, reading), own_seed, entry.clade)))
-        except PhylofyError as error:
-            results[entry.number] = _failure(entry, error)
-    for (entry, tree), found in zip(loaded, analysis([tree for _, tree in loaded]), strict=True):
+        data = _contained(entry, partial(realise, entry, reading))
+        if isinstance(data, PhylofyError):
+            results[entry.number] = _failure(entry, data)
+        else:
+            loaded.append((entry, Subject(data, _tree_seed(seed, entry), entry.clade)))
+    for (entry, tree), found in zip(loaded, _findings(analysis, loaded), strict=True):
         tips = 0 if entry.alone else _tips_key(tree.data)
         n_tips = tree.data.n_tips if isinstance(tree.data, BranchingTimes) else None
         if isinstance(found, PhylofyError):
-            results[entry.number] = replace(_failure(entry, placed(entry, found)), tips=tips)
+            failure = _failure(entry, placed(entry, found))
+            results[entry.number] = replace(failure, tips=tips, n_tips=n_tips)
             continue
         results[entry.number] = replace(
             found,
@@ -74,21 +80,59 @@ def _analyse_chunk(
             clade=entry.clade,
             tips=tips,
             data=tree.data,
+            compared_waits=waits_of(tree.data) if found.comparison else None,
             warnings=tuple(dict.fromkeys([*tree.data.warnings, *found.warnings])),
         )
     return list(_only_firsts_whole(results[entry.number] for entry in entries))
 
 
-def _tree_seed(seed: int, number: int) -> int:
-    return int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
+def _findings(
+    analysis: Analysis, loaded: Sequence[tuple[Entry, Subject]]
+) -> list[TreeResult | PhylofyError]:
+    """If the batch fails as a whole, its trees are tried singly, to find the one at fault."""
+    if not loaded:
+        return []
+    found = _contained(loaded[0][0], partial(analysis, [tree for _, tree in loaded]))
+    if not isinstance(found, PhylofyError):
+        return found
+    if len(loaded) == 1:
+        return [found]
+    return [own for pair in loaded for own in _findings(analysis, [pair])]
+
+
+def _contained(entry: Entry, work: Callable[[], T]) -> T | PhylofyError:
+    """In a set, even a fault that nobody foresaw costs only its own tree."""
+    try:
+        return work()
+    except PhylofyError as error:
+        return error
+    except Exception as error:
+        if entry.alone:
+            raise
+        return PhylofyError(
+            f"its analysis ended in an unforeseen {type(error).__name__} ({error}). "
+            "Run this tree alone to see where."
+        )
+
+
+def _tree_seed(seed: int, entry: Entry) -> int:
+    """A named clade's seeds do not depend on which others are in the run."""
+    if entry.alone and not entry.clade:
+        return seed
+    own = [_digest(name_key(entry.clade)), entry.position] if entry.clade else [entry.number]
+    return int(np.random.SeedSequence([seed, *own]).generate_state(1)[0])
 
 
 def _tips_key(data: Data) -> int:
     """From the tips' names, or for a table from their number; the same in every process."""
     topology = data.topology if isinstance(data, BranchingTimes) else None
-    names = sorted(topology.labels) if topology else [str(len(data))]
-    text = "\n".join(names).replace("_", " ").encode(errors="replace")
-    return int.from_bytes(hashlib.blake2b(text, digest_size=8).digest()) or 1
+    names = sorted(n.replace("_", " ") for n in topology.labels) if topology else [str(len(data))]
+    return _digest("\n".join(names))
+
+
+def _digest(text: str) -> int:
+    digest = hashlib.blake2b(text.encode(errors="replace"), digest_size=8).digest()
+    return int.from_bytes(digest) or 1
 
 
 def _failure(entry: Entry, error: PhylofyError) -> TreeResult:

@@ -1,17 +1,23 @@
 """What a set of trees says as a whole. A posterior is pooled; different clades never are."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from phylofy.display import Fields, Record, plain
+from phylofy.models.catalogue import Assumptions
+from phylofy.parallel import Workers
+from phylofy.sets import cautions
+from phylofy.sets.cautions import CountedWarning
+from phylofy.sets.clades import Clade, clade_rows
+from phylofy.sets.claims import ClaimCount
 from phylofy.sets.comparisons import PooledComparison, pooled_comparison
+from phylofy.sets.grouping import by_clade, holds_clades, overlapping
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.sets.results import TreeResult
-
-_NUMBERS = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?|\b(?:is|are)\b|s\b")
+from phylofy.sets.shared_nu import SharedNu
+from phylofy.verdicts.lineup import CompareOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,16 +37,13 @@ class Agreeing(Fields):
     agrees_share: float
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CountedWarning(Fields):
-    message: str
-    count: int
-    first_tree: str
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Summary:
-    """``kind`` is ``posterior`` or ``clades``. What the command did not compute is None."""
+    """``kind`` is ``posterior`` or ``clades``. What the command did not compute is None.
+
+    Clades have a row each in ``clades``, a count for each of the ``claims``, and no pooled rates.
+    ``posteriors`` has the summary of each clade that has several usable trees.
+    """
 
     kind: str
     n_trees: int
@@ -51,20 +54,38 @@ class Summary:
     comparison: PooledComparison | None = None
     diagnosis: Rejected | None = None
     crosscheck: Agreeing | None = None
+    clades: tuple[Clade, ...] | None = None
+    claims: Mapping[str, ClaimCount] | None = None
+    shared_nu: SharedNu | None = None
+    posteriors: Mapping[str, "Summary"] | None = None
     warnings: tuple[CountedWarning, ...] = ()
 
     def to_dict(self) -> Record:
         return plain({key: value for key, value in vars(self).items() if value is not None})
 
 
-def summarise(results: Sequence[TreeResult], curves: bool = False, pool: bool = True) -> Summary:
+@dataclass(frozen=True)
+class Setting:
+    """How the trees were analysed: on what ``assumptions``, and how ``comparing`` if they were."""
+
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    comparing: CompareOptions | None = None
+    seed: int = 0
+    workers: Workers = field(default_factory=Workers)
+
+
+def summarise(
+    results: Sequence[TreeResult],
+    curves: bool = False,
+    pool: bool = True,
+    setting: Setting | None = None,
+) -> Summary:
     """``curves`` asks for each model's pooled rates through time. A lone tree needs no ``pool``."""
-    good = [result for result in results if not result.error]
-    groups = {result.group for result in results if result.clade or not result.error}
+    good, setting = [result for result in results if not result.error], setting or Setting()
     diagnoses = [result.diagnosis.rejected for result in good if result.diagnosis]
     checks = [result.crosscheck.agrees for result in good if result.crosscheck]
     summary = Summary(
-        kind="clades" if len(groups) > 1 else "posterior",
+        kind="clades" if holds_clades(results) else "posterior",
         n_trees=len(results),
         n_failed=len(results) - len(good),
         diagnosis=Rejected(n=len(diagnoses), rejected_share=sum(diagnoses) / len(diagnoses))
@@ -73,9 +94,32 @@ def summarise(results: Sequence[TreeResult], curves: bool = False, pool: bool = 
         crosscheck=Agreeing(n=len(checks), agrees_share=sum(checks) / len(checks))
         if checks
         else None,
-        warnings=_counted_warnings(results),
+        warnings=cautions.counted_warnings(results),
     )
-    return summary if summary.kind == "clades" or not pool else _with_pooled(summary, good, curves)
+    names = list(dict.fromkeys(result.clade or results[0].name for result in results))
+    summary = _noting(summary, cautions.assumption_notes(names, setting.assumptions))
+    if summary.kind == "clades":
+        return _with_clades(summary, results, curves, setting)
+    return _with_pooled(summary, good, curves) if pool else summary
+
+
+def _noting(summary: Summary, notes: Iterable[str]) -> Summary:
+    added = (CountedWarning(message=note) for note in notes)
+    return replace(summary, warnings=(*summary.warnings, *added))
+
+
+def _with_clades(
+    summary: Summary, results: Sequence[TreeResult], curves: bool, setting: Setting
+) -> Summary:
+    clades, comparing = by_clade(results), setting.comparing
+    rows, claims = clade_rows(clades, comparing.simulations if comparing else 0)
+    posteriors = {
+        row.name: summarise(clades[row.name], curves)
+        for row in rows
+        if row.n_trees - row.n_failed > 1
+    }
+    summary = replace(summary, clades=rows, claims=claims or None, posteriors=posteriors or None)
+    return _noting(summary, cautions.overlap_notes(overlapping(clades))) if claims else summary
 
 
 def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> Summary:
@@ -103,31 +147,8 @@ def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> 
     )
 
 
-def _counted_warnings(results: Sequence[TreeResult]) -> tuple[CountedWarning, ...]:
-    """Warnings that differ only in their numbers count as one, shown by its first instance."""
-    groups: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    kinds: dict[str, str] = {}
-    for result in results:
-        for message in (*result.warnings, *([f"left out: {result.error}"] if result.error else ())):
-            if message not in kinds:
-                failed = message.startswith("left out: ")
-                kinds[message] = (
-                    result.clade + message.rpartition(". ")[2]
-                    if failed
-                    else _NUMBERS.sub("", message)
-                )
-            groups[kinds[message]].append((message, result.name))
-    return tuple(
-        CountedWarning(message=seen[0][0], count=len(seen), first_tree=seen[0][1])
-        for seen in groups.values()
-    )
-
-
 def counted_messages(summary: Summary) -> list[str]:
-    total = summary.n_trees
-    return [
-        group.message
-        if total == 1
-        else f"in {group.count:,} of {total:,} trees (first in {group.first_tree}): {group.message}"
-        for group in summary.warnings
-    ]
+    if summary.clades:
+        trees = {clade.name: clade.n_trees for clade in summary.clades}
+        return [cautions.in_clades(warning, trees) for warning in summary.warnings]
+    return [cautions.in_trees(warning, summary.n_trees) for warning in summary.warnings]

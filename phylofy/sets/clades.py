@@ -1,0 +1,118 @@
+"""A row for each clade. Its own trees are pooled, and different clades never are."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from phylofy.display import Fields
+from phylofy.fitting.result import Fit
+from phylofy.sets.claims import CLAIMS, Answer, ClaimCount, clade_answers, claim_count, controlled
+from phylofy.sets.grouping import Clades
+from phylofy.sets.pace import Quantity, pace
+from phylofy.sets.results import TreeResult
+from phylofy.values import FrozenDict
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Clade(Fields):
+    """One with no usable tree has an ``error``, and None for every finding.
+
+    ``model`` is the one that was fitted, or that most of the clade's trees choose; it is None for
+    the rate family ``rates``. ``params`` are its estimates, with intervals at ``level``. ``rate``
+    is the one that the verdict starts with, and ``present_rate`` goes with it where it changes.
+    ``uses_sampling`` is false where a fraction was given that the model cannot use.
+
+    ``nu`` is over a free trend, in the typical tree. ``claims`` lacks those that were not tested.
+    """
+
+    name: str
+    n_trees: int
+    n_failed: int
+    n_tips: int | None = None
+    sampling: float | None = None
+    model: str | None = None
+    rates: str | None = None
+    uses_sampling: bool = True
+    level: float | None = None
+    rate: Quantity | None = None
+    present_rate: Quantity | None = None
+    params: Mapping[str, Quantity] = field(default_factory=FrozenDict)
+    nu: Quantity | None = None
+    claims: Mapping[str, Answer] = field(default_factory=FrozenDict)
+    error: str | None = None
+
+
+def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dict[str, ClaimCount]]:
+    """The rows, and each claim's count. ``simulations`` is the number that compare was given."""
+    usable = {name: [t for t in trees if not t.error] for name, trees in clades.items()}
+    alone = {name: clade_answers(trees, simulations > 0) for name, trees in usable.items()}
+    by_claim = {
+        claim: controlled({name: own[claim] for name, own in alone.items() if claim in own})
+        for claim in CLAIMS
+    }
+    rows = tuple(
+        replace(
+            _row(name, trees, usable[name]),
+            claims=FrozenDict({claim: by_claim[claim][name] for claim in alone[name]}),
+        )
+        for name, trees in clades.items()
+    )
+    checks = (t.diagnosis.simulations for trees in usable.values() for t in trees if t.diagnosis)
+    behind = {"imbalance": 0, "misfit": next(checks, 0)}
+    return rows, {
+        claim: claim_count(list(answers.values()), behind.get(claim, simulations))
+        for claim, answers in by_claim.items()
+        if answers
+    }
+
+
+def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> Clade:
+    row = Clade(
+        name=name,
+        n_trees=len(trees),
+        n_failed=len(trees) - len(good),
+        n_tips=(good or trees)[0].n_tips,
+        error=None if good else trees[0].error,
+    )
+    fitted = [(tree, fit) for tree in good if (fit := _main_fit(tree))]
+    if not fitted:
+        return row
+    usual = Counter((fit.model, fit.method) for _, fit in fitted).most_common(1)[0][0]
+    fitted = [(tree, fit) for tree, fit in fitted if (fit.model, fit.method) == usual]
+    fit, comparison = fitted[0][1], fitted[0][0].comparison
+    sampling = comparison.sampling if comparison else fit.sampling
+    changes = comparison and comparison.rate_change.supported and comparison.chosen == fit.model
+    found = pace([fit for _, fit in fitted], bool(changes))
+    return replace(
+        row,
+        sampling=sampling,
+        model=fit.model,
+        rates=fit.rates,
+        uses_sampling=fit.sampling == sampling,
+        level=fit.level,
+        rate=found.rate,
+        present_rate=found.present_rate,
+        params=FrozenDict(found.params),
+        nu=_typical_nu(good),
+    )
+
+
+def _main_fit(tree: TreeResult) -> Fit | None:
+    judged = tree.comparison or tree.diagnosis
+    return tree.featured or (judged.fit if judged else tree.fitted.fits[0] if tree.fitted else None)
+
+
+def _typical_nu(trees: Sequence[TreeResult]) -> Quantity | None:
+    tree = typical_tree(trees)
+    free = tree and tree.comparison and tree.comparison.test.trend_free
+    return Quantity(estimate=free.nu, lower=free.lower, upper=free.upper) if free else None
+
+
+def typical_tree(trees: Sequence[TreeResult]) -> TreeResult | None:
+    """The one whose ``nu`` over a free trend is the median, if any has one."""
+    ranked = sorted(
+        (free.nu, -free.ratio, position)
+        for position, tree in enumerate(trees)
+        if tree.comparison and (free := tree.comparison.test.trend_free)
+    )
+    return trees[ranked[len(ranked) // 2][2]] if ranked else None
