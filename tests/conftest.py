@@ -1,3 +1,5 @@
+import csv
+import io
 import os
 from functools import cache
 from types import SimpleNamespace
@@ -49,7 +51,8 @@ def cli(capsys):
         out, err = capsys.readouterr()
         parsed = strict_json(out) if "--json" in words and out else {}
         tree = parsed.get("trees", [None])[0]
-        return SimpleNamespace(status=status, out=out, err=err, json=parsed, tree=tree)
+        rows = list(csv.DictReader(io.StringIO(out))) if "--csv" in words else []
+        return SimpleNamespace(status=status, out=out, err=err, json=parsed, tree=tree, rows=rows)
 
     return run
 

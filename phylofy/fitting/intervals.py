@@ -40,20 +40,46 @@ def region(solved: Solved, level: float) -> Region:
     """The likelihood may be high enough around other peaks too, or with its shifts elsewhere."""
     if solved.likelihood.shifts:
         return _across_shifts(solved, level)
-    owner, points = _other_peaks(solved, normal_quantile(level) ** 2 / 2)
-    if not len(owner):
+    count, cut = len(solved.best.value), normal_quantile(level) ** 2 / 2
+    if not solved.peaks:
         return _region(solved, solved.best.value, level)
-    owner = np.append(np.arange(len(solved.best.value)), owner)
-    likelihood = solved.likelihood.rows(owner)
-    others = np.arange(len(solved.best.value), len(owner))
-    members = joined([solved.best, climb(likelihood, others, points)])
-    return _hull(solved, Solved(likelihood, members), owner, level)
+    rows, points = _other_peaks(solved, cut)
+    owner, members = np.append(np.arange(count), rows), solved.best
+    if len(rows):
+        members = joined([members, climb(solved.likelihood, rows, points)])
+    found = _hull(solved, members, solved.likelihood.rows(owner), owner, level)
+    rows, points = _strays(solved, found, cut)
+    if not len(rows):
+        return found
+    with np.errstate(all="ignore"):
+        more = Optimum(points, *solved.likelihood.derivatives(rows, points), rows >= 0)
+    owner = np.append(owner, rows)
+    return _hull(solved, joined([members, more]), solved.likelihood.rows(owner), owner, level)
+
+
+def _strays(solved: Solved, found: Region, cut: float) -> tuple[Array, Array]:
+    """Points that one parameter's search reached, within the cut but outside another's interval.
+
+    They lie on a part of the region that the other's own search did not find.
+    """
+    outside = np.zeros(found.points.shape[:2], dtype=bool)
+    for name, values in solved.likelihood.params(found.points).items():
+        if name in found.ends:
+            lower, upper = found.ends[name][found.owner].T[:, :, None]
+            outside |= (values < lower - 0.01 * abs(lower)) | (values > upper + 0.01 * abs(upper))
+    entry, version = outside.nonzero()
+    rows, points = found.owner[entry], found.points[entry, version]
+    if len(rows):
+        inside = solved.likelihood.values(rows, points) > solved.best.value[rows] - cut - 0.02
+        rows, points = rows[inside], points[inside]
+    first = np.unique(rows, return_index=True)[1]
+    return rows[first], points[first]
 
 
 def _other_peaks(solved: Solved, cut: float) -> tuple[Array, Array]:
     """The tree and the point of each distinct one that is within the cut of the highest."""
     owners, points = [], []
-    for row, top in enumerate(solved.best.value if solved.peaks else ()):
+    for row, top in enumerate(solved.best.value):
         heights = [top]
         for peak in sorted(solved.peaks, key=lambda peak: -peak.value[row]):
             height = peak.value[row]
@@ -64,10 +90,12 @@ def _other_peaks(solved: Solved, cut: float) -> tuple[Array, Array]:
     return np.array(owners, dtype=int), np.array(points)
 
 
-def _hull(solved: Solved, members: Solved, owner: Array, level: float) -> Region:
+def _hull(
+    solved: Solved, members: Optimum, likelihood: Likelihood, owner: Array, level: float
+) -> Region:
     """The union of the members' regions. The first members are the trees' own maxima."""
     count, top = len(solved.best.value), solved.best.value[owner]
-    inner = _region(members, np.maximum(top, members.best.value), level)
+    inner = _region(Solved(likelihood, members), np.maximum(top, members.value), level)
     ends = {name: values[:count].copy() for name, values in inner.ends.items()}
     for name, values in inner.ends.items():
         np.fmin.at(ends[name][:, 0], owner, values[:, 0])
@@ -76,7 +104,7 @@ def _hull(solved: Solved, members: Solved, owner: Array, level: float) -> Region
     higher, better = solved.best.point * np.nan, ~np.isnan(inner.higher).all(axis=1)
     if not solved.likelihood.shifts:
         higher[owner[better]] = inner.higher[better]
-    return Region(ends, sought, members.likelihood, owner, inner.points, higher)
+    return Region(ends, sought, likelihood, owner, inner.points, higher)
 
 
 def settled_region(solved: Solved, level: float) -> tuple[Solved, Region]:
@@ -128,7 +156,7 @@ def _region(solved: Solved, top: Array, level: float) -> Region:
         new = np.array([axis.name not in ends for axis in chart.axes]) & chart.free
         other = _profile(there, top, new & best.converged[:, None], level)
         more = _named(chart, other, new & best.converged[:, None])
-        ends, sought = ends | more[0], sought | more[1]
+        ends, sought = more[0] | ends, more[1] | sought
         points.append(likelihood.point_at(chart.params(_both_ends(other, new))))
     rim = np.concatenate(points, axis=1)
     # What is left follows from one coordinate, so its ends are among those points.
@@ -186,7 +214,7 @@ def _across_shifts(solved: Solved, level: float) -> Region:
     near = tried.take(tried.value > best.value[tried.row] - normal_quantile(level) ** 2 / 2)
     chosen = merged([own, *(_spread(near.take(near.row == row)) for row in rows)])
     members = maximum(at_shifts(model, sample.rows(chosen.row), chosen.shifts), [chosen.point])
-    found = _hull(solved, members, chosen.row, level)
+    found = _hull(solved, members.best, members.likelihood, chosen.row, level)
     ends = dict(found.ends)
     inside = tried.take(tried.value > best.value[tried.row] - cut)
     for k, name in enumerate(likelihood.shifts):

@@ -56,7 +56,8 @@ def profile(surface: Surface, best: Optimum, top: Array, wanted: Array, level: f
             z = normal_quantile(level)
             search = _Search(surface, best.rows(row), top[row], row, axis, 2.0 * side - 1, z)
             result.ends[row, axis, side] = search.run(result.higher)
-            result.points[row, axis, side] = search.point
+            lost = np.isnan(search.ends)[:, None]
+            result.points[row, axis, side] = np.where(lost, search.last_inside, search.point)
     return result
 
 
