@@ -57,7 +57,8 @@ def split_ages(tree: Tree, depth: Array) -> Dated:
         f"the branch lengths are rounded, so the ages are taken to the nearest {step:g}. "
         "Export the tree with more digits if you can."
     )
-    return Dated(ages, floor, _hidden_polytomies(tree, ages, floor), (note,) if step else ())
+    polytomies, longest = _hidden_polytomies(tree, ages, step)
+    return Dated(ages, max(longest, floor), polytomies, (note,) if step else ())
 
 
 def are_scattered(offsets: Array, floor: float) -> bool:
@@ -117,14 +118,17 @@ def _on_one_grid(ages: Array, units: Array) -> tuple[Array, float]:
     return (np.floor(ages / step + 0.499999) * step if step else ages), step
 
 
-def _hidden_polytomies(tree: Tree, ages: Array, floor: float) -> int:
-    """The inner branches of length zero, if they are more than rounding would give.
+def _hidden_polytomies(tree: Tree, ages: Array, step: float) -> tuple[int, float]:
+    """How many inner branches are zero or one step long, if more than chance gives, and how long.
 
-    Among j lineages, a split follows from a given earlier one with chance 2/j. Many more zero
+    Among j lineages, a split follows from a given earlier one with chance 2/j. Many more tiny
     branches than that are polytomies in disguise, whose ties must not pass for the grid's.
     """
-    zeros = int(np.count_nonzero((tree.length[:-1] == 0) & (child_counts(tree)[:-1] > 0)))
-    rank = np.arange(len(ages))
-    older_ties = np.searchsorted(ages, ages + floor, side="right") - 1 - rank
-    expected = np.minimum(2 * older_ties / (len(ages) - rank), 1).sum()
-    return zeros if zeros > expected + 2 * np.sqrt(expected) else 0
+    inner, rank = tree.length[:-1][child_counts(tree)[:-1] > 0], np.arange(len(ages))
+    for longest in (0, 1.001 * step):
+        tiny = int(np.count_nonzero(inner <= longest))
+        just_older = np.searchsorted(ages, ages + longest + step / 2) - 1 - rank
+        expected = np.minimum(2 * np.maximum(just_older, 0) / (len(ages) - rank), 1).sum()
+        if tiny > expected + 3 * np.sqrt(expected) + 2:
+            return tiny, longest
+    return 0, 0.0

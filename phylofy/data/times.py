@@ -21,8 +21,9 @@ class BranchingTimes:
 
     ``stem`` is the length of the root edge where it counts as a first wait, or None.
     Waits no longer than ``noise`` are ties; it is at least 1e-9 of the tree's height.
-    ``polytomies`` counts the nodes with more than two children. ``topology`` is the tree that
-    the ages came from, or None for a table of ages.
+    ``polytomies`` counts the nodes with more than two children, and the tiny branches that stand
+    for them in a coarsely rounded tree. ``topology`` is the tree that the ages came from, or None
+    for a table of ages.
     """
 
     ages: Array

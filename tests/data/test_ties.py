@@ -94,14 +94,15 @@ def test_a_tie_that_six_digits_turn_into_a_short_wait_is_a_tie(text):
     assert "1 of 2 waits is zero" in load(text).warnings[0]
 
 
-def test_zero_branches_in_a_rounded_tree_are_not_taken_for_bursts():
+@pytest.mark.parametrize(("tiny", "pattern"), [(0, ".2f"), (0.001, ".3f")])
+def test_resolved_polytomies_in_a_rounded_tree_are_not_taken_for_bursts(tiny, pattern):
     tree = phylofy.simulate_tree(params={"lambda": 0.15}, tips=150, rng=5)
     length, inner = tree.length.copy(), np.flatnonzero(child_counts(tree)[:-1] > 0)
     for node in inner[::-2]:
         length[tree.parent == node] += length[node]
-        length[node] = 0
-    times = load(printed(replace(tree, length=length), ".2f"), tolerance=0.01)
-    assert times.polytomies == len(inner[::-2])
+        length[node] = tiny
+    times = load(printed(replace(tree, length=length), pattern), tolerance=0.01)
+    assert phylofy.fit(times).n_ties >= len(inner[::-2])
     assert not phylofy.compare(times, simulations=19, rng=1).fractional_supported
 
 
