@@ -1,8 +1,8 @@
 """Calling users' functions, and inverting a monotone one."""
 
 import inspect
-from collections.abc import Callable
-from functools import cached_property, partial
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,8 +41,13 @@ class Elementwise:
     R function's errors become ours.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        alongside: Mapping[str, Callable[..., Any]] | None = None,
+    ) -> None:
+        """``alongside`` gives further arguments by name, each a function of the same values."""
+        self.function, self.alongside = function, alongside or {}
         self.from_r = is_r_function(function)
         self.takes_arrays: bool | None = None
 
@@ -57,9 +62,11 @@ class Elementwise:
         return np.broadcast_to(result.astype(float), values.shape)
 
     def _apply(self, values: Array, parameters: dict[str, float]) -> Any:
-        function = partial(
-            python_callable(self.function) if self.from_r else self.function, **parameters
-        )
+        own = python_callable(self.function) if self.from_r else self.function
+
+        def function(x: Any) -> Any:
+            return own(x, **parameters, **{name: at(x) for name, at in self.alongside.items()})
+
         if self.takes_arrays is None and len(values) > 1:
             try:
                 result = function(values.copy())

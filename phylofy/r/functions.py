@@ -11,8 +11,8 @@ from phylofy.errors import PhylofyError
 from phylofy.r import session
 from phylofy.r.host import evaluate, is_hosted, plain, r_errors
 
-_APPLY = """function(f, x, names, values) {
-  result <- do.call(f, c(list(x), setNames(as.list(values), names)))
+_APPLY = """function(f, x, names, ...) {
+  result <- do.call(f, c(list(x), setNames(list(...), names)))
   if (!is.numeric(result)) stop("your function returned ", class(result)[1], ", not numbers")
   result
 }"""
@@ -48,11 +48,10 @@ def python_callable(function: Any) -> Callable[..., Any]:
     It goes round rpy2's conversion rules, so it is the same in any context and any thread.
     """
 
-    def through_rpy2(values: Any, /, **parameters: float) -> Any:
-        given = np.array(list(parameters.values()), dtype=float)
-        return session.numbers(_APPLY, function, values, tuple(parameters), given)
+    def through_rpy2(values: Any, /, **parameters: Any) -> Any:
+        return session.numbers(_APPLY, function, values, tuple(parameters), *parameters.values())
 
-    def through_reticulate(values: Any, /, **parameters: float) -> Any:
+    def through_reticulate(values: Any, /, **parameters: Any) -> Any:
         with r_errors():
             if _is_primitive(function):
                 return evaluate("function(f, x) f(x)")(function, plain(values))
@@ -60,7 +59,7 @@ def python_callable(function: Any) -> Callable[..., Any]:
 
     through = through_rpy2 if _is_from_rpy2(function) else through_reticulate
 
-    def called(values: Any, /, **parameters: float) -> Any:
+    def called(values: Any, /, **parameters: Any) -> Any:
         result = np.asarray(through(values, **parameters))
         return result.reshape(()) if result.size == 1 else result
 

@@ -42,12 +42,16 @@ cat(jsonlite::toJSON(auto_unbox = TRUE, digits = NA, list(
   ape_rates = sapply(trees, function(tree) yule(tree)$lambda),
   picked = c(ages(trees, tree = 2)[1], ages(named, tree = "b")[1]),
   second_crown = ape_ages(trees[[2]])[1],
-  bare_vector = refusal(reticulate::import("phylofy.values")$named_numbers("fixed", c(nu = 1))),
+  bare_vector = refusal(phylofy$fit(tree, fixed = c(nu = 1))),
   lost_labels = refusal(ages(sets$compressed, tree = 1, drop = "t1")),
   same_names = paste(phylofy$load(setNames(trees, rep("UNTITLED", 3)))$warnings),
   case1 = c(case1$params$nu, case1$params$theta),
   capped = c(loglik(function(j, a) a * min(j, 10)),
              loglik(function(j, a) if (j < 10) a * j else a * 10)),
+  history = phylofy$fit(tree, model = phylofy$BirthDeath(
+    birth = function(t, lambda, alpha) lambda * exp(alpha * t),
+    start = list(lambda = 0.3, alpha = 0)
+  ))$loglik,
   broken = refusal(loglik(function(j, a) stop("no such rate"))),
   arguments = lapply(
     list(function(t, lambda, alpha) lambda * exp(alpha * t),

@@ -57,6 +57,9 @@ def test_r_functions_are_rate_families(got):
     assert got["case1"] == pytest.approx([yule["nu"], yule["lambda"]], rel=1e-5)
     capped = phylofy.Rates(lambda j, a: a * np.minimum(j, 10), {"a": 1})
     assert got["capped"] == pytest.approx([phylofy.fit(times, capped).loglik] * 2)
+    assert got["history"] == pytest.approx(
+        phylofy.fit(times, model="exp-birth", fixed={"mu": 0}).loglik
+    )
     assert "R failed" in got["broken"]
     assert "no such rate" in got["broken"]
 

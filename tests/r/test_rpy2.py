@@ -10,7 +10,7 @@ from support import SMALL
 
 import phylofy
 from phylofy import PhylofyError, load
-from phylofy.models.functions import argument_names
+from phylofy.models.functions import Elementwise, argument_names
 from phylofy.values import named_numbers
 
 TREES = """local({
@@ -71,6 +71,19 @@ def test_an_r_function_may_be_written_for_vectors_or_for_numbers(r, body):
 def test_a_faulty_r_function_is_reported(run, body, cause):
     with pytest.raises(PhylofyError, match=cause):
         phylofy.fit("example:yule", phylofy.Case1(np.log, run(f"function(j) {body}")))
+
+
+def test_an_r_function_is_a_history(run):
+    start = {"lambda": 0.2, "alpha": 0.01}
+    theirs = phylofy.BirthDeath(run("function(t, lambda, alpha) lambda * exp(alpha * t)"), 0, start)
+    expected = phylofy.fit("example:yule", model="exp-birth", fixed={"mu": 0}).loglik
+    assert phylofy.fit("example:yule", model=theirs).loglik == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("smaller", ["min", "pmin"])
+def test_an_r_function_gets_arguments_that_vary_with_its_first(run, smaller):
+    rate = Elementwise(run(f"function(t, a, temp) a * {smaller}(temp, 5)"), {"temp": np.square})
+    assert rate(np.array([1.0, 2, 3]), a=2).tolist() == [2, 8, 10]
 
 
 def test_argument_names(run):
