@@ -92,7 +92,9 @@ def _comparison_columns(comparison: Comparison) -> Record:
         "rate_change": comparison.rate_change,
         "extinction": comparison.extinction,
         "trend_free": trend_free
-        or dict.fromkeys(("nu", "lower", "upper", "ratio", "p_value", "ratio_without_ties")),
+        or dict.fromkeys(
+            ("nu", "lower", "upper", "ratio", "p_value", "least_ratio", "ratio_without_ties")
+        ),
         "balance": comparison.balance or dict.fromkeys(("rejected", "p_value", "statistic")),
     }
     row |= {

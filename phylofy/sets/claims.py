@@ -10,7 +10,7 @@ from phylofy.display import Fields
 from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
-from phylofy.verdicts.bursts import MIN_RATIO, BurstTest
+from phylofy.verdicts.bursts import BurstTest
 from phylofy.verdicts.questions import Extinction, RateChange
 
 FDR = 0.05
@@ -89,7 +89,7 @@ def _lead_p(test: RateChange | Extinction) -> float:
 
 def _burst_p(test: BurstTest) -> float:
     free = test.trend_free
-    if not free or not test.leads or free.ratio < MIN_RATIO or test.rests_on_ties:
+    if not free or not test.leads or free.ratio < free.least_ratio or test.rests_on_ties:
         return 1.0
     return max(1.0 if p is None else p for p in (test.p_value, free.p_value))
 

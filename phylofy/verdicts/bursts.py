@@ -22,25 +22,35 @@ from phylofy.verdicts.trial import Outcome, Trial
 
 # A fractional model must lead by this much AIC.
 MIN_LEAD = 2.0
-# The least likelihood ratio over a free trend. Sharp changes in the rate leave a little of one.
-MIN_RATIO = 2.0
-UNAIDED_RATIO = 4.0
+
+
+def least_ratio(waits: int) -> float:
+    """The likelihood ratio that bursts must reach over a free trend, however small their p.
+
+    Cycles and sharp changes that the knots cannot follow leave a little of one, and more in a
+    larger tree. It starts from the usual 5% point for a parameter on its boundary.
+    """
+    return min(max(2.71, waits / 50), 10.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TrendFreeTest(Fields):
-    """``ratio`` is twice the log-likelihood ratio of a free ``nu`` to 1. The interval is 95%."""
+    """``ratio`` is twice the log-likelihood ratio of a free ``nu`` to 1. The interval is 95%.
+
+    ``least_ratio`` is what it must reach, with doubtful ties and without them.
+    """
 
     nu: float
     lower: float | None
     upper: float | None
     ratio: float
     p_value: float | None
+    least_ratio: float
     ratio_without_ties: float | None
 
     @property
     def passes(self) -> bool:
-        return Outcome(self.ratio, self.p_value, 0).passes(MIN_RATIO, UNAIDED_RATIO)
+        return Outcome(self.ratio, self.p_value, 0).passes(self.least_ratio, self.least_ratio)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -68,9 +78,14 @@ class BurstTest(Fields):
 
     @property
     def rests_on_ties(self) -> bool:
-        lead = self.aic_lead_without_ties
-        ratio = self.trend_free.ratio_without_ties if self.trend_free else None
-        return (lead is not None and lead < MIN_LEAD) or (ratio is not None and ratio < MIN_RATIO)
+        lead, free = self.aic_lead_without_ties, self.trend_free
+        if (
+            free
+            and free.ratio_without_ties is not None
+            and free.ratio_without_ties < free.least_ratio
+        ):
+            return True
+        return lead is not None and lead < MIN_LEAD
 
     @property
     def rests_on_one_wait(self) -> bool:
@@ -142,7 +157,8 @@ def _trend_free(trial: Trial, simulate: bool) -> TrendFreeTest | None:
             if ratio < 1e-6
             else trial.decide("trend-free", contest, lead, TREND_FREE.classical).p_value
         )
-    untied = without_doubtful_ties(trial.fitter.sample, trial.waits) if ratio >= MIN_RATIO else None
+    least = least_ratio(trial.fitter.sample.complete)
+    untied = without_doubtful_ties(trial.fitter.sample, trial.waits) if ratio >= least else None
     left = _lead_on(contest, untied)
     lower, upper = map(number, region(solved, 0.95).ends["nu"][0])
     return TrendFreeTest(
@@ -151,6 +167,7 @@ def _trend_free(trial: Trial, simulate: bool) -> TrendFreeTest | None:
         upper=upper,
         ratio=ratio,
         p_value=p_value,
+        least_ratio=least,
         ratio_without_ties=None if left is None else max(left + 2, 0.0),
     )
 

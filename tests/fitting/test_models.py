@@ -236,7 +236,7 @@ def test_one_tree_that_outlives_a_covariate_fails_alone():
 
 def test_fractional_birth_death_covers_the_exact_process():
     rng = np.random.default_rng(1)
-    trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(150)]
+    trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(500)]
     rows = phylofy.fit_all(trees, model="fractional-birth-death", sampling=0.5)
     for name, truth in {"nu": 0.8, "lambda": 0.3, "turnover": 0.5}.items():
         assert ((rows[f"{name}_lower"] <= truth) & (truth <= rows[f"{name}_upper"])).mean() >= 0.92
