@@ -112,9 +112,35 @@ def _basis(u: Array, terms: int) -> Array:
     return basis
 
 
+def _products(u: Array) -> Array:
+    """Products of ``T(1), T(2), T(4), ...``: a basis that costs half as much as `_basis`.
+
+    Term ``k`` has one factor for each binary digit of ``k``.
+    """
+    basis = np.empty((_JET_TERMS, *u.shape))
+    basis[0], basis[1] = 1, u
+    known = 2
+    while known < _JET_TERMS:
+        factor = 2 * basis[known // 2] ** 2 - 1
+        np.multiply(basis[: min(known, _JET_TERMS - known)], factor, out=basis[known : 2 * known])
+        known *= 2
+    return basis
+
+
+@cache
+def _to_products() -> Array:
+    """From a Chebyshev series to one in `_products`, by ``T(m+k) = 2 T(m) T(k) - T(m-k)``."""
+    matrix = np.eye(_JET_TERMS)
+    for order in range(3, _JET_TERMS):
+        m = 2 ** (order.bit_length() - 1)
+        if k := order - m:
+            matrix[order] = 2 * np.roll(matrix[k], m) - matrix[m - k]
+    return matrix
+
+
 @cache
 def _jet_table(name: str) -> Array:
-    """Coefficients for the jet of ``s^k H``, with ``s^k`` left outside."""
+    """Coefficients of `_products` for the jet of ``s^k H``, with ``s^k`` left outside."""
     size = _JET_TERMS
     times_u = (np.eye(size, k=1) + np.eye(size, k=-1)) / 2
     times_u[0, 1] = 1
@@ -123,14 +149,13 @@ def _jet_table(name: str) -> Array:
     d_x = (d_u - d_u @ times_u @ times_u - _POWER[name] * (np.eye(size) + times_u)) / 2
     d_nu = np.pad(chebyshev.chebder(np.eye(len(_NU_ORDERS)), scl=2), ((0, 1), (0, 0)))
     h = np.pad(_TABLES[name][:, : size - 2], ((0, 0), (0, 2)))
-    return np.hstack([h, d_nu @ h, h @ d_x, d_nu @ d_nu @ h, d_nu @ h @ d_x, h @ d_x @ d_x])
+    parts = [h, d_nu @ h, h @ d_x, d_nu @ d_nu @ h, d_nu @ h @ d_x, h @ d_x @ d_x]
+    return np.array(parts) @ _to_products()
 
 
 def _jet_coefficients(name: str, nu: Array) -> Array:
-    jet = (_nu_basis(nu) @ _jet_table(name)).reshape(len(nu), 6, _JET_TERMS)
-    if name == "area":
-        return jet
-    return Jet(jet.swapaxes(0, 1)).times_line(1 - nu[:, None], -1).stacked.swapaxes(0, 1)
+    jet = Jet(_nu_basis(nu) @ _jet_table(name))
+    return (jet if name == "area" else jet.times_line(1 - nu[:, None], -1)).stacked.swapaxes(0, 1)
 
 
 def _series_jets(coefficients: Array, u: Array, last: Array | None = None) -> Array:
@@ -138,14 +163,15 @@ def _series_jets(coefficients: Array, u: Array, last: Array | None = None) -> Ar
     rows, columns = u.shape
     jets = np.empty((6, rows, columns))
     by_row = jets.transpose(1, 0, 2)
-    step = max(1, _BLOCK // columns)
+    step, final = max(1, _BLOCK // columns), np.empty((rows, _JET_TERMS, 1))
     for top in range(0, rows, step):
         band = slice(top, top + step)
         for left in range(0, columns, _BLOCK):
-            basis = _basis(u[band, left : left + _BLOCK], _JET_TERMS).transpose(1, 0, 2)
+            basis = _products(u[band, left : left + _BLOCK]).transpose(1, 0, 2)
             np.matmul(coefficients[band], basis, out=by_row[band, :, left : left + _BLOCK])
-        if last is not None:
-            by_row[band, :, -1:] = last[band] @ basis[:, :, -1:]
+        final[band] = basis[:, :, -1:]
+    if last is not None:
+        by_row[:, :, -1:] = last @ final
     return jets
 
 
@@ -163,11 +189,12 @@ def wait_jets(nu: Array, x: Array, *, censored: bool) -> Jet:
         power[:, -1] = s[:, -1]
     jets *= power
     jet = Jet(jets)
-    decay = np.exp(-np.minimum(z, 700))  # subnormal numbers are slow
+    z = np.minimum(z, 700)  # subnormal numbers are slow
+    decay = np.exp(-z)
     jet.value += decay
-    decay *= np.minimum(z, 700)
+    decay *= z
     jet.d_x -= decay
-    jet.d_x_x += decay * (np.minimum(z, 700) - 1)
+    jet.d_x_x += decay * (z - 1)
     return jet
 
 
