@@ -6,12 +6,16 @@ A function is held as its values at each panel's Gauss-Lobatto nodes, in an arra
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from phylofy.values import Array
+
+# With more points than this in each panel, they are taken a panel at a time.
+_CROWD = 50
 
 
 class _Rule(NamedTuple):
@@ -102,9 +106,20 @@ class Located:
     def interpolate(self, values: Array) -> Array:
         """A function at the points, shaped (rows, versions, points)."""
         series = _times(values, _rule(values.shape[-1]).to_series)
+        if self.panel.shape[1] > _CROWD * self.count:
+            return self._by_runs(series)
         series = np.ascontiguousarray(series.transpose(0, 2, 3, 1))
         own = series[np.arange(len(series))[:, None], self.panel]
         return (self.basis[:, :, None] @ own)[:, :, 0].swapaxes(1, 2)
+
+    def _by_runs(self, series: Array) -> Array:
+        """Neighbouring points in one panel share its series, which then need not be copied."""
+        result = np.empty((*series.shape[:2], self.panel.shape[1]))
+        for row, own in enumerate(series):
+            panel, basis = (part[row % len(part)] for part in (self.panel, self.basis))
+            for a, b in pairwise(np.diff(panel, prepend=-1, append=-1).nonzero()[0].tolist()):
+                result[row, :, a:b] = own[:, panel[a]] @ basis[a:b].T
+        return result
 
     def weights(self, amounts: Array) -> Array:
         """Weights for the nodes that give ``sum(amounts * f(points))`` for any smooth ``f``.

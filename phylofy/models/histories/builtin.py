@@ -7,6 +7,7 @@ import numpy as np
 
 from phylofy.data.waits import WaitingTimes
 from phylofy.models.contract import Params
+from phylofy.models.histories.constant import ConstantLikelihood
 from phylofy.models.histories.epochs import Epochs
 from phylofy.models.histories.likelihood import HistoryLikelihood
 from phylofy.models.histories.model import History
@@ -18,7 +19,7 @@ from phylofy.models.histories.shapes import (
     scale,
     slope,
 )
-from phylofy.models.turnover import NET_AXES, ByNetRate, speciation_at
+from phylofy.models.turnover import NET_AXES
 from phylofy.values import Array
 
 Values = Mapping[str, Array]
@@ -71,20 +72,13 @@ _UNLIMITED = History(
 )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _NetLikelihood(ByNetRate, HistoryLikelihood):
-    def starts(self) -> list[Array]:
-        rates = ((speciation_at(e, self.timeline.share, self.sample), e) for e in (0.1, 0.8))
-        return [np.column_stack([rate * (1 - e), rate * e]) for rate, e in rates]
-
-
 @dataclass(frozen=True, kw_only=True)
 class _BirthDeath(History):
     """With ``mu`` at most ``lambda``, as in ape and laser."""
 
     @property
     def _kind(self) -> type[HistoryLikelihood]:
-        return _NetLikelihood
+        return ConstantLikelihood
 
     def _unlimited(self) -> History:
         return replace(_UNLIMITED, sampling=self.sampling, fixed=self.fixed)
