@@ -1,17 +1,21 @@
 """Running tasks in order, here or on an executor, with a bounded number in flight."""
 
+from __future__ import annotations
+
 import pickle
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager
 from functools import cache
 from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from phylofy.errors import PhylofyError
 from phylofy.values import whole
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -30,7 +34,7 @@ class Workers:
         self.jobs, self.executor = whole("jobs", jobs, -1, 1024), executor
         self._pool: Any = None
 
-    def __enter__(self) -> "Workers":
+    def __enter__(self) -> Workers:
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -47,6 +51,8 @@ class Workers:
             if len(first) < 2:
                 yield from map(function, chain(first, rest))
                 return
+            from concurrent.futures import BrokenExecutor
+
             try:
                 pool = self._started()
                 yield from _on_executor(

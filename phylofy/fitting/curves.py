@@ -14,7 +14,6 @@ from phylofy.display import Record, plain
 from phylofy.fitting.intervals import Region
 from phylofy.fitting.maximum import Solved
 from phylofy.models.contract import Likelihood, Rates
-from phylofy.models.histories.likelihood import HistoryLikelihood
 from phylofy.numerics.differences import slopes
 from phylofy.numerics.newton import Derivatives, maximise, pressed, solve_free
 from phylofy.numerics.profile import normal_quantile
@@ -58,6 +57,8 @@ class Curve:
 
 def usual_ages(likelihood: Likelihood) -> Array:
     """Even steps from the present to each tree's start, with both sides of every jump and bend."""
+    from phylofy.models.histories.likelihood import HistoryLikelihood
+
     oldest = likelihood.sample.ages[:, :1]
     detailed = likelihood.users_own or not isinstance(likelihood, HistoryLikelihood)
     parts = [oldest * np.linspace(0, 1, 201 if detailed else 51)]

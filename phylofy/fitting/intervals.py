@@ -3,18 +3,19 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phylofy.fitting.maximum import Solved, climb, maximum
-from phylofy.fitting.shifts import Tried, at_shifts, merged, moves
 from phylofy.models.contract import Axis, Likelihood
 from phylofy.models.families.likelihood import FamilyLikelihood
-from phylofy.models.histories.likelihood import HistoryLikelihood
-from phylofy.models.histories.model import History
 from phylofy.numerics.newton import Optimum, joined
 from phylofy.numerics.profile import Profile, Surface, normal_quantile, profile
 from phylofy.values import Array
+
+if TYPE_CHECKING:
+    from phylofy.fitting.shifts import Tried
 
 _MOST_ALTERNATIVES = 12
 
@@ -203,6 +204,10 @@ def _across_shifts(solved: Solved, level: float) -> Region:
 
     A shift's own interval has the cut of a change point (Siegmund 1988), and not chi-squared's.
     """
+    from phylofy.fitting.shifts import Tried, at_shifts, merged, moves
+    from phylofy.models.histories.likelihood import HistoryLikelihood
+    from phylofy.models.histories.model import History
+
     likelihood, best = solved.likelihood, solved.best
     model, sample, count = likelihood.model, likelihood.sample, len(best.value)
     assert isinstance(model, History)
@@ -229,7 +234,7 @@ def _across_shifts(solved: Solved, level: float) -> Region:
     return replace(found, ends=ends, sought=dict.fromkeys(ends, best.converged))
 
 
-def _spread(tried: Tried) -> Tried:
+def _spread(tried: "Tried") -> "Tried":
     """Those with the extremes of every parameter, and then the most likely."""
     if not len(tried.value):
         return tried

@@ -1,7 +1,6 @@
 """What a reader must be told beside a model's estimates."""
 
 from phylofy.models.contract import Likelihood
-from phylofy.models.histories.likelihood import HistoryLikelihood
 
 ONLY_PULLED = (
     "A tree identifies only the pulled speciation rate. Speciation and extinction apart rest on "
@@ -10,6 +9,8 @@ ONLY_PULLED = (
 
 
 def how_to_read(likelihood: Likelihood) -> tuple[str, ...]:
+    from phylofy.models.histories.likelihood import HistoryLikelihood
+
     model, notes = likelihood.model, []
     names = {axis.name for axis in likelihood.axes}
     if isinstance(likelihood, HistoryLikelihood):

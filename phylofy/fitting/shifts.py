@@ -13,7 +13,7 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved, climb, maximum
 from phylofy.fitting.shift_scan import Scan, scan
-from phylofy.models.contract import Likelihood
+from phylofy.models.contract import Likelihood, Model
 from phylofy.models.histories.likelihood import HistoryLikelihood
 from phylofy.models.histories.model import History
 from phylofy.models.histories.shapes import no_extinction
@@ -65,7 +65,8 @@ def at_shifts(model: History, sample: Sample, shifts: Array) -> Likelihood:
     return model.with_shifts(sample, shifts).holding(fixed)
 
 
-def with_best_shifts(model: History, sample: Sample, nested: Sequence[Solved]) -> Solved:
+def with_best_shifts(model: Model, sample: Sample, nested: Sequence[Solved]) -> Solved:
+    assert isinstance(model, History)
     none = np.empty((len(sample), 0))
     plain = [
         s

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from phylofy.fitting.maximum import Solved, maximum
-from phylofy.fitting.shifts import with_best_shifts
 from phylofy.models.contract import Model
-from phylofy.models.histories.model import History
 from phylofy.models.sample import Sample, observed_like
 from phylofy.values import Array
 
@@ -23,7 +21,9 @@ class Fitter:
         if model not in self._known:
             likelihood = model.likelihood(self.sample)
             nested = [self[simpler] for simpler in model.nested()] if likelihood.size else []
-            if isinstance(model, History) and model.epochs.searched:
+            if likelihood.shifts:
+                from phylofy.fitting.shifts import with_best_shifts
+
                 self._known[model] = with_best_shifts(model, self.sample, nested)
             else:
                 self._known[model] = maximum(likelihood, nested=nested)

@@ -1,28 +1,25 @@
 """The built-in models by name, and the assumptions that a user puts on top of one."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Union
 
 from phylofy.data.times import BranchingTimes, Data
 from phylofy.errors import PhylofyError
 from phylofy.models.contract import Model
 from phylofy.models.families import builtin as families
-from phylofy.models.families.fractional_birth_death import FRACTIONAL_BIRTH_DEATH
 from phylofy.models.families.model import family_model
 from phylofy.models.families.rates import Rates, Separable
-from phylofy.models.families.trend_free import TREND_FREE
-from phylofy.models.histories import builtin as histories
 from phylofy.models.histories.epochs import Epochs, checked_ages, checked_epochs
-from phylofy.models.histories.model import History
-from phylofy.models.histories.own import BirthDeath, model_of
-from phylofy.models.histories.skyline import SKYLINE
 from phylofy.models.sampling import Sampling, checked_sampling
-from phylofy.read.side_tables import read_species
 from phylofy.values import choice, positive
 
-ModelLike = str | BirthDeath
+if TYPE_CHECKING:
+    from phylofy.models.histories.own import BirthDeath
+
+ModelLike = Union[str, "BirthDeath"]
 
 
 class _Unasked(str):
@@ -30,27 +27,54 @@ class _Unasked(str):
 
 
 DEFAULT_RATES = _Unasked("yule")
-_MODELS: tuple[Model, ...] = (
-    histories.YULE,
-    histories.BIRTH_DEATH,
-    histories.TWO_RATE,
-    family_model(families.POWER, "power", False),
-    family_model(families.LOGISTIC, "logistic", False),
-    histories.EXP_BIRTH,
-    histories.EXP_DEATH,
-    histories.EXP_BOTH,
-    SKYLINE,
-    family_model(families.YULE, "yule", True),
-    family_model(families.POWER, "power", True),
-    family_model(families.LOGISTIC, "logistic", True),
-    FRACTIONAL_BIRTH_DEATH,
-    TREND_FREE,
-)
-MODELS = {model.name: model for model in _MODELS}
+# Each model's module within `phylofy.models`, and its name there.
+_HOMES = {
+    "yule": "histories.builtin:YULE",
+    "birth-death": "histories.builtin:BIRTH_DEATH",
+    "two-rate": "histories.builtin:TWO_RATE",
+    "power": "families.model:CLASSICAL_POWER",
+    "logistic": "families.model:CLASSICAL_LOGISTIC",
+    "exp-birth": "histories.builtin:EXP_BIRTH",
+    "exp-death": "histories.builtin:EXP_DEATH",
+    "exp-both": "histories.builtin:EXP_BOTH",
+    "skyline": "histories.skyline:SKYLINE",
+    "fractional-yule": "families.model:FRACTIONAL_YULE",
+    "fractional-power": "families.model:FRACTIONAL_POWER",
+    "fractional-logistic": "families.model:FRACTIONAL_LOGISTIC",
+    "fractional-birth-death": "families.fractional_birth_death:FRACTIONAL_BIRTH_DEATH",
+    "trend-free": "families.trend_free:TREND_FREE",
+}
+
+
+class _Catalogue(Mapping[str, Model]):
+    """A model is imported when it is asked for, so that no command waits for all of them."""
+
+    def __getitem__(self, name: str) -> Model:
+        module, _, model = _HOMES[name].partition(":")
+        return getattr(import_module(f"phylofy.models.{module}"), model)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_HOMES)
+
+    def __len__(self) -> int:
+        return len(_HOMES)
+
+
+MODELS = _Catalogue()
+
+
+def _is_own_history(model: Any) -> bool:
+    if model is None or isinstance(model, str):
+        return False
+    from phylofy.models.histories.own import BirthDeath
+
+    return isinstance(model, BirthDeath)
 
 
 def find_model(model: Any) -> Model:
-    if isinstance(model, BirthDeath):
+    if _is_own_history(model):
+        from phylofy.models.histories.own import model_of
+
         return model_of(model)
     if isinstance(model, Separable | Rates):
         return family_model(model, model.name, True)
@@ -92,6 +116,8 @@ class Assumptions:
     def with_breaks(self, model: Model) -> Model:
         if not self.breaks:
             return model
+        from phylofy.models.histories.model import History
+
         if not isinstance(model, History):
             raise PhylofyError(
                 f"{model.name} has no rates by age, so it takes no epochs or mass extinctions. "
@@ -126,6 +152,8 @@ def assumptions_from(given: Mapping[str, Any]) -> Assumptions:
     if isinstance(species, str) and species.strip().replace(",", "").isdigit():
         species = int(species.replace(",", ""))
     if species is not None and not isinstance(species, numbers.Real):
+        from phylofy.read.side_tables import read_species
+
         species, totals = 1, read_species(species)
     return Assumptions(
         checked_sampling(given.get("sampling"), species, given.get("scheme", "uniform")),
@@ -139,7 +167,7 @@ def assumptions_from(given: Mapping[str, Any]) -> Assumptions:
 def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | None:
     """The one model to fit or simulate, or None for a fractional rate family."""
     rates = None if isinstance(rates, _Unasked) else rates
-    if isinstance(rates, BirthDeath) or (
+    if _is_own_history(rates) or (
         isinstance(rates, str) and rates in MODELS.keys() - families.FAMILY_NAMES
     ):
         raise PhylofyError("that is a model and not a rate family. Give it as --model, or model=.")
@@ -147,7 +175,7 @@ def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | No
         raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
     if model is None and assumptions.breaks and rates is None:
         model = "birth-death"
-    found = family_model(families.YULE, "yule", True) if model is None else find_model(model)
+    found = find_model("fractional-yule" if model is None else model)
     if assumptions.sampling.given and found.sampling is None:
         subject = "a fractional rate family" if model is None else f"the {found.name} model"
         raise PhylofyError(

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module, metadata
+from importlib import import_module
 
 PACKAGES = ("ape", "nortest", "phytools", "laser")
 INSTALL_R = (
@@ -81,6 +81,8 @@ def package_remedy(name: str) -> str:
 
 
 def _rpy2_check(version: tuple[int, ...]) -> Check:
+    from importlib import metadata
+
     try:
         installed = metadata.version("rpy2")
     except metadata.PackageNotFoundError:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -120,11 +121,13 @@ def _mixture_ends(band: Band, level: float, logged: bool) -> Array:
 
 def _normal_cdf(x: Array) -> Array:
     """From a fine table, which spares the command line SciPy's import."""
-    return np.interp(x, _POINTS, _CHANCES)
+    return np.interp(x, *_normal_table())
 
 
-_POINTS = np.linspace(-8, 8, 16_001)
-_CHANCES = np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in _POINTS.tolist()])
+@cache
+def _normal_table() -> tuple[Array, Array]:
+    points = np.linspace(-8, 8, 16_001)
+    return points, np.array([*map(math.erfc, (points / -math.sqrt(2)).tolist())]) / 2
 
 
 def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:

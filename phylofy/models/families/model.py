@@ -6,11 +6,10 @@ import numpy as np
 
 from phylofy.data.waits import WaitingTimes
 from phylofy.models.contract import Likelihood, Model, Params
-from phylofy.models.families.builtin import YULE
+from phylofy.models.families.builtin import LOGISTIC, POWER, YULE
 from phylofy.models.families.likelihood import NU_AXIS, FamilyLikelihood
 from phylofy.models.families.predictors import predictor_for
 from phylofy.models.families.rates import Family
-from phylofy.models.families.simulation import family_waits
 from phylofy.models.sample import Sample
 
 
@@ -35,7 +34,7 @@ class FamilyModel(Model):
             return ()
         classical = family_model(self.family, self.name.removeprefix("fractional-"), False)
         holds_yule = classical.name in ("power", "logistic")
-        return (classical, family_model(YULE, "yule", True)) if holds_yule else (classical,)
+        return (classical, FRACTIONAL_YULE) if holds_yule else (classical,)
 
     def simulate(
         self,
@@ -45,6 +44,8 @@ class FamilyModel(Model):
         limit: int,
         rng: np.random.Generator,
     ) -> WaitingTimes:
+        from phylofy.models.families.simulation import family_waits
+
         rest = dict(params)
         nu = rest.pop("nu", 1.0) if self.fractional else 1.0
         return family_waits(
@@ -75,3 +76,10 @@ def family_model(family: Family, label: str, fractional: bool) -> FamilyModel:
         varies=family is not YULE,
         family=family,
     )
+
+
+CLASSICAL_POWER = family_model(POWER, "power", False)
+CLASSICAL_LOGISTIC = family_model(LOGISTIC, "logistic", False)
+FRACTIONAL_YULE = family_model(YULE, "yule", True)
+FRACTIONAL_POWER = family_model(POWER, "power", True)
+FRACTIONAL_LOGISTIC = family_model(LOGISTIC, "logistic", True)
