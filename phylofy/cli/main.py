@@ -1,6 +1,7 @@
 """The ``phylofy`` program."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -114,4 +115,5 @@ def run() -> NoReturn:
         sys.stdout.flush()
     except OSError:  # it is dealt with already, and Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # spares the interpreter a last search for cycles
     sys.exit(status)

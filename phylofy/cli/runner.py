@@ -1,11 +1,14 @@
 """The course that every command on trees takes: read, analyse, write, warn."""
 
+from __future__ import annotations
+
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
 from phylofy.models.catalogue import Assumptions
@@ -21,7 +24,9 @@ from phylofy.sets.results import TreeResult
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
-from phylofy.verdicts.lineup import CompareOptions
+
+if TYPE_CHECKING:
+    from phylofy.verdicts.lineup import CompareOptions
 
 
 class Run:

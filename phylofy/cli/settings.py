@@ -1,21 +1,24 @@
 """From parsed flags to the library's options."""
 
+from __future__ import annotations
+
 import re
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import fields
+from typing import TYPE_CHECKING
 
 from phylofy.errors import PhylofyError
 from phylofy.fitting import problem
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import ModelLike, assumptions_from
 from phylofy.models.families.rates import Case1, Case2, Family, Rates
-from phylofy.models.formula import parse_formula
-from phylofy.models.histories.own import BirthDeath
 from phylofy.read.options import Reading, checked_reading
 from phylofy.sets.analyses import ReportOptions
-from phylofy.verdicts import lineup
-from phylofy.verdicts.lineup import CompareOptions
+
+if TYPE_CHECKING:
+    from phylofy.models.histories.own import BirthDeath
+    from phylofy.verdicts.lineup import CompareOptions
 
 
 def reading(args: Namespace) -> Reading:
@@ -30,6 +33,8 @@ def fit_options(args: Namespace, curves: bool = False) -> FitOptions:
 
 def compare_options(args: Namespace, single: bool) -> CompareOptions:
     """A family or a history in the flags joins the rows, with whatever is fixed in the history."""
+    from phylofy.verdicts import lineup
+
     fixed, own = assignments("--fix", args.fix), history(args)
     rates, named = family(args, fixed), getattr(args, "model", None)
     families = [] if rates is None or rates in ("yule", "power", "logistic") else [rates]
@@ -96,6 +101,8 @@ def history(args: Namespace) -> BirthDeath | None:
             )
         covariates[name] = source
     start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
+    from phylofy.models.histories.own import BirthDeath
+
     return BirthDeath(
         args.birth,
         args.death or "0",
@@ -145,6 +152,8 @@ def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
         raise PhylofyError(
             "give all of --case, --m and --q, as in --case 1 --m 'log(theta)' --q 'log(j)'."
         )
+    from phylofy.models.formula import parse_formula
+
     return (Case1 if args.case == 1 else Case2)(
         parse_formula(args.m, "theta"),
         parse_formula(args.q, "j"),
@@ -159,6 +168,8 @@ def _rates(
     known: dict[str, float],
     bounds: dict[str, tuple[float | None, ...]],
 ) -> Rates:
+    from phylofy.models.formula import parse_formula
+
     formula = parse_formula(text, "j", parameters=True)
     if unused := [name for name in start if name not in formula.parameters]:
         raise PhylofyError(

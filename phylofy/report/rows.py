@@ -1,19 +1,22 @@
 """Results as flat rows, for DataFrames and CSV."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from phylofy.data.waits import WaitingTimes
 from phylofy.display import Record, Result, number
 from phylofy.fitting.result import Estimate, Fit, estimates
-from phylofy.sets.clades import Clade
-from phylofy.sets.pace import pace
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.crosscheck import Crosscheck
-from phylofy.verdicts.diagnosis_result import Diagnosis
+
+if TYPE_CHECKING:
+    from phylofy.sets.clades import Clade
+    from phylofy.verdicts.comparison_result import Comparison
+    from phylofy.verdicts.diagnosis_result import Diagnosis
 
 _LAST = ("warnings", "error")
 _RESERVED = {
@@ -100,6 +103,8 @@ def _comparison_columns(comparison: Comparison) -> Record:
     row |= {
         f"{name}_{key}": value for name, answer in answers.items() for key, value in answer.items()
     }
+    from phylofy.sets.pace import pace
+
     found = pace([comparison.fit], comparison.rate_change.supported)
     for name, rate in (("speciation_rate", found.rate), ("present_rate", found.present_rate)):
         for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper")):
@@ -145,6 +150,10 @@ def result_rows(result: Result) -> list[Record]:
             }
             for name, own in estimates(result).items()
         ]
+    from phylofy.verdicts.comparison_result import Comparison
+    from phylofy.verdicts.crosscheck import Crosscheck
+    from phylofy.verdicts.diagnosis_result import Diagnosis
+
     if isinstance(result, Diagnosis):
         return _check_rows(result)
     if isinstance(result, Comparison):

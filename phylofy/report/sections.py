@@ -9,15 +9,8 @@ from phylofy.fitting.yule import YuleFit
 from phylofy.report.fit_sections import fit_section, fitted_sections, yule_line
 from phylofy.report.rows import wait_rows
 from phylofy.report.text import Section, figure
-from phylofy.report.verdict_sections import (
-    comparison_sections,
-    crosscheck_sections,
-    diagnosis_sections,
-)
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.diagnosis_result import Diagnosis
 
 
 def tree_sections(result: TreeResult) -> Iterator[Section]:
@@ -47,6 +40,14 @@ def _sections_of(result: Any) -> list[Section]:
         return [fit_section([result])]
     if isinstance(result, YuleFit):
         return [Section(notes=[yule_line(result)])]
+    from phylofy.report.verdict_sections import (
+        comparison_sections,
+        crosscheck_sections,
+        diagnosis_sections,
+    )
+    from phylofy.verdicts.comparison_result import Comparison
+    from phylofy.verdicts.diagnosis_result import Diagnosis
+
     if isinstance(result, Comparison):
         return comparison_sections(result)
     return (

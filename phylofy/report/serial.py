@@ -1,18 +1,22 @@
 """JSON and CSV, a piece at a time so that a large set is never held twice."""
 
+from __future__ import annotations
+
 import csv
 import io
 import json
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from phylofy.report.records import tree_record
 from phylofy.report.rows import columns_of, csv_rows
 from phylofy.report.text import printable
-from phylofy.sets.clades import Clade
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.version import __version__
+
+if TYPE_CHECKING:
+    from phylofy.sets.clades import Clade
 
 SCHEMA = 1
 

@@ -1,19 +1,25 @@
 """The summary of a set as sections."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from phylofy.errors import counted
-from phylofy.report.clade_sections import clade_sections, clades_title
 from phylofy.report.fit_sections import fit_title
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.analyses import COMPARE_POINTER
-from phylofy.sets.comparisons import PooledComparison
 from phylofy.sets.pooling import PooledFit
 from phylofy.sets.summary import PooledYule, Rejected, Summary
+
+if TYPE_CHECKING:
+    from phylofy.sets.comparisons import PooledComparison
 
 
 def set_title(summary: Summary) -> str:
     if summary.clades:
+        from phylofy.report.clade_sections import clades_title
+
         return clades_title(summary.clades)
     failed = f", of which {summary.n_failed:,} could not be used" if summary.n_failed else ""
     return counted(summary.n_trees, "tree") + failed
@@ -21,6 +27,8 @@ def set_title(summary: Summary) -> str:
 
 def set_sections(summary: Summary) -> Iterator[Section]:
     if summary.clades:
+        from phylofy.report.clade_sections import clade_sections
+
         yield from clade_sections(summary)
         return
     yield Section(set_title(summary))

@@ -1,8 +1,10 @@
-"""Each command's work on a batch of trees."""
+"""Each command's work on a batch of trees. A fit should not wait for the verdicts' imports."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from phylofy.data.times import BranchingTimes, waits_of
 from phylofy.errors import PhylofyError, attempt
@@ -15,11 +17,10 @@ from phylofy.models.catalogue import Assumptions
 from phylofy.models.families.builtin import DEATH_FAMILIES
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
-from phylofy.verdicts.comparison import compare_data, judged, opened
-from phylofy.verdicts.crosscheck import crosscheck_data
-from phylofy.verdicts.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
-from phylofy.verdicts.lineup import CompareOptions
-from phylofy.verdicts.trial import Trial
+
+if TYPE_CHECKING:
+    from phylofy.verdicts.lineup import CompareOptions
+    from phylofy.verdicts.trial import Trial
 
 T = TypeVar("T")
 # From trees, to each one's findings or the reason why it has none.
@@ -91,6 +92,8 @@ def compared(
     workers: Workers | None = None,
     progress: Progress | None = None,
 ) -> TreeResult:
+    from phylofy.verdicts.comparison import compare_data
+
     comparison = compare_data(tree.data, options, tree.seed, workers, progress, tree.clade)
     return TreeResult(comparison=comparison, warnings=comparison.warnings)
 
@@ -102,12 +105,16 @@ def diagnosed(
     workers: Workers | None = None,
     progress: Progress | None = None,
 ) -> TreeResult:
+    from phylofy.verdicts.diagnostics import diagnose_fit
+
     fit = fit_posed(pose(tree.data, options, tree.seed, tree.clade), options)
     diagnosis = diagnose_fit(fit, simulations, tree.seed, workers, progress)
     return TreeResult(diagnosis=diagnosis, warnings=diagnosis.warnings)
 
 
 def crosschecked(first_index: int | None, assumptions: Assumptions, tree: Subject) -> TreeResult:
+    from phylofy.verdicts.crosscheck import crosscheck_data
+
     own, unmatched = assumptions.for_clade(tree.clade or tree.data.name)
     check = crosscheck_data(tree.data, first_index, own.sampling)
     return TreeResult(crosscheck=check, warnings=(*unmatched, *check.warnings))
@@ -129,6 +136,9 @@ def reported(
     progress: Progress | None = None,
 ) -> TreeResult:
     """Everything that the tree allows, with each model fitted to it once."""
+    from phylofy.verdicts.comparison import judged, opened
+    from phylofy.verdicts.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
+
     notes: list[str] = []
 
     def optional(part: str, function: Callable[..., T], *arguments: object) -> T | None:

@@ -1,7 +1,9 @@
 """What the commands find out about one tree."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from phylofy.data.times import Data
 from phylofy.data.waits import WaitingTimes
@@ -9,9 +11,11 @@ from phylofy.display import Fields
 from phylofy.fitting.result import Fit, detached
 from phylofy.fitting.yule import YuleFit
 from phylofy.values import Array
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.crosscheck import Crosscheck
-from phylofy.verdicts.diagnosis_result import Diagnosis
+
+if TYPE_CHECKING:
+    from phylofy.verdicts.comparison_result import Comparison
+    from phylofy.verdicts.crosscheck import Crosscheck
+    from phylofy.verdicts.diagnosis_result import Diagnosis
 
 
 class Subject(NamedTuple):
@@ -73,7 +77,7 @@ class TreeResult:
         """The same for the trees of one posterior."""
         return self.clade, self.tips
 
-    def lightened(self) -> "TreeResult":
+    def lightened(self) -> TreeResult:
         """Its numbers alone, so that a large set stays small."""
         if self.data is None:
             return self

@@ -1,23 +1,28 @@
 """What a set of trees says as a whole. A posterior is pooled; different clades never are."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from phylofy.display import Fields, Record, plain
 from phylofy.models.catalogue import Assumptions
 from phylofy.parallel import Workers
 from phylofy.sets import cautions
 from phylofy.sets.cautions import CountedWarning
-from phylofy.sets.clades import Clade, clade_rows
-from phylofy.sets.claims import ClaimCount
-from phylofy.sets.comparisons import PooledComparison, pooled_comparison
 from phylofy.sets.grouping import by_clade, holds_clades, overlapping
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.sets.results import TreeResult
 from phylofy.sets.shared_nu import SharedNu
-from phylofy.verdicts.lineup import CompareOptions
+
+if TYPE_CHECKING:
+    from phylofy.sets.clades import Clade
+    from phylofy.sets.claims import ClaimCount
+    from phylofy.sets.comparisons import PooledComparison
+    from phylofy.verdicts.lineup import CompareOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,7 +62,7 @@ class Summary:
     clades: tuple[Clade, ...] | None = None
     claims: Mapping[str, ClaimCount] | None = None
     shared_nu: SharedNu | None = None
-    posteriors: Mapping[str, "Summary"] | None = None
+    posteriors: Mapping[str, Summary] | None = None
     warnings: tuple[CountedWarning, ...] = ()
 
     def to_dict(self) -> Record:
@@ -111,6 +116,8 @@ def _noting(summary: Summary, notes: Iterable[str]) -> Summary:
 def _with_clades(
     summary: Summary, results: Sequence[TreeResult], curves: bool, setting: Setting
 ) -> Summary:
+    from phylofy.sets.clades import clade_rows
+
     clades, comparing = by_clade(results), setting.comparing
     rows, claims = clade_rows(clades, comparing.simulations if comparing else 0)
     posteriors = {
@@ -130,8 +137,11 @@ def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> 
     if rates := [result.fitted.yule for result in good if result.fitted and result.fitted.yule]:
         within = math.sqrt(sum(rate.se**2 for rate in rates) / len(rates))
         yule = PooledYule(**spread([rate.rate for rate in rates]), within_sd=within)
-    comparisons = [result.comparison for result in good if result.comparison]
-    comparison = pooled_comparison(comparisons) if comparisons else None
+    comparison = None
+    if comparisons := [result.comparison for result in good if result.comparison]:
+        from phylofy.sets.comparisons import pooled_comparison
+
+        comparison = pooled_comparison(comparisons)
     featured = [result.featured for result in good if result.featured]
     one_model = len({fit.model for fit in featured}) == 1
     return replace(
