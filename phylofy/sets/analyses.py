@@ -128,6 +128,11 @@ class ReportOptions:
     family: FitOptions
     named: FitOptions | None
 
+    @property
+    def features_family(self) -> bool:
+        """To give a rate family, or to fix one of its parameters, is to name a model too."""
+        return self.named is None and (self.family.rates is not None or bool(self.family.fixed))
+
 
 def reported(
     options: ReportOptions,
@@ -154,7 +159,7 @@ def reported(
         optional("comparison", judged, tree.data, trial, options.comparing) if trial else None
     )
     family = _on_trial(options.family, tree, trial)
-    featured = comparison and comparison.fit
+    featured = comparison.fit if comparison and not options.features_family else None
     if options.named is not None:
         featured = _first_fit(_on_trial(options.named, tree, trial))
     featured = featured or _first_fit(family)
