@@ -33,7 +33,10 @@ _MODULES = {
     "read.to_r": ("to_phylo",),
     "read.contents": ("datasets",),
     "read.loading": ("load", "load_all", "load_tree"),
-    "report.fit_plots": ("plot_profile", "plot_quantiles", "plot_waits"),
+    "report.fit_plots": ("plot_quantiles", "plot_waits"),
+    "report.profile_plot": ("plot_profile",),
+    "report.rates_plot": ("plot_rates",),
+    "report.forest_plot": ("plot_forest",),
     "report.lineage_plot": ("plot_ltt",),
     "report.set_plots": ("plot_paths", "plot_posterior", "plot_weights"),
 }

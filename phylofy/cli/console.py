@@ -69,11 +69,9 @@ def write_listing(key: str, rows: list[Record], args: Namespace) -> None:
 
 
 def draw(plots: Mapping[str, Callable[[Any], Any]], path: str) -> None:
-    axes = canvas.panels(len(plots))
-    for plot, ax in zip(plots.values(), axes, strict=True):
-        plot(ax)
+    image = canvas.rendered(canvas.figure_of(plots.values()), canvas.format_of(path))
     with atomic(path) as handle:
-        handle.write(canvas.rendered(axes[0].figure, canvas.format_of(path)))
+        handle.write(image)
 
 
 def unit(args: Namespace) -> str:

@@ -35,11 +35,7 @@ def run(args: Namespace) -> int:
     job.analyse(partial(fitted, options), assumptions=options.assumptions)
     job.write(seeded=bool(options.bootstrap))
     if args.plot:
-        from phylofy.report.fit_plots import fit_plots
-        from phylofy.report.page import posterior_plots
+        from phylofy.report.galleries import fitted_plots
 
-        unit, first = console.unit(args), job.first.fitted
-        assert first is not None
-        plots = fit_plots(first.fits[0], unit) if job.single else posterior_plots(job.results, unit)
-        console.draw(plots, args.plot)
+        console.draw(fitted_plots(job.results, job.summary, console.unit(args)), args.plot)
     return job.finish()

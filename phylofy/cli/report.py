@@ -32,6 +32,7 @@ def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.report.html import as_page
     from phylofy.report.page import build_page
+    from phylofy.report.request import Request
     from phylofy.sets.analyses import reported
     from phylofy.verdicts.crosscheck import crosscheck_if_possible
 
@@ -43,18 +44,16 @@ def run(args: Namespace) -> int:
     assert first.data is not None
     sampling = options.comparing.assumptions.for_clade(first.clade or first.name)[0].sampling
     seed = ["--seed", str(job.seed)] if args.seed is None else []
-    page = build_page(
-        job.results,
-        job.summary,
-        crosscheck_if_possible(first.data, args.first_index, sampling),
+    request = Request(
         title=", ".join(Path(source).name for source in args.sources),
-        unit=console.unit(args),
         command=shlex.join(["phylofy", *args.argv, *seed]),
-        simulations=args.simulations,
         seed=job.seed,
+        options=options,
     )
+    check = crosscheck_if_possible(first.data, args.first_index, sampling)
+    page = build_page(job.results, job.summary, check, request)
     console.write([as_page(page)], args.output)
     status = job.finish()
-    console.say("verdict", page.verdict[0])
+    console.say("verdict", " ".join([*page.headline.paragraphs, *page.headline.cautions]))
     console.say("wrote", args.output)
     return status

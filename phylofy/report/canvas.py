@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +15,33 @@ from phylofy.values import Array
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREY, INK = "#0072B2", "#D55E00", "#8A8A8A", "#222222"
+GREEN, PURPLE = "#009E73", "#CC79A7"
 DEFAULT_UNIT = "tree time units"
 FORMATS = ("png", "svg", "pdf")
 PANEL = (5.0, 3.6)
+# Draws on the axes that it is given.
+Plot = Callable[[Any], Any]
+# By caption.
+Plots = dict[str, Plot]
 
 
-def prepared(ax: Any, title: str, xlabel: str, ylabel: str) -> Any:
+@dataclass(frozen=True)
+class Tall:
+    """A plot that needs its own height, in inches."""
+
+    draw: Plot
+    height: float
+
+    def __call__(self, ax: Any) -> Any:
+        return self.draw(ax)
+
+
+def prepared(ax: Any, title: str, xlabel: str, ylabel: str, height: float = PANEL[1]) -> Any:
     """The given axes or new ones, labelled. A ``$`` in a label stays a dollar sign."""
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=PANEL, layout="constrained")[1]
+        ax = pyplot.subplots(figsize=(PANEL[0], height), layout="constrained")[1]
     ax.set_title(printable(title), loc="left", fontsize=11, parse_math=False)
     ax.set_xlabel(printable(xlabel), parse_math=False)
     ax.set_ylabel(printable(ylabel), parse_math=False)
@@ -31,8 +49,24 @@ def prepared(ax: Any, title: str, xlabel: str, ylabel: str) -> Any:
     return ax
 
 
-def legend(ax: Any, location: str) -> None:
-    ax.legend(loc=location, fontsize=8, framealpha=0.85, edgecolor="none")
+def subtitle(ax: Any, text: str, above: float = 0) -> None:
+    """Small lines under the title, this many points ``above`` the axes."""
+    title, pad = ax.get_title("left"), 8 + 10 * len(text.splitlines()) + above
+    ax.set_title(title, loc="left", fontsize=11, parse_math=False, y=1, pad=pad)
+    place = {"xycoords": "axes fraction", "xytext": (0, 4 + above), "textcoords": "offset points"}
+    ax.annotate(text, (0, 1), **place, va="bottom", fontsize=7.5, color="#505050")
+
+
+def legend(ax: Any, location: str, **style: Any) -> None:
+    ax.legend(loc=location, **{"fontsize": 8, "framealpha": 0.85, "edgecolor": "none"} | style)
+
+
+def strips_under(ax: Any, count: int) -> list[Any]:
+    """New axes that share the x axis, in room that is taken from the foot of these."""
+    from mpl_toolkits.axes_grid1 import make_axes_locatable
+
+    divider = make_axes_locatable(ax)
+    return [divider.append_axes("bottom", "26%", pad=0.1, sharex=ax) for _ in range(count)]
 
 
 def dots(count: int) -> dict[str, Any]:
@@ -50,17 +84,25 @@ def dots(count: int) -> dict[str, Any]:
 def plain_log_scale(axis: Any) -> None:
     from matplotlib import ticker
 
+    low, high = axis.get_data_interval()
+    if 0 < high < 100 * low and axis.get_transform().base == 10:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def panels(count: int) -> list[Any]:
-    """Axes on one new figure, two to a row, that pyplot knows nothing of."""
+def figure_of(plots: Iterable[Plot]) -> Any:
+    """One new figure, with two plots to a row, that pyplot knows nothing of."""
     from matplotlib.figure import Figure
 
-    columns, rows = min(count, 2), (count + 1) // 2
-    figure = Figure(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
-    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+    plots = list(plots)
+    wanted = [plot.height if isinstance(plot, Tall) else PANEL[1] for plot in plots]
+    columns, heights = min(len(plots), 2), [max(wanted[k : k + 2]) for k in range(0, len(plots), 2)]
+    figure = Figure(figsize=(PANEL[0] * columns, sum(heights)), layout="constrained")
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    for k, plot in enumerate(plots):
+        plot(figure.add_subplot(grid[k]))
+    return figure
 
 
 def format_of(path: str) -> str:
@@ -72,18 +114,20 @@ def format_of(path: str) -> str:
     return kind
 
 
-def rendered(figure: Any, kind: str) -> bytes:
-    """The same figure always gives the same bytes."""
+def rendered(figure: Any, kind: str, *, for_browser: bool = False) -> bytes:
+    """The same figure always gives the same bytes. A browser sets an SVG's text itself."""
     import matplotlib
 
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    with (
-        matplotlib.rc_context({"svg.hashsalt": "phylofy", "pdf.fonttype": 42}),
-        warnings.catch_warnings(),
-    ):
+    settings: Any = {"svg.hashsalt": "phylofy", "pdf.fonttype": 42}
+    if for_browser:
+        settings |= {"svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans"]}
+    # A PNG cannot be more than 65,536 dots high.
+    dpi = min(160, 60_000 / figure.get_figheight())
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=kind, dpi=160, metadata=undated)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 

@@ -1,19 +1,15 @@
 """Figures of one tree and its fit. Each takes matplotlib axes, or makes them, and returns them."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from phylofy.data.waits import with_censored
-from phylofy.errors import PhylofyError
-from phylofy.fitting.maximum import Solved, climb
+from phylofy.errors import PhylofyError, shorten
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.models.families.rates import Separable, regressor
 from phylofy.models.sample import make_sample
-from phylofy.numerics.profile import normal_quantile
 from phylofy.report.canvas import (
     BLUE,
     DEFAULT_UNIT,
@@ -22,11 +18,10 @@ from phylofy.report.canvas import (
     ORANGE,
     dots,
     legend,
+    plain_log_scale,
     prepared,
     thinned,
 )
-from phylofy.report.lineage_plot import plot_ltt
-from phylofy.values import Array
 
 
 def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -36,7 +31,7 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     plain = not separable or getattr(fit.family, "q", None) is np.log
     ax = prepared(
         ax,
-        f"Waits and the {fit.method} fit",
+        f"Waits and the {shorten(fit.model or fit.method, 24)} fit",
         "q(j) = ln j" if plain else "q(j)",
         f"ln wait ({unit})",
     )
@@ -71,59 +66,6 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     return ax
 
 
-def _has_profile(fit: Fit) -> bool:
-    return fit.method == "ml" and "nu" in fit.params and "nu" not in fit.fixed
-
-
-def _falls(solved: Solved, values: Array) -> Array:
-    """How far the profile log-likelihood is below its maximum at each of these values of nu."""
-    falls, point, (low, high) = [], solved.best.point, (end.copy() for end in solved.likelihood.box)
-    for nu in values:
-        low[:, 0] = high[:, 0] = nu
-        found = climb(solved.likelihood, np.zeros(1, int), point, low, high, 1e-4)
-        point = found.point if found.converged[0] else point
-        falls.append(solved.best.value[0] - found.value[0] if found.converged[0] else np.nan)
-    return np.array(falls)
-
-
-def plot_profile(fit: Fit, ax: Any = None) -> Any:
-    """The profile log-likelihood of ``nu``, with the cut that gives its interval."""
-    if not _has_profile(fit):
-        raise PhylofyError("this fit has no profile of nu. Fit by ml, with nu free.")
-    ax = prepared(
-        ax,
-        "Profile likelihood of nu",
-        "nu (no unit; 1 is classical)",
-        "Log-likelihood below the maximum",
-    )
-    solved, nu = solved_of(fit), fit.params["nu"]
-    lower, upper = fit.interval("nu") or (nu / 2, min(1, 1.5 * nu))
-    ends = (
-        max(solved.likelihood.box[0][0, 0], nu - 1.8 * (nu - lower)),
-        min(1, nu + 1.8 * (upper - nu)),
-    )
-    left, right = (np.linspace(nu, end, 20) for end in ends)
-    falls = [_falls(solved, side) for side in (left, right)]
-    cut = normal_quantile(fit.level) ** 2 / 2
-    if fit.interval("nu"):
-        ax.axvspan(
-            lower,
-            upper,
-            color=BLUE,
-            alpha=0.15,
-            linewidth=0,
-            label=f"{100 * fit.level:g}% interval",
-        )
-    ax.axhline(-cut, color=GREY, linestyle=":")
-    ax.plot(np.append(left[::-1], right), -np.append(falls[0][::-1], falls[1]), color=BLUE)
-    ax.plot(nu, 0, "o", color=INK, label=f"estimate {nu:.4g}")
-    ax.set_ylim(-3.2 * cut, 0.25 * cut)
-    ax.ticklabel_format(axis="x", useOffset=False)
-    ax.locator_params(axis="x", nbins=6)
-    legend(ax, "lower center")
-    return ax
-
-
 def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     """The waits, transformed to be unit exponential under the fit, against their expected order."""
     from scipy.special import betaincinv
@@ -149,20 +91,7 @@ def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     ax.plot(expected[[0, -1]], expected[[0, -1]], color=INK, linewidth=1, label="perfect fit")
     ax.plot(expected, observed, "o", color=BLUE, label="waits", **dots(count) | {"alpha": 0.85})
     ax.set(xscale="log", yscale="log")
+    plain_log_scale(ax.xaxis)
+    plain_log_scale(ax.yaxis)
     legend(ax, "upper left")
     return ax
-
-
-def fit_plots(fit: Fit, unit: str) -> dict[str, Callable[[Any], Any]]:
-    """The figures that this fit has, each with a caption."""
-    plots = {
-        "Lineages through time, against trees simulated from the fit.": partial(
-            plot_ltt, fit, unit=unit
-        ),
-        "Log waits, with the mean that the fit gives them.": partial(plot_waits, fit, unit=unit),
-    }
-    if _has_profile(fit) and fit.converged:
-        plots["The profile likelihood of nu."] = partial(plot_profile, fit)
-    if 0 < fit.params.get("nu", 1) <= 1:
-        plots["Quantiles of the waits: a good fit follows the line."] = partial(plot_quantiles, fit)
-    return dict(plots)

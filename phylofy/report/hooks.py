@@ -5,6 +5,7 @@ from typing import Any
 
 from phylofy.display import Result
 from phylofy.fitting.result import Fit
+from phylofy.report.landmarks import set_landmarks
 from phylofy.report.rows import columns_of, result_rows, tree_row
 from phylofy.report.sections import result_sections
 from phylofy.report.text import as_text
@@ -35,15 +36,19 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
 
     clades = {clade.name: clade for clade in summary.clades or ()}
     rows = [tree_row(result, clades.get(result.clade)) for result in results]
-    return pandas.DataFrame(rows, columns=columns_of(rows))
+    table = pandas.DataFrame(rows, columns=columns_of(rows))
+    if landmarks := set_landmarks(results):
+        table.attrs["landmarks"] = vars(landmarks)
+    return table
 
 
 def plot(result: Fit | Comparison | Diagnosis, ax: Any) -> Any:
     from phylofy.report.fit_plots import plot_quantiles, plot_waits
+    from phylofy.report.rates_plot import has_rates, plot_rates
     from phylofy.report.set_plots import plot_weights
 
     if isinstance(result, Comparison):
         return plot_weights(result, ax)
     if isinstance(result, Diagnosis):
         return plot_quantiles(result.fit, ax)
-    return plot_waits(result, ax)
+    return (plot_rates if result.model and has_rates(result) else plot_waits)(result, ax)

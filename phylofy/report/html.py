@@ -3,35 +3,67 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from urllib.parse import quote
 
 import jinja2
 
+from phylofy.report import canvas
 from phylofy.report.text import Section, printable
+
+# A table with its text, or a row of figures.
+Block = Section | canvas.Plots
 
 
 @dataclass(frozen=True)
+class Headline:
+    paragraphs: Sequence[str]
+    cautions: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One clade. ``name`` stands for it in the contents, and ``folded`` opens on a click."""
+
+    name: str
+    title: str
+    headline: Headline
+    blocks: Sequence[Block] = ()
+    folded: Sequence[Block] = ()
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Page:
-    """``figures`` maps captions to base64 SVG."""
+    """``parts`` has the blocks under each heading."""
 
     title: str
-    verdict: Sequence[str]
-    parts: Mapping[str, Sequence[Section]]
-    figures: Mapping[str, str]
+    headline: Headline
+    parts: Mapping[str, Sequence[Block]]
+    chapters: Sequence[Chapter] = ()
     warnings: Sequence[str]
-    crosscheck: Sequence[Section]
-    methods: str
+    crosscheck: Sequence[Block]
+    methods: Sequence[str]
     command: str
     references: Sequence[str]
 
 
+def _image(plot: canvas.Plot) -> str:
+    """A data URL. As an image, an SVG can run nothing and keeps its styles to itself."""
+    svg = canvas.rendered(canvas.figure_of([plot]), "svg", for_browser=True)
+    tight = b" ".join(svg[svg.index(b"<svg") :].split()).replace(b"> <", b"><")
+    return "data:image/svg+xml," + quote(tight, safe=" =:/;,.-()")
+
+
 @cache
 def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("phylofy.report"),
         autoescape=True,
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
+    environment.filters["image"] = _image
+    return environment
 
 
 def as_fragment(sections: Iterable[Section]) -> str:

@@ -10,6 +10,7 @@ from phylofy.errors import shorten
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.histories.model import History
 from phylofy.models.sample import batches
 from phylofy.read.loading import as_data
 from phylofy.report.canvas import (
@@ -21,6 +22,7 @@ from phylofy.report.canvas import (
     prepared,
     thinned,
 )
+from phylofy.report.labels import age_label
 from phylofy.values import Array, Seed, seed_from
 
 _BAND_DRAWS = 400
@@ -29,23 +31,21 @@ _BAND_DRAWS = 400
 def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed = 0) -> Any:
     """Lineages through time. Given a `Fit`, it adds a pointwise 95% band simulated from it.
 
-    The band is for trees with as many tips, and the same first and last splits.
+    The band is for trees with as many tips and the same age. A model with no ages of its own,
+    such as a rate family, is also held to the tree's last split.
     """
     fit = source if isinstance(source, Fit) else None
     waits = fit.waits if fit else waits_of(as_data(source))
-    is_tree = waits.noise > 0 and not (fit and fit.rates in DEATH_FAMILIES)
-    name, count = shorten(waits.name, 28), len(waits)
+    is_tree, name, count = is_dated(waits, fit), shorten(waits.name, 24), len(waits)
     if is_tree:
-        ax = prepared(
-            ax, f"Lineages through time: {name}", f"Time before present ({unit})", "Lineages"
-        )
+        ax = prepared(ax, f"Lineages through time: {name}", age_label(unit), "Lineages")
         levels = np.arange(count + 1) + waits.index[0]
     else:
         ax = prepared(
             ax, f"Events through time: {name}", f"Time since the start ({unit})", "Events"
         )
         levels = np.arange(count + 1)
-    times = _event_times(waits.durations, waits, is_tree)
+    times = _event_times(waits.durations, waits.censored or 0, is_tree)
     end = 0.0 if is_tree else times[-1] + (waits.censored or 0)
     ax.step(
         np.append(times, end),
@@ -68,7 +68,7 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
             levels[shown],
             "--",
             color=BLUE,
-            label="median of the fitted model",
+            label="their median",
         )
         legend(ax, "upper left" if is_tree else "lower right")
     ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
@@ -78,29 +78,38 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
     return ax
 
 
-def _event_times(durations: Array, waits: WaitingTimes, backward: bool) -> Array:
+def is_dated(waits: WaitingTimes, fit: Fit | None) -> bool:
+    """Whether the events are a tree's splits, to be drawn by their ages."""
+    if fit is None:
+        return waits.noise > 0
+    as_tree = waits.noise > 0 or bool(fit.model and fit.conditioning != "waits")
+    return as_tree and fit.rates not in DEATH_FAMILIES
+
+
+def _event_times(durations: Array, last: Array | float, backward: bool) -> Array:
+    """``last`` is the wait from the last event to the present."""
     zero = np.zeros((*durations.shape[:-1], 1))
     if backward:
-        steps = np.concatenate([zero + (waits.censored or 0), durations[..., ::-1]], axis=-1)
+        steps = np.concatenate([zero + last, durations[..., ::-1]], axis=-1)
         return np.cumsum(steps, axis=-1)[..., ::-1]
     return np.cumsum(np.concatenate([zero, durations], axis=-1), axis=-1)
 
 
 def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
-    """For a tree, the simulations nearest it in age are kept, and stretched to match it."""
+    """A history is drawn at the tree's age. Of a family's, the nearest are stretched to it."""
     waits, solved = fit.waits, solved_of(fit)
-    likelihood = solved.likelihood
-    count = (
-        int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS)) if is_tree else _BAND_DRAWS
-    )
-    draws = (
-        likelihood.draw(solved.best.point[0], *batch, same_age=True)[:, : len(waits)]
-        for batch in batches(likelihood.sample, count, seed_from(rng))
-    )
-    times = np.concatenate([_event_times(draw, waits, is_tree)[:, shown] for draw in draws])
-    if not is_tree:
+    likelihood, last, count = solved.likelihood, waits.censored or 0, _BAND_DRAWS
+    exact = isinstance(likelihood.model, History) and likelihood.sample.is_tree
+    if is_tree and not exact:
+        count = int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS))
+    parts = []
+    for batch in batches(likelihood.sample, count, seed_from(rng)):
+        draw = likelihood.draw(solved.best.point[0], *batch, same_age=True)
+        ending = draw[:, -1:] if exact else last
+        parts.append(_event_times(draw[:, : len(waits)], ending, is_tree)[:, shown])
+    times = np.concatenate(parts)
+    if exact or not is_tree:
         return times
-    last = waits.censored or 0
     stretch = waits.durations.sum() / np.maximum(times[:, 0] - last, 1e-300)
     nearest = abs(np.log(stretch)).argsort()[:_BAND_DRAWS]
     return last + (times[nearest] - last) * stretch[nearest, None]

@@ -1,91 +1,182 @@
-"""The report's methods paragraph, and what to cite."""
+"""The report's methods: what was done, in words that could go into a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from phylofy.errors import counted
+from phylofy.fitting.result import Fit
+from phylofy.models.contract import Model
+from phylofy.models.histories.model import History
+from phylofy.models.histories.own import OwnShape
+from phylofy.report.galleries import model_name
+from phylofy.report.methods_of_tests import listed, testing_sentences
+from phylofy.report.request import Request
+from phylofy.sets.claims import FDR
+from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
-from phylofy.verdicts.comparison_result import Comparison
+from phylofy.sets.summary import Summary
 from phylofy.version import __version__
 
-REFERENCES = (
-    "Cahoy, D. O. and Polito, F. (2014). Parameter estimation for fractional birth and fractional "
-    "death processes. Statistics and Computing 24, 211-222. arXiv:1303.6690.",
-    "Nee, S., May, R. M. and Harvey, P. H. (1994). The reconstructed evolutionary process. "
-    "Philosophical Transactions of the Royal Society B 344, 305-311.",
-    "Pybus, O. G. and Harvey, P. H. (2000). Testing macro-evolutionary models using incomplete "
-    "molecular phylogenies. Proceedings of the Royal Society B 267, 2267-2272.",
-    "Rabosky, D. L. (2006). LASER: a maximum likelihood toolkit for detecting temporal shifts in "
-    "diversification rates from molecular phylogenies. Evolutionary Bioinformatics 2, "
-    "doi:10.1177/117693430600200024.",
-    f"phylofy, version {__version__} (software).",
-)
-_METHODS = {
-    "ml": "by maximum likelihood, with {level} profile-likelihood intervals",
-    "ls": "by the least-squares estimator, with {level} asymptotic intervals",
-    "residual": "by the residual estimator, with {level} asymptotic intervals",
-}
+_ESTIMATORS = {"ml": "maximum likelihood", "ls": "least squares", "residual": "its residuals"}
 
 
-def methods_paragraph(records: Sequence[TreeResult], simulations: int, seed: int) -> str:
-    """For the trees that were analysed."""
-    first = records[0]
-    fit, comparison, diagnosis = first.featured, first.comparison, first.diagnosis
-    assert fit is not None
-    data = "the waits between events" if first.n_tips is None else "the branching times"
-    if first.n_tips:
-        sizes = sorted({record.n_tips or 0 for record in records})
-        tips = f"{sizes[0]:,}" + (f" to {sizes[-1]:,}" if (len(sizes) > 1) else "")
-        trees = "a dated tree" if len(records) == 1 else f"{len(records):,} dated trees"
-        data += f" of {trees} ({tips} tips)"
-    how = _METHODS[fit.method].format(level=f"{100 * fit.level:g}%")
-    sentences = [
-        f"We analysed {data} with phylofy {__version__}. We fitted the {fit.model} model {how}, "
-        "and a fractional process with Mittag-Leffler waiting times (Cahoy and Polito 2014)."
-    ]
-    if first.n_tips:
-        sentences.append(
-            "Likelihoods were conditioned on the age at which the first wait began, and the time "
-            "from the last split to the present was treated as censored."
-        )
-    if tied := [r.featured for r in records if r.featured and r.featured.n_ties]:
-        step = (
-            f" to {tied[0].resolution:.3g} time units"
-            if len(records) == 1 and tied[0].resolution
-            else ""
-        )
-        treatment = f"modelled as ages rounded{step}" if tied[0].ties == "round" else "dropped"
-        sentences.append(f"Tied branching times were {treatment}.")
-    if comparison:
-        sentences += _comparison_sentences(comparison, simulations)
-    if diagnosis:
-        sentences.append(
-            "Goodness of fit was assessed by the Anderson-Darling statistic and lag-1 "
-            "correlation of "
-            f"the waits' probability transforms, calibrated by {diagnosis.simulations} "
-            "simulations."
-        )
-    if len(records) > 1:
-        sentences.append(
-            "Each tree was analysed separately, and intervals were pooled across trees."
-        )
-    return " ".join([*sentences, f"The random seed was {seed}."])
-
-
-def _comparison_sentences(comparison: Comparison, simulations: int) -> list[str]:
-    sampling = (
-        "complete sampling"
-        if comparison.sampling == 1
-        else f"a sampling fraction of {comparison.sampling:g}"
+def methods_of(good: Sequence[TreeResult], summary: Summary, request: Request) -> list[str]:
+    """Paragraphs on the data, the tests and the estimates, for the trees that were analysed."""
+    fits = [result.featured for result in good if result.featured]
+    comparisons = [result.comparison for result in good if result.comparison]
+    paragraphs = (
+        [*_data(good, summary), *_likelihood(good), *_ties(good)],
+        [*testing_sentences(comparisons, request), *_across_clades(summary)],
+        [*_featured(fits, summary, request), *_checks(good), *_papers_fit(good[0], request)],
     )
-    rule = "led the best classical one by at least 2 AIC units"
-    if simulations:
-        rule += (
-            f" and that lead had p <= 0.05 among {simulations} trees simulated from the "
-            "classical model and refitted"
+    texts = [" ".join(sentences) for sentences in paragraphs]
+    texts[-1] += f" The random seed was {request.seed}."
+    return [text for text in texts if text]
+
+
+def _range(values: Iterable[float], form: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(ordered[k], form) for k in (0, -1)))
+
+
+def _data(good: Sequence[TreeResult], summary: Summary) -> Iterator[str]:
+    sizes, clades = [r.n_tips for r in good if r.n_tips], len({r.group for r in good})
+    if not sizes:
+        data = "the waits between events" + f" in {len(good):,} series" * (len(good) > 1)
+    else:
+        trees = "a dated tree" if len(good) == 1 else f"{len(good):,} dated trees"
+        of_clades = f" from {counted(clades, 'clade')}" if summary.kind == "clades" else ""
+        data = f"the branching times of {trees} ({_range(sizes, ',')} tips){of_clades}"
+    yield f"We analysed {data} with phylofy {__version__}."
+    if summary.n_failed:
+        yield f"Another {summary.n_failed:,} could not be used."
+    if len(good) > clades:
+        yield (
+            "Each tree of a posterior was analysed on its own. Pooled estimates are medians, with "
+            "intervals from the mixture of the trees' own, and the posterior was taken to support "
+            f"a claim if {AGREEMENT:.0%} of its trees did."
         )
-    return [
-        "Fractional models were compared by AIC with Yule, birth-death (Nee et al. 1994; "
-        f"assuming {sampling}), "
-        "two-rate and diversity-dependent models (Rabosky 2006), and we computed the gamma "
-        "statistic (Pybus and Harvey 2000).",
-        f"Bursts were taken as supported only if the best fractional model {rule}.",
-    ]
+
+
+def _likelihood(good: Sequence[TreeResult]) -> Iterator[str]:
+    assumed = [own for result in good if (own := result.comparison or result.featured)]
+    starts = sorted({own.conditioning for own in assumed} - {"waits"})
+    if not starts or not any(result.n_tips for result in good):
+        yield "Waits were taken as independent, and an unfinished last one as censored."
+        return
+    yield (
+        "Birth-death likelihoods were those of the reconstructed process (Nee et al. 1994), "
+        f"conditioned on the {' or '.join(starts)} age and on the survival of the lineages that "
+        "began there."
+    )
+    shares = [own.sampling for own in assumed if own.sampling < 1]
+    if not shares:
+        yield "We assumed that every living species was sampled."
+        return
+    how = "at random (Stadler 2009)"
+    if any(own.scheme == "diversified" for own in assumed):
+        how = "so as to keep the oldest splits (Höhna et al. 2011)"
+    rest = len(assumed) - len(shares)
+    complete = f"; {counted(rest, 'tree')} counted as complete" if rest else ""
+    yield f"We assumed that {_range(shares, '.1%')} of species were sampled, {how}{complete}."
+
+
+def _ties(good: Sequence[TreeResult]) -> Iterator[str]:
+    if tied := [r.featured for r in good if r.featured and r.featured.resolution]:
+        steps = _range((fit.resolution or 0 for fit in tied), ".3g")
+        rounded = f"modelled as ages rounded to a step of {steps}"
+        where = f", in {counted(len(tied), 'tree')}," if len(good) > 1 else ""
+        yield f"Tied times{where} were {rounded if tied[0].ties == 'round' else 'dropped'}."
+
+
+def _across_clades(summary: Summary) -> Iterator[str]:
+    if any(count.n_supported is not None for count in (summary.claims or {}).values()):
+        yield (
+            "Each clade was analysed on its own. For each claim with p-values, we held the false "
+            f"discovery rate across clades to {FDR:.0%} (Benjamini and Hochberg 1995)."
+        )
+    if shared := summary.shared_nu:
+        yield (
+            f"We estimated one nu for {shared.n_clades:,} clades from the sum of their profile "
+            "likelihoods, each over its own free trend, with the bias, the interval and the test "
+            "that nu is shared calibrated by simulation."
+        )
+
+
+def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterator[str]:
+    fit, level = fits[0], f"{100 * fits[0].level:g}%"
+    if summary.kind == "clades" and not request.named:
+        subject = "for each clade the simplest model that these tests left standing"
+    else:
+        if summary.featured:
+            fit = next(own for own in fits if own.model == summary.featured.model)
+        subject = f"the {model_name(fit)} model" + f" ({fit.meaning})" * bool(fit.meaning)
+        if request.named:
+            subject += ", which we specified"
+        elif fit.model:
+            subject += ", the simplest that these tests left standing"
+            if summary.comparison:
+                count = sum(own.model == fit.model for own in fits)
+                subject += f" in {count:,} of the trees, pooled over those"
+    how = f"maximum likelihood, with {level} profile-likelihood intervals"
+    if fit.method != "ml":
+        how = f"the regression of log waits ({_ESTIMATORS[fit.method]}), with {level} asymptotic "
+        how += "intervals"
+    yield f"We report {subject}. It was fitted by {how}."
+    if fit.fixed:
+        yield f"We fixed {listed(f'{name} at {fit.params[name]:g}' for name in fit.fixed)}."
+    if fit.bootstrap:
+        yield f"Percentile intervals came from {fit.bootstrap:,} parametric bootstrap replicates."
+    yield from _history(request.featured_model(fit.model))
+    if fit.model and not request.named:
+        yield "The intervals do not allow for the choice of model."
+    if fit.model and fit.conditioning != "waits":
+        yield (
+            "A tree of living species identifies only the pulled speciation rate (Louca and "
+            "Pennell 2020), so speciation and extinction apart rest on the shapes assumed for them."
+        )
+
+
+def _history(model: Model | None) -> Iterator[str]:
+    if not isinstance(model, History):
+        return
+    if isinstance(model.shape, OwnShape) and model.shape.covariates:
+        yield (
+            f"Rates depended on {listed(model.shape.covariates)} (Condamine et al. 2013), taken as "
+            "known and as linear between the ages of its table, after any smoothing."
+        )
+    epochs, events = model.epochs, []
+    if epochs.count:
+        ages = f"at age {listed(f'{age:g}' for age in epochs.ages)}"
+        when = ages if epochs.ages else f"at {counted(epochs.searched, 'age')} found by search"
+        events.append(f"{listed(epochs.shifting)} shifted {when}")
+    if model.extinctions:
+        events.append(
+            f"mass extinction struck at age {listed(f'{a:g}' for a in model.extinctions)}"
+        )
+    if events:
+        yield f"In it, {', and '.join(events)} (Stadler 2011)."
+
+
+def _checks(good: Sequence[TreeResult]) -> Iterator[str]:
+    if diagnosis := next((result.diagnosis for result in good if result.diagnosis), None):
+        yield (
+            "We checked the fit on the waits' probability transforms, by their Anderson-Darling "
+            "distance from uniform, lag-1 correlation and trend, calibrated together on "
+            f"{diagnosis.simulations:,} simulations from the maximum-likelihood fit, each refitted."
+        )
+
+
+def _papers_fit(first: TreeResult, request: Request) -> Iterator[str]:
+    assert first.fitted is not None
+    fits, first_index = first.fitted.fits, request.options.family.first_index
+    ways = ["maximum likelihood"] * any(fit.method == "ml" for fit in fits)
+    if regressions := [_ESTIMATORS[fit.method] for fit in fits if fit.method != "ml"]:
+        ways.append(f"by the regression of log waits ({listed(regressions)})")
+    counting = "" if first_index is None else f", with the first wait numbered {first_index}"
+    yield (
+        f"The {model_name(fits[0])} process, whose waits are Mittag-Leffler (Cahoy and Polito "
+        f"2014), was fitted by {listed(ways).removeprefix('by ')}{counting}, with no allowance for "
+        "missing species."
+    )
+    if fits[0].bootstrap and not request.options.features_family:
+        yield f"Its percentile intervals came from {fits[0].bootstrap:,} bootstrap replicates."

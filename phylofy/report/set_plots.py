@@ -1,50 +1,68 @@
 """Figures of many models, trees or paths. Each takes matplotlib axes and returns them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, shorten, suggestion
+from phylofy.errors import counted, shorten
 from phylofy.models.families.builtin import DEATH_FAMILIES
 from phylofy.models.families.rates import Family
 from phylofy.models.simulation import simulate_path
-from phylofy.report.canvas import BLUE, DEFAULT_UNIT, GREY, INK, ORANGE, dots, legend, prepared
+from phylofy.report.canvas import (
+    BLUE,
+    DEFAULT_UNIT,
+    GREY,
+    INK,
+    ORANGE,
+    dots,
+    legend,
+    plain_log_scale,
+    prepared,
+    subtitle,
+)
+from phylofy.report.estimates import column_of, limits_for
 from phylofy.report.text import printable
+from phylofy.sets.comparisons import PooledComparison
 from phylofy.values import Seed, generator, whole
 from phylofy.verdicts.comparison_result import Comparison
 
 
 def plot_weights(comparison: Comparison, ax: Any = None) -> Any:
-    """The Akaike weight of each model."""
-    return weight_bars(comparison.models, "weight", ax)
+    """The Akaike weight of each model. The one that the tests chose is in bold."""
+    return weight_bars(comparison, ax)
 
 
-def weight_bars(models: Sequence[Mapping[str, Any]], key: str, ax: Any) -> Any:
-    kind = "Akaike weight" if key == "weight" else "Mean Akaike weight"
-    ax = prepared(ax, "Model weights", f"{kind} (share of 1)", "")
-    for fractional, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
+def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
+    if isinstance(comparison, Comparison):
+        kind, complete = "Akaike weight", comparison.sampling == 1
         rows = [
-            k
-            for k, model in enumerate(models)
-            if model["name"].startswith("fractional-") == fractional
+            (m.name, m.weight, m.fractional, complete or m.uses_sampling) for m in comparison.models
         ]
-        weights = [models[k][key] for k in rows]
-        label = "fractional" if fractional else "classical"
-        bars = ax.barh(
-            rows,
-            [w or 0 for w in weights],
-            color=colour,
-            hatch=hatch,
-            edgecolor="white",
-            label=label,
-        )
-        ax.bar_label(
-            bars, ["failed" if w is None else f"{w:.2f}" for w in weights], padding=3, fontsize=8
-        )
-    names = [printable(shorten(model["name"], 30)) for model in models]
-    ax.set_yticks(range(len(models)), names, parse_math=False)
-    ax.set(xlim=(0, 1.1), ylim=(len(models) - 0.4, -0.6))
+    else:
+        kind = "Mean Akaike weight"
+        rows = [
+            (m.name, m.mean_weight, m.name.startswith("fractional-"), m.uses_sampling)
+            for m in comparison.models
+        ]
+    names, weights, fractional, sampled = zip(*rows, strict=True)
+    ax = prepared(ax, "Model weights", f"{kind} (share of 1)", "")
+    for bursty, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
+        if own := [k for k in range(len(rows)) if fractional[k] == bursty]:
+            label, widths = "fractional" if bursty else "classical", [weights[k] or 0 for k in own]
+            bars = ax.barh(own, widths, color=colour, hatch=hatch, edgecolor="white", label=label)
+            texts = ["failed" if weights[k] is None else f"{weights[k]:.2f}" for k in own]
+            ax.bar_label(bars, texts, padding=3, fontsize=8)
+    shown = [
+        printable(shorten(n, 30)) + " *" * (not s) for n, s in zip(names, sampled, strict=True)
+    ]
+    ax.set_yticks(range(len(rows)), shown, parse_math=False, fontsize=9)
+    notes = [] if all(sampled) else ["* cannot use the sampling fraction"]
+    if comparison.chosen in names:
+        ax.get_yticklabels()[names.index(comparison.chosen)].set_fontweight("bold")
+        notes.insert(0, "Bold: chosen by the tests")
+    subtitle(ax, "\n".join(notes))
+    ax.set(xlim=(0, 1.12), ylim=(len(rows) - 0.4, -0.6))
     legend(ax, "lower right")
     return ax
 
@@ -52,50 +70,41 @@ def weight_bars(models: Sequence[Mapping[str, Any]], key: str, ax: Any) -> Any:
 def plot_posterior(
     table: Any, ax: Any = None, *, parameter: str = "nu", unit: str = DEFAULT_UNIT
 ) -> Any:
-    """Each tree's estimate and interval, in order of the estimate, from `fit_all`'s table."""
-    if parameter not in table:
-        raise PhylofyError(
-            f"the table has no column {parameter!r}. {suggestion(parameter, list(table))}"
-        )
-    units = {
-        "nu": " (no unit)",
-        "K": " (lineages)",
-        "x": " (no unit)",
-        "yule_lambda": f" (per {unit})",
-    }
-    units |= dict.fromkeys(("lambda", "mu"), f" (per ({unit})^nu)")
-    ax = prepared(
-        ax,
-        f"{parameter} across the trees",
-        "Trees, in order of the estimate",
-        parameter + units.get(parameter, ""),
-    )
-    estimates = np.asarray(table[parameter], dtype=float)
-    order = estimates.argsort()[: np.isfinite(estimates).sum()]
-    rank = np.arange(1, len(order) + 1)
-    if f"{parameter}_lower" in table:
-        ends = [
-            np.asarray(table[f"{parameter}_{end}"], dtype=float)[order]
-            for end in ("lower", "upper")
-        ]
+    """Each tree's estimate and interval, in order of the estimate, from `fit_all`'s table.
+
+    For a model with no ``nu``, the default is its first parameter.
+    """
+    name, label, band = column_of(table, None if parameter == "nu" else parameter, unit)
+    ax = prepared(ax, f"{name} across the trees", "Trees, in order of the estimate", label)
+    finite = np.isfinite(band.estimate).nonzero()[0]
+    order = finite[band.estimate[finite].argsort()]
+    rank, (low, high, logged) = np.arange(1, len(order) + 1), limits_for(band)
+    ends = np.array([band.lower[order], band.upper[order]])
+    if not np.isnan(ends).all():
         ax.vlines(
             rank,
-            *ends,
+            *np.clip(ends, low, high),
             color=GREY,
             alpha=0.5,
             linewidth=min(2, 200 / max(len(rank), 1)),
             label="interval within a tree",
             rasterized=len(rank) > 1000,
         )
-    ax.plot(
-        rank, estimates[order], "o", color=BLUE, label="estimate", **dots(len(rank)) | {"alpha": 1}
-    )
-    if parameter == "nu":
+    points = dots(len(rank)) | {"alpha": 1}
+    ax.plot(rank, band.estimate[order], "o", color=BLUE, label="estimate", **points)
+    if name == "nu":
         ax.axhline(1, color=INK, linestyle=":", linewidth=1, label="classical")
-    elif len(order) and 0 < 30 * estimates[order[0]] < estimates[order[-1]]:
+        high = max(high, 1 + 0.04 * (1 - low))
+    if logged:
         ax.set_yscale("log")
-    ax.margins(y=0.18)
-    ax.legend(loc="lower center", ncols=3, fontsize=8, frameon=False)
+        plain_log_scale(ax.yaxis)
+    ax.set_ylim(low * (low / high) ** 0.12 if logged else low - 0.12 * (high - low), high)
+    ax.locator_params(axis="x", integer=True)
+    notes = ["Some intervals go on beyond the axis."] * bool(((ends < low) | (ends > high)).any())
+    if missing := len(band.estimate) - len(order):
+        notes.append(f"Not drawn: {counted(missing, 'tree')} with no finite estimate.")
+    subtitle(ax, "\n".join(notes))
+    legend(ax, "lower center", ncols=3, frameon=False, columnspacing=1)
     return ax
 
 

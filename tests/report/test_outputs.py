@@ -42,19 +42,13 @@ def test_the_report_is_self_contained_ordered_and_escaped(cli, hostile_tree, tmp
     )
     html = (tmp_path / "r.html").read_text()
     page = Page(html)
-    headings = [
-        "Verdict",
-        "Estimates",
-        "Comparison",
-        "Diagnostics",
-        "Figures",
-        "Warnings",
-        "R cross-check",
-        "Methods",
+    assert re.findall("<h2.*>(.*)</h2>", html) == [
+        *("Verdict", "Rates through time", "Estimates", "Lineages and checks", "Four questions"),
+        *("Models compared", "Bursts and the fractional estimators"),
+        *("Warnings", "R cross-check", "Methods"),
     ]
-    assert re.findall("<h2>(.*)</h2>", html) == headings
     assert "script" not in page.tags
-    assert [link[:5] for link in page.links] == ["data:"] * 6
+    assert {link[:5] for link in page.links} == {"data:", "#part", "#warn", "#r", "#meth"}
     for words in (
         "<script>alert(1)</script>",
         "<img src=x>",

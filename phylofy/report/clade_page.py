@@ -1,0 +1,172 @@
+"""The report on many clades: a summary, and a chapter for each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from phylofy.errors import counted, listing
+from phylofy.fitting.readings import ONLY_PULLED
+from phylofy.report import galleries
+from phylofy.report.clade_sections import (
+    clade_table,
+    claims_section,
+    shared_nu_sentences,
+)
+from phylofy.report.fit_sections import fit_section
+from phylofy.report.forests import FREE_NU, parameters_of
+from phylofy.report.headline import NO_VERDICT, UNCALIBRATED, posterior_headline, tree_headline
+from phylofy.report.html import Block, Chapter, Headline
+from phylofy.report.methods_of_tests import listed
+from phylofy.report.parts import (
+    NO_TEST,
+    Parts,
+    featured_rates,
+    pooled_estimates,
+    pooled_rates,
+    shares_section,
+    untitled,
+)
+from phylofy.report.request import Request
+from phylofy.report.set_sections import set_fit_section, set_models_section
+from phylofy.report.text import Section
+from phylofy.report.verdict_sections import comparison_sections
+from phylofy.sets.cautions import MOST_NAMED
+from phylofy.sets.clades import Clade
+from phylofy.sets.claims import CLAIMS, FDR, ClaimCount
+from phylofy.sets.grouping import by_clade
+from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary, counted_messages, summarise
+
+
+def clades_headline(summary: Summary, request: Request) -> Headline:
+    clades, claims = summary.clades or (), dict(summary.claims or {})
+    misfit, first = claims.pop("misfit", None), next(clade for clade in clades if clade.params)
+    paragraphs = [_counts(claims) if claims else NO_VERDICT]
+    if request.named:
+        paragraphs.append(
+            f"The rates below are for the {first.model or f'fractional {first.rates}'} model, as "
+            "you asked. Each clade's section says which model the tests choose."
+        )
+    if summary.shared_nu:
+        paragraphs.append(shared_nu_sentences(summary.shared_nu)[0])
+    cautions = []
+    if failed := [clade.name for clade in clades if clade.error]:
+        names = listing(failed, MOST_NAMED)
+        cautions.append(f"{counted(len(failed), 'clade')} could not be used: {names}.")
+    if floors := [own.simulations_needed for own in claims.values() if own.simulations_needed]:
+        cautions.append(
+            "Some claims could not pass the correction only because there were too few "
+            f"simulations, so these counts may be low. Try --simulations {max(floors)}."
+        )
+    if any(own.n_supported is None for own in claims.values()):
+        cautions.append(UNCALIBRATED)
+    if misfit and misfit.n_alone:
+        subject = "that model" if request.named else "the chosen model"
+        cautions.append(
+            f"In {misfit.n_alone:,} of {counted(misfit.n, 'clade')}, each taken alone, {subject} "
+            "does not describe the waits."
+        )
+    return Headline(paragraphs, cautions)
+
+
+def _counts(claims: Mapping[str, ClaimCount]) -> str:
+    def counts(key: str) -> str:
+        known = {claim: own for claim, own in claims.items() if own[key] is not None}
+        return listed(
+            f"{CLAIMS[claim]} in {own[key]:,} of {own.n:,}" for claim, own in known.items()
+        )
+
+    alone = f"Taken one at a time, the clades support {counts('n_alone')}."
+    if any(own.n_supported is None for own in claims.values()):
+        return alone
+    rate = f"With the false discovery rate held to {FDR:.0%}"
+    return f"{alone} {rate}, that leaves {counts('n_supported')}."
+
+
+def summary_parts(summary: Summary, request: Request) -> Parts:
+    clades, table = summary.clades or (), clade_table(summary)
+    names = parameters_of(clades)[:4] if request.named else ["present_rate"]
+    names += [FREE_NU] * any(clade.nu for clade in clades)
+    failed = [f"{clade.name}: {clade.error}" for clade in clades if clade.error]
+    shared = shared_nu_sentences(summary.shared_nu) if summary.shared_nu else []
+    if request.named:
+        table = replace(table, title="The model that you named, in each clade")
+    return {
+        "Clades that could not be used": [Section(lead=failed)] if failed else [],
+        "Rates and bursts": [galleries.forest_plots(summary, names, request.unit)],
+        "Claims": [untitled(claims_section(summary.claims))] if summary.claims else [],
+        "One nu for all the clades": [Section(lead=shared[:1], notes=shared[1:])] if shared else [],
+        "Table of clades": [table],
+    }
+
+
+def chapters(results: Sequence[TreeResult], summary: Summary, request: Request) -> list[Chapter]:
+    trees = by_clade(results)
+    return [_chapter(clade, trees[clade.name], summary, request) for clade in summary.clades or ()]
+
+
+def _chapter(
+    clade: Clade, trees: Sequence[TreeResult], whole: Summary, request: Request
+) -> Chapter:
+    """Drawing is slow, so it has only the rates and the lineages."""
+    if clade.error:
+        reason = Headline((), [f"It could not be used: {clade.error}"])
+        return Chapter(f"{clade.name} (failed)", clade.name, reason)
+    first = next(tree for tree in trees if not tree.error)
+    assert first.featured is not None
+    lineages = galleries.lineage_plots(first.featured, request.unit)
+    if summary := (whole.posteriors or {}).get(clade.name):
+        headline, pooled = posterior_headline(first, summary, request), summary.featured
+        drawn = pooled_rates(summary, request) | galleries.of_first(lineages, first)
+        tables: list[Block] = [pooled_estimates(summary, request)] if pooled else []
+        folded = _pooled_tables(summary)
+    else:
+        summary, headline = summarise(trees, pool=False), tree_headline(first, request)
+        drawn = featured_rates(first.featured, request) | lineages
+        tables = [replace(fit_section([first.featured]), notes=_reading_notes(first))]
+        folded = _tree_tables(first)
+    unmatched = request.options.comparing.assumptions.for_clade(clade.name)[1]
+    headline = replace(headline, cautions=[*unmatched, *headline.cautions, *_lost_claims(clade)])
+    warnings = counted_messages(summary)
+    return Chapter(clade.name, _title(clade), headline, [drawn, *tables], folded, warnings)
+
+
+def _tree_tables(tree: TreeResult) -> list[Block]:
+    assert tree.fitted is not None
+    compared = comparison_sections(tree.comparison)[1:] if tree.comparison else []
+    return [*compared, replace(fit_section(tree.fitted.fits, tree.fitted.failed), lead=[NO_TEST])]
+
+
+def _pooled_tables(summary: Summary) -> list[Block]:
+    family = replace(set_fit_section(summary.fits or ()), lead=[NO_TEST])
+    if summary.comparison is None:
+        return [family]
+    return [shares_section(summary), set_models_section(summary.comparison), family]
+
+
+def _reading_notes(tree: TreeResult) -> list[str]:
+    """The figure already says what is identified."""
+    assert tree.featured is not None
+    notes = [note for note in tree.featured.notes if note != ONLY_PULLED]
+    if tree.diagnosis and not tree.diagnosis.rejected:
+        notes.append(tree.diagnosis.verdict)
+    return notes
+
+
+def _title(clade: Clade) -> str:
+    facts = [f"{clade.n_tips:,} tips"] if clade.n_tips else []
+    facts += [f"{clade.sampling:.0%} of its species"] if (clade.sampling or 1) < 0.995 else []
+    facts += [counted(clade.n_trees, "tree")] if clade.n_trees > 1 else []
+    return ": ".join(filter(None, [clade.name, ", ".join(facts)]))
+
+
+def _lost_claims(clade: Clade) -> Iterator[str]:
+    lost = [
+        CLAIMS[claim]
+        for claim, answer in clade.claims.items()
+        if answer.alone and answer.supported is False and claim != "misfit"
+    ]
+    if lost:
+        yield (
+            f"The support for {listed(lost)} is for this clade taken alone. It does not pass the "
+            "correction for the number of clades."
+        )

@@ -1,0 +1,66 @@
+"""Reading one parameter out of the table of many trees, and giving it an axis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, suggestion
+from phylofy.fitting.curves import Band
+from phylofy.report.labels import parameter_label
+
+
+class Column(NamedTuple):
+    """A parameter with an entry for each row. What a row lacks is NaN."""
+
+    name: str
+    label: str
+    band: Band
+
+
+def column_of(table: Any, parameter: str | None, unit: str) -> Column:
+    """By default ``nu``, or else the first parameter. `compare_all`'s is over a free trend."""
+    if not hasattr(table, "keys") or "name" not in table:
+        raise PhylofyError("this figure draws the table of fit_all or compare_all. Give that.")
+    if parameter in (None, "nu", "trend_free_nu") and "trend_free_nu" in table:
+        band = Band(*(_numbers(table, f"trend_free_{end}") for end in ("nu", "lower", "upper")))
+        return Column("nu", "nu over a free trend (no unit)", band)
+    with_ends = [key.removesuffix("_lower") for key in table if str(key).endswith("_lower")]
+    name = parameter or ("nu" if "nu" in table or not with_ends else with_ends[0])
+    column = f"param_{name}" if f"param_{name}" in table else name
+    if column not in table:
+        raise PhylofyError(
+            f"the table has no column {name!r}. {suggestion(name, with_ends or list(table))}"
+        )
+    rates = next((r for r in table.get("rates", ()) if isinstance(r, str)), None)
+    classical = name == "yule_lambda"
+    fractional = name.startswith("fractional_") or ("nu" in table and not classical)
+    estimate, lower, upper = (_numbers(table, column + end) for end in ("", "_lower", "_upper"))
+    # A rate family's row leaves an open upper end empty.
+    band = Band(estimate, lower, np.where(np.isnan(upper) & ~np.isnan(lower), np.inf, upper))
+    return Column(name, parameter_label(name, unit, None if classical else rates, fractional), band)
+
+
+def _numbers(table: Any, column: str) -> Any:
+    try:
+        return np.asarray(table.get(column, [np.nan] * len(table["name"])), dtype=float)
+    except (TypeError, ValueError):
+        raise PhylofyError(f"the column {column!r} holds no numbers. Choose a parameter.") from None
+
+
+def limits_for(band: Band) -> tuple[float, float, bool]:
+    """Ends of an axis that no open or very wide interval can flatten, and whether it is log."""
+    known = band.estimate[np.isfinite(band.estimate)]
+    if not len(known):
+        return 0, 1, False
+    logged = bool(0 < 30 * known.min() < known.max())
+    with np.errstate(all="ignore"):
+        centre, lower, upper = np.log(band) if logged else np.array(band)
+        widths, centre = upper - lower, centre[np.isfinite(centre)]
+    widths = widths[np.isfinite(widths)]
+    reach = max(np.ptp(centre) / 2, 1.5 * np.median(widths) if len(widths) else 0)
+    reach = reach or 0.1 * abs(centre[0]) or 0.1
+    low = max(np.fmin.reduce(lower, initial=centre.min()), centre.min() - reach)
+    high = min(np.fmax.reduce(upper, initial=centre.max()), centre.max() + reach)
+    margin = 0.04 * (high - low) or reach
+    low, high = low - margin, high + margin
+    return (np.exp(low), np.exp(high), True) if logged else (low, high, False)

@@ -1,0 +1,140 @@
+"""What a forest plot shows, from a set's summary or from its table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, suggestion
+from phylofy.report.estimates import column_of
+from phylofy.report.labels import parameter_label, per
+from phylofy.sets.claims import CLAIMS, FDR
+
+# A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.
+Record = Mapping[str, Any]
+FREE_NU = "trend_free_nu"
+_RATES = {"speciation_rate": "at the start", "present_rate": "at the present"}
+
+
+class Interval(NamedTuple):
+    estimate: float
+    lower: float
+    upper: float
+
+
+class Row(NamedTuple):
+    """What is missing is NaN, and ``lack`` says why there is no estimate."""
+
+    name: str
+    estimate: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    lack: str = ""
+    supports: bool = False
+    ignores_sampling: bool = False
+
+
+@dataclass(frozen=True)
+class Forest:
+    """``claim`` describes the rows that are marked as supporting it."""
+
+    title: str
+    label: str
+    rows: Sequence[Row]
+    level: float = 0.95
+    is_nu: bool = False
+    claim: str = ""
+    shared: Interval | None = None
+
+
+def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
+    """A table that has been cut down shows only the clades that are left in it."""
+    summary = getattr(table, "attrs", {}).get("summary", {})
+    if not summary.get("clades"):
+        raise PhylofyError(
+            "plot_forest draws the table that fit_all or compare_all gives for several clades, "
+            "with its attrs. For the trees of one clade, use plot_posterior."
+        )
+    left = set(table["clade"])
+    clades = [clade for clade in summary["clades"] if clade["name"] in left]
+    if not any(clade["params"] for clade in clades):
+        raise PhylofyError("no clade in this table has an estimate. See its error column.")
+    compared, names = "chosen" in table, parameters_of(clades)
+    if compared and parameter in (None, "nu"):
+        parameter = FREE_NU
+    offered = [FREE_NU, *_RATES] if compared else names
+    if parameter is None or parameter in offered:
+        return forest_of(clades, parameter or names[0], unit, summary.get("shared_nu"))
+    if parameter not in table:
+        raise PhylofyError(f"the table has no {parameter!r}. {suggestion(parameter, offered)}")
+    return _from_column(table, clades, parameter, unit)
+
+
+def parameters_of(clades: Sequence[Record]) -> list[str]:
+    """``nu`` first, and last of all those with no interval, such as a fixed one."""
+    names = dict.fromkeys(name for clade in clades for name in clade["params"])
+    with_ends = {k for c in clades for k, own in c["params"].items() if own["lower"] is not None}
+    return sorted(names, key=lambda name: (name not in with_ends, name != "nu"))
+
+
+def forest_of(
+    clades: Sequence[Record], parameter: str, unit: str, shared: Record | None = None
+) -> Forest:
+    """``parameter`` is the fitted model's, `FREE_NU`, or one of the chosen model's two rates."""
+    first = next(clade for clade in clades if clade["params"])
+    if parameter == FREE_NU:
+        rows = [_row(clade, clade["nu"], "too small", "bursts") for clade in clades]
+        rows = [row._replace(ignores_sampling=False) for row in rows]
+        common = Interval(*(shared[part] for part in Interval._fields)) if shared else None
+        label = "nu over a free trend (no unit; 1 is steady)"
+        return Forest("Bursts in each clade", label, rows, 0.95, True, _claim("bursts"), common)
+    if parameter in _RATES:
+        rows = [_rate_row(clade, now=parameter == "present_rate") for clade in clades]
+        title, label = f"Speciation {_RATES[parameter]}", f"Rate per lineage ({per(unit, False)})"
+        return Forest(title, label, rows, first["level"], claim=_claim("rate_change"))
+    rows = [_row(clade, clade["params"].get(parameter), "not estimated") for clade in clades]
+    label = parameter_label(parameter, unit, first["rates"], "nu" in first["params"])
+    return Forest(f"{parameter} in each clade", label, rows, first["level"], parameter == "nu")
+
+
+def _claim(key: str) -> str:
+    return f"supports {CLAIMS[key]} ({FDR:.0%} FDR)"
+
+
+def _rate_row(clade: Record, now: bool) -> Row:
+    if "nu" in clade["params"]:
+        return Row(clade["name"], lack="bursty: its rate has another unit")
+    rate = (now and clade["present_rate"]) or clade["rate"]
+    return _row(clade, rate, "not estimated", "rate_change")
+
+
+def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row:
+    """As in JSON, an infinite number may be None."""
+    if clade["error"] or value is None:
+        return Row(clade["name"], lack="could not be used" if clade["error"] else lack)
+    estimate, lower, upper = (value[part] for part in Interval._fields)
+    if lower is None and upper is None:
+        lower = upper = math.nan
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    if estimate is None or math.isinf(estimate):
+        least = f" (at least {lower:.3g})" if math.isfinite(lower) else ""
+        return Row(clade["name"], lack=f"infinite{least}")
+    supports = bool(clade["claims"].get(claim, {}).get("supported"))
+    return Row(clade["name"], estimate, lower, upper, "", supports, not clade["uses_sampling"])
+
+
+def _from_column(table: Any, clades: Sequence[Record], parameter: str, unit: str) -> Forest:
+    """A posterior is given its median, with no interval."""
+    name, label, band = column_of(table, parameter, unit)
+    rows = []
+    for clade in clades:
+        own = np.array(band)[:, (np.asarray(table["clade"]) == clade["name"]) & ~np.isnan(band[0])]
+        values = (
+            own[:, 0] if own.shape[1] == 1 else [np.median(own[0]), None, None] if own.size else ()
+        )
+        value = dict(zip(Interval._fields, values, strict=False)) or None
+        rows.append(_row(clade, value, "not estimated")._replace(ignores_sampling=False))
+    level = next(clade["level"] for clade in clades if clade["level"])
+    return Forest(f"{name} in each clade", label, rows, level)

@@ -1,0 +1,155 @@
+"""Which figures go with each kind of result, and their captions."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from phylofy.fitting.result import Fit
+from phylofy.fitting.transforms import solved_of
+from phylofy.models.contract import Model
+from phylofy.report.canvas import Plots, Tall
+from phylofy.report.fit_plots import plot_quantiles, plot_waits
+from phylofy.report.forest_plot import draw_forest, height_of
+from phylofy.report.forests import FREE_NU, forest_of, parameters_of
+from phylofy.report.landmarks import landmarks_of
+from phylofy.report.lineage_plot import is_dated, plot_ltt
+from phylofy.report.profile_plot import free_parameters, plot_profile
+from phylofy.report.rates_plot import (
+    RatesPicture,
+    draw_rates,
+    has_rates,
+    picture_of,
+    pooled_picture,
+)
+from phylofy.report.rows import columns_of, tree_row
+from phylofy.report.set_plots import plot_posterior, weight_bars
+from phylofy.sets.pooling import PooledFit
+from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary
+
+_PULLED = (
+    "The pulled rate is that at which the tree's own lineages split: speciation, less what "
+    "extinction and missing species hide."
+)
+_FORESTS = {
+    FREE_NU: "nu in each clade, over a trend of its own. Below 1, splits come in bursts.",
+    "present_rate": "Speciation at the present, under each clade's chosen model. A model "
+    "without extinction gives a lower rate than one with it, so compare clades with care.",
+}
+
+
+def model_name(fit: Fit | PooledFit) -> str:
+    return fit.model or f"fractional {fit.rates}"
+
+
+def _rates(picture: RatesPicture, unit: str) -> Plots:
+    pooled = (
+        f" Lines are medians of {picture.trees:,} trees, back to their median age, and the bands "
+        "carry the spread between them too."
+        if picture.trees > 1
+        else ""
+    )
+    caption = f"Rates under the {picture.name} model. {_PULLED}{pooled}"
+    return {caption: Tall(partial(draw_rates, picture, unit=unit), picture.height)}
+
+
+def rates_plots(fit: Fit, unit: str) -> Plots:
+    return _rates(picture_of(fit), unit) if has_rates(fit) else {}
+
+
+def pooled_rates_plots(fit: PooledFit | None, model: Model | None, unit: str) -> Plots:
+    if fit is None or fit.curve is None:
+        return {}
+    return _rates(pooled_picture(fit, fit.curve, landmarks_of(model, fit.curve.age[-1])), unit)
+
+
+def lineage_plots(fit: Fit, unit: str) -> Plots:
+    subject = "Lineages" if is_dated(fit.waits, fit) else "Events"
+    against = f", against simulations from the {model_name(fit)} fit" if _inside(fit) else ""
+    return {f"{subject} through time{against}.": partial(plot_ltt, fit, unit=unit)}
+
+
+def quantile_plots(fit: Fit) -> Plots:
+    caption = f"The waits under the {model_name(fit)} fit. A good fit follows the line."
+    return {caption: partial(plot_quantiles, fit)} if _inside(fit) else {}
+
+
+def _inside(fit: Fit) -> bool:
+    """A regression's ``nu`` can fall outside the model."""
+    return 0 < fit.params.get("nu", 1) <= 1
+
+
+def wait_plots(fit: Fit, unit: str) -> Plots:
+    caption = f"Log waits, with the mean that the {model_name(fit)} fit gives them."
+    return {caption: partial(plot_waits, fit, unit=unit)}
+
+
+def profile_plots(fit: Fit, unit: str) -> Plots:
+    """Of a searched shift if there is one, since its age is then the finding."""
+    if not (fit.converged and free_parameters(fit)):
+        return {}
+    name = (*solved_of(fit).likelihood.shifts, *free_parameters(fit))[0]
+    caption = f"The profile likelihood of {name} in the {model_name(fit)} model."
+    return {caption: partial(plot_profile, fit, parameter=name, unit=unit)}
+
+
+def fit_plots(fit: Fit, unit: str) -> Plots:
+    """A model leads with its rates. A rate family has its waits in their place."""
+    rates, lineages = rates_plots(fit, unit) if fit.model else {}, lineage_plots(fit, unit)
+    leading = rates | lineages if rates else lineages | wait_plots(fit, unit)
+    return leading | profile_plots(fit, unit) | quantile_plots(fit)
+
+
+def posterior_plots(results: Sequence[TreeResult], unit: str) -> Plots:
+    """Each free parameter of the trees' fits."""
+    good = [result for result in results if result.fitted]
+    rows = [tree_row(result) for result in good]
+    table = {column: [row.get(column) for row in rows] for column in columns_of(rows)}
+    assert good[0].fitted is not None
+    first = good[0].fitted.fits[0]
+    names = [name for name in first.params if name not in first.fixed] or list(first.params)
+    return {
+        f"Estimates of {name} across the trees, in the {model_name(first)} model.": partial(
+            plot_posterior, table, parameter=name, unit=unit
+        )
+        for name in names
+    }
+
+
+def of_first(plots: Plots, first: TreeResult) -> Plots:
+    return {f"{caption} First tree only ({first.name}).": plot for caption, plot in plots.items()}
+
+
+def forest_plots(summary: Summary, parameters: Sequence[str], unit: str) -> Plots:
+    plots: Plots = {}
+    for name in parameters:
+        forest = forest_of(summary.clades or (), name, unit, summary.shared_nu)
+        caption = _FORESTS.get(name, f"Each clade's estimate of {name}.")
+        plots[caption] = Tall(partial(draw_forest, forest), height_of(forest))
+    return plots
+
+
+def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:
+    alone = results[0].comparison if len(results) == 1 else None
+    if (comparison := alone or summary.comparison) is None:
+        return {}
+    caption = "The models' Akaike weights. They allow for no search, and so favour a shift."
+    return {caption: partial(weight_bars, comparison)}
+
+
+def fitted_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:
+    """For ``fit --plot``."""
+    first = next(result.fitted for result in results if result.fitted).fits[0]
+    if summary.clades:
+        return forest_plots(summary, parameters_of(summary.clades), unit)
+    if len(results) == 1:
+        return fit_plots(first, unit)
+    model = solved_of(first).likelihood.model if first.model else None
+    pooled = summary.fits[0] if summary.fits else None
+    return pooled_rates_plots(pooled, model, unit) | posterior_plots(results, unit)
+
+
+def compared_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:
+    """For ``compare --plot``."""
+    if summary.clades:
+        return forest_plots(summary, ["present_rate", FREE_NU], unit)
+    return weight_plots(results, summary)

@@ -1,0 +1,105 @@
+"""What a model puts on the axis of time beside its rates: shifts, mass extinctions, covariates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import shorten
+from phylofy.fitting.transforms import solved_of
+from phylofy.models.contract import Model
+from phylofy.models.histories.covariates import Covariate
+from phylofy.models.histories.model import History
+from phylofy.models.histories.own import OwnShape
+from phylofy.report.canvas import GREEN, GREY, PURPLE, prepared, strips_under
+from phylofy.sets.results import TreeResult
+from phylofy.values import Array
+
+# A covariate is drawn in this many slices of age, which is finer than print shows.
+_SLICES = 700
+# An age, and the ends of its interval where it has one.
+Shift = tuple[float, float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """Those that the user gave. They are plain numbers, so that a DataFrame can carry them."""
+
+    shifts: Sequence[float] = ()
+    extinctions: Sequence[float] = ()
+    covariates: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
+
+
+def landmarks_of(model: Model | None, oldest: float) -> Landmarks:
+    if not isinstance(model, History):
+        return Landmarks()
+    tables = model.shape.covariates if isinstance(model.shape, OwnShape) else {}
+    outlines = {name: _outline(table, oldest).tolist() for name, table in tables.items()}
+    return Landmarks(model.epochs.ages, model.extinctions, outlines)
+
+
+def set_landmarks(results: Sequence[TreeResult]) -> Landmarks | None:
+    """Those of a set's model, if it has any. They allow for trees older than the first."""
+    fit = next((result.fitted.fits[0] for result in results if result.fitted), None)
+    if fit is None or not fit.model:
+        return None
+    likelihood = solved_of(fit).likelihood
+    found = landmarks_of(likelihood.model, 2 * likelihood.sample.ages[0, 0])
+    return None if found == Landmarks() else found
+
+
+def _outline(table: Covariate, oldest: float) -> Array:
+    """Ages and values. Of each slice's rows, the lowest and the highest stand for all."""
+    oldest = min(oldest, table.ages[-1])
+    ages: Array = np.r_[0, table.ages[(table.ages > 0) & (table.ages < oldest)], oldest]
+    values: Array = np.interp(ages, table.ages, table.values)
+    slices = (_SLICES * ages / oldest).round()
+    order, firsts = np.lexsort((values, slices)), np.diff(slices, prepend=-1).nonzero()[0]
+    kept = np.unique(np.r_[0, order[firsts], order[firsts - 1], len(ages) - 1])
+    return np.array([ages[kept], values[kept]])
+
+
+def mark_ages(ax: Any, landmarks: Landmarks, found: Sequence[Shift]) -> None:
+    """``found`` are the shifts that were searched for. Each has its interval along the foot."""
+    for k, age in enumerate(landmarks.shifts):
+        ax.axvline(age, color=GREY, linestyle=":", linewidth=1.3, label=_once(k, "given shift"))
+    for k, age in enumerate(landmarks.extinctions):
+        ax.axvline(age, color=PURPLE, linestyle="-.", label=_once(k, "mass extinction"))
+    for k, (age, lower, upper) in enumerate(found):
+        ax.axvline(age, color=GREEN, linestyle=":", linewidth=1.3)
+        known = lower is not None and upper is not None
+        ax.plot(
+            [lower, age, upper] if known else [age] * 3,
+            [0.03 * (k + 1)] * 3,
+            "D-",
+            markevery=[1],
+            markersize=4.5,
+            color=GREEN,
+            linewidth=2,
+            solid_capstyle="butt",
+            transform=ax.get_xaxis_transform(),
+            zorder=4,
+            label=_once(k, "shift, with interval" if known else "shift"),
+        )
+
+
+def _once(position: int, label: str) -> str | None:
+    return None if position else label
+
+
+def draw_covariates(ax: Any, landmarks: Landmarks, oldest: float) -> None:
+    """Each in a strip of its own, with its own scale, under the rates and on their ages."""
+    if not landmarks.covariates:
+        return
+    strips, xlabel = strips_under(ax, len(landmarks.covariates)), ax.get_xlabel()
+    for strip, (name, points) in zip(strips, landmarks.covariates.items(), strict=True):
+        ages, values = np.array(points)
+        shown = np.s_[: ages.searchsorted(oldest) + 1]
+        jagged = np.count_nonzero(np.diff(np.sign(np.diff(values)))) > 200
+        prepared(strip, "", xlabel if strip is strips[-1] else "", shorten(name, 12))
+        strip.plot(ages[shown], values[shown], color="#555555", linewidth=0.4 if jagged else 1.3)
+        strip.locator_params(axis="y", nbins=3)
+    ax.set_xlabel("")
+    for upper in (ax, *strips[:-1]):
+        upper.tick_params(labelbottom=False)

@@ -1,0 +1,141 @@
+"""The body of the report on one tree, or on a posterior: headings over tables and figures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from phylofy.fitting.result import Fit
+from phylofy.report import galleries, set_sections, verdict_sections
+from phylofy.report.canvas import Plots
+from phylofy.report.fit_sections import fit_section, yule_line
+from phylofy.report.headline import features_the_chosen
+from phylofy.report.html import Block
+from phylofy.report.request import Request
+from phylofy.report.text import Section, figure, span
+from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary
+from phylofy.verdicts.comparison_result import Comparison
+
+# By heading. One with nothing under it is left out.
+Parts = dict[str, list[Block]]
+RATES, ESTIMATES, CHECKS = "Rates through time", "Estimates", "Lineages and checks"
+QUESTIONS, MODELS = "Four questions", "Models compared"
+BURSTS = "Bursts and the fractional estimators"
+_ABOUT_NU = (
+    "In a fractional process, splits come in bursts with long pauses between. nu measures this: "
+    "1 is a steady, classical process, and lower is burstier."
+)
+NO_TEST = (
+    "The fit below uses the estimators of Cahoy and Polito (2014). It is no test of bursts: it "
+    "takes the tree as complete, and extinction, missing species or a trend can each lower its nu."
+)
+
+
+def untitled(section: Section) -> Section:
+    return replace(section, title="")
+
+
+def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
+    fit, fitted, comparison, unit = result.featured, result.fitted, result.comparison, request.unit
+    assert fit is not None
+    assert fitted is not None
+    yule = [Section(notes=[yule_line(fitted.yule)])] if fitted.yule else []
+    family: list[Block] = [fit_section(fitted.fits, fitted.failed), *yule]
+    family.append(_family_plots(fitted.fits[0], unit))
+    checks = verdict_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
+    parts: Parts = {
+        RATES: [featured_rates(fit, request)],
+        ESTIMATES: [fit_section([fit])] if fit.model else family,
+        CHECKS: [galleries.lineage_plots(fit, unit) | galleries.quantile_plots(fit), *checks],
+    }
+    bursts: list[Block] = [Section(lead=[NO_TEST]), *family] if fit.model else []
+    if comparison:
+        parts[QUESTIONS] = [untitled(verdict_sections.answers_section(comparison))]
+        parts[MODELS] = [
+            verdict_sections.models_section(comparison),
+            galleries.weight_plots([result], summary),
+        ]
+        if not (features_the_chosen(result) or request.deaths):
+            chosen = fit_section([comparison.fit])
+            parts[MODELS].append(replace(chosen, title=f"{chosen.title}, which the tests choose"))
+        bursts = [*_trend_free(comparison), *bursts]
+    return parts | {BURSTS: [Section(lead=[_ABOUT_NU]), *bursts] if bursts else []}
+
+
+def featured_rates(fit: Fit, request: Request) -> Plots:
+    """A family whose waits are numbered afresh has no rate for each of the tree's lineages."""
+    renumbered = not fit.model and request.options.family.first_index is not None
+    return {} if renumbered else galleries.rates_plots(fit, request.unit)
+
+
+def _family_plots(fit: Fit, unit: str) -> Plots:
+    return galleries.wait_plots(fit, unit) | galleries.profile_plots(fit, unit)
+
+
+def _trend_free(comparison: Comparison) -> list[Section]:
+    if (free := comparison.test.trend_free) is None:
+        return []
+    supported = "support" if comparison.fractional_supported else "give no good evidence of"
+    lead = f"The tests {supported} bursts. This estimate holds whatever the trend in the rate."
+    header = ["nu", "95% interval", "likelihood ratio", "p"]
+    row = [figure(free.nu), span(free.lower, free.upper), figure(free.ratio, 3)]
+    return [
+        Section("nu over a free trend", [lead], header, [[*row, figure(free.p_value, 2)]], "rlrr")
+    ]
+
+
+def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Request) -> Parts:
+    pooled, comparison, first, unit = summary.featured, summary.comparison, good[0], request.unit
+    assert first.featured is not None
+    family: list[Block] = [set_sections.set_fit_section(summary.fits or (), summary.yule)]
+    family.append(galleries.posterior_plots(good, unit))
+    drawn = galleries.lineage_plots(first.featured, unit) | galleries.quantile_plots(first.featured)
+    parts: Parts = {
+        RATES: [pooled_rates(summary, request)],
+        ESTIMATES: [pooled_estimates(summary, request)] if pooled and pooled.model else family,
+        CHECKS: [galleries.of_first(drawn, first)],
+    }
+    if summary.diagnosis:
+        checks = set_sections.set_diagnosis_section(summary.diagnosis)
+        own = [] if request.named else ["Each tree is checked against the model that it chose."]
+        parts[CHECKS].append(replace(checks, notes=own))
+    if comparison:
+        parts[QUESTIONS] = [shares_section(summary)]
+        parts[MODELS] = [
+            untitled(set_sections.set_models_section(comparison)),
+            galleries.weight_plots(good, summary),
+        ]
+    if pooled and pooled.model:
+        parts[BURSTS] = [Section(lead=[_ABOUT_NU, NO_TEST]), *family]
+    return parts
+
+
+def pooled_rates(summary: Summary, request: Request) -> Plots:
+    model = request.featured_model(summary.featured.model) if summary.featured else None
+    return galleries.pooled_rates_plots(summary.featured, model, request.unit)
+
+
+def pooled_estimates(summary: Summary, request: Request) -> Section:
+    assert summary.featured is not None
+    section, comparison = set_sections.set_fit_section([summary.featured]), summary.comparison
+    if request.named or comparison is None or comparison.chosen_share == 1:
+        return section
+    count = round(comparison.chosen_share * comparison.n)
+    return replace(section, lead=[f"Over the {count:,} of {comparison.n:,} trees that chose it."])
+
+
+def shares_section(summary: Summary) -> Section:
+    comparison = summary.comparison
+    assert comparison is not None
+    change, dying, shape = comparison.rate_change, comparison.extinction, comparison.balance
+    rows = [
+        ["Did the rate change?", f"yes in {change.supported_share:.0%}", figure(change.p_value, 2)],
+        ["A sign of extinction?", f"yes in {dying.supported_share:.0%}", figure(dying.p_value, 2)],
+        ["Bursts?", f"yes in {comparison.supported_share:.0%}", "-"],
+        [
+            "One rate for all lineages?",
+            f"no in {shape.rejected_share:.0%}" if shape else "not tested",
+            figure(shape.p_value if shape else None, 2),
+        ],
+    ]
+    note = "The trees of a posterior are not independent, so a share of them is no p-value."
+    return Section("", (), ["question", "answer, by tree", "median p"], rows, "llr", [note])

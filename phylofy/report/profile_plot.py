@@ -1,0 +1,131 @@
+"""The profile likelihood of one parameter of any model."""
+
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, suggestion
+from phylofy.fitting.maximum import Solved, climb
+from phylofy.fitting.result import Fit
+from phylofy.fitting.shifts import moves
+from phylofy.fitting.solving import Fitter
+from phylofy.fitting.transforms import solved_of
+from phylofy.models.contract import Axis, Likelihood, log_axis
+from phylofy.models.histories.model import History
+from phylofy.numerics.profile import normal_quantile
+from phylofy.report.canvas import BLUE, DEFAULT_UNIT, GREY, INK, legend, plain_log_scale, prepared
+from phylofy.report.labels import parameter_label
+from phylofy.values import Array
+
+# The profile is followed this many times as far from the estimate as its interval goes.
+_BEYOND = 1.8
+
+
+def free_parameters(fit: Fit) -> list[str]:
+    """Those that have a profile, ``nu`` first."""
+    names = [name for name in fit.params if name not in fit.fixed and fit.method == "ml"]
+    return sorted(names, key=lambda name: name != "nu") if fit.k else []
+
+
+def plot_profile(
+    fit: Fit, ax: Any = None, *, parameter: str | None = None, unit: str = DEFAULT_UNIT
+) -> Any:
+    """A parameter's profile log-likelihood and interval: by default ``nu``, or the first free."""
+    if not (names := free_parameters(fit)):
+        raise PhylofyError("this fit has no profile. Fit by ml, with a parameter free.")
+    name = names[0] if parameter is None else parameter
+    if name not in names:
+        raise PhylofyError(f"this fit has no free parameter {name!r}. {suggestion(name, names)}")
+    label = parameter_label(name, unit, fit.rates, "nu" in fit.params)
+    ax = prepared(
+        ax,
+        f"Profile likelihood of {name}",
+        "nu (no unit; 1 is classical)" if name == "nu" else label,
+        "Log-likelihood below the maximum",
+    )
+    solved, estimate, ends = solved_of(fit), fit.params[name], fit.interval(name)
+    cut, is_shift = normal_quantile(fit.level) ** 2 / 2, name in solved.likelihood.shifts
+    values, heights = _of_shift(solved, name) if is_shift else _of_rate(solved, name, ends)
+    shown = np.isfinite(values)
+    values, falls = values[shown], heights[shown] - solved.best.value[0]
+    if ends and len(values):
+        label = f"{100 * fit.level:g}% interval" + (" (open)" if np.isinf(ends).any() else "")
+        span = np.clip(ends, values.min(), values.max())
+        ax.axvspan(*span, color=BLUE, alpha=0.15, linewidth=0, label=label)
+    if not is_shift:  # the interval of a change point has a deeper cut
+        ax.axhline(-cut, color=GREY, linestyle=":")
+    ax.plot(values, falls, ".-" if is_shift else "-", color=BLUE, markersize=4)
+    ax.plot(estimate, 0, "o", color=INK, label=f"estimate {estimate:.4g}")
+    ax.set_ylim(-(4.5 if is_shift else 3.2) * cut, 0.25 * cut)
+    if is_shift:
+        oldest = solved.likelihood.sample.ages[0, 0]
+        lower, upper = ends or (0, oldest)
+        ax.set_xlim(min(oldest, 3 * upper - 2 * lower + oldest / 50), 0)
+    elif name != "nu" and len(values) and 0 < 30 * values.min() < values.max():
+        ax.set_xscale("log")
+        plain_log_scale(ax.xaxis)
+    else:
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.locator_params(axis="x", nbins=6)
+    legend(ax, "best" if is_shift else "lower center")
+    return ax
+
+
+def _of_shift(solved: Solved, name: str) -> tuple[Array, Array]:
+    """The ages that the search tries, with any other shifts where they were found."""
+    likelihood, k = solved.likelihood, list(solved.likelihood.shifts).index(name)
+    assert isinstance(likelihood.model, History)
+    shifts = np.column_stack(list(likelihood.shifts.values()))
+    tried = moves(likelihood.model, likelihood.sample, shifts, k, margin=8)
+    tried = tried.take((tried.epoch == k) & np.isfinite(tried.value))
+    ages = np.append(tried.shifts[:, k], shifts[0, k])
+    return np.sort(ages), np.append(tried.value, solved.best.value)[ages.argsort()]
+
+
+def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tuple[Array, Array]:
+    own, estimate = solved.likelihood, solved.params[name][0]
+    charts = (c for c in (own, own.other_chart()) if c and name in [a.name for a in c.axes])
+    if (chart := next(charts, None)) is None:  # it follows from a fixed one and a free one
+        axis, walls, typical = log_axis(name), (-np.inf, np.inf), 1.0
+    else:
+        k = [a.name for a in chart.axes].index(name)
+        axis, typical = chart.axes[k], chart.typical[0, k]
+        walls = chart.box[0][0, k], chart.box[1][0, k]
+    with np.errstate(all="ignore"):
+        centre = float(np.clip(axis.to_working(estimate), *walls))
+        reach = np.clip(_reach(axis, centre, ends, typical), *walls)
+        sides = [np.linspace(centre, end, 9 if own.shifts else 20) for end in reach]
+        if chart is None or own.shifts:
+            heights = [[_refitted(own, name, axis.to_natural(x)) for x in side] for side in sides]
+        else:
+            start = solved.best.point if chart is own else chart.point_at(solved.params)
+            heights = [_followed(chart, k, start, side) for side in sides]
+        values = axis.to_natural(np.append(sides[0][::-1], sides[1]))
+    return values, np.append(heights[0][::-1], heights[1])
+
+
+def _reach(axis: Axis, centre: float, ends: tuple[float, float] | None, typical: float) -> Array:
+    """Coordinates on each side, which are not far off even where the interval is open."""
+    gaps = np.sort(axis.to_working(np.array(ends or (np.nan, np.nan)))) - centre
+    closed = abs(gaps) < (50 if axis.logged else np.inf)
+    stand_in = 2 * max(typical, abs(gaps[closed]).max(initial=0))
+    return centre + _BEYOND * np.where(closed, gaps, [-stand_in, stand_in])
+
+
+def _followed(chart: Likelihood, k: int, point: Array, coordinates: Array) -> list[float]:
+    """The maximum with axis ``k`` held at each coordinate, sought from the one before."""
+    heights, (low, high) = [], (end.copy() for end in chart.box)
+    for coordinate in coordinates:
+        low[:, k] = high[:, k] = coordinate
+        found = climb(chart, np.zeros(1, int), np.clip(point, low, high), low, high, 1e-4)
+        point = found.point if found.converged[0] else point
+        heights.append(found.value[0] if found.converged[0] else np.nan)
+    return heights
+
+
+def _refitted(likelihood: Likelihood, name: str, value: float) -> float:
+    """With any shifts searched for again."""
+    try:
+        return Fitter(likelihood.sample)[likelihood.model.fixing({name: value})].best.value[0]
+    except PhylofyError:  # the value is outside the model, which leaves a gap in the line
+        return np.nan

@@ -1,0 +1,193 @@
+"""Speciation, extinction and the pulled rate through time."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, counted, shorten
+from phylofy.fitting.curves import Band, Curve
+from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
+from phylofy.fitting.transforms import solved_of
+from phylofy.models.contract import Rates
+from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.report import canvas
+from phylofy.report.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
+from phylofy.report.labels import age_label, per
+from phylofy.report.landmarks import Landmarks, Shift, draw_covariates, landmarks_of, mark_ages
+from phylofy.verdicts.comparison_result import Comparison
+
+_BOTH = "speciation = pulled"
+_COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}
+# The axis stops at this multiple of the highest estimate, however far a band goes.
+_REACH = 2.5
+# An estimate that peaks at this multiple of its usual level needs a log scale.
+_SPIKE = 12
+
+
+@dataclass(frozen=True)
+class RatesPicture:
+    """All that is drawn. ``found`` are the searched shifts, and ``trees`` counts those pooled."""
+
+    name: str
+    curve: Curve
+    level: float
+    fractional: bool
+    landmarks: Landmarks
+    found: Sequence[Shift]
+    trees: int = 1
+
+    @property
+    def height(self) -> float:
+        return canvas.PANEL[1] + 0.85 * len(self.landmarks.covariates)
+
+
+def plot_rates(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
+    """Rates through time with pointwise bands, and the model's shifts and mass extinctions.
+
+    ``source`` is a `Fit`, a `Comparison` for its chosen model, or the table of a posterior from
+    ``fit_all(..., curves=True)`` or `compare_all`. Covariates take a strip off the axes' foot.
+    """
+    source = source.fit if isinstance(source, Comparison) else source
+    return draw_rates(picture_of(source) if isinstance(source, Fit) else _pooled(source), ax, unit)
+
+
+def has_rates(fit: Fit) -> bool:
+    return has_curve(fit) and fit.rates not in DEATH_FAMILIES
+
+
+def picture_of(fit: Fit) -> RatesPicture:
+    if not has_rates(fit):
+        raise PhylofyError(
+            "this fit has no rates through time: they need a birth model, fitted by ml to a tree "
+            "or its ages. Draw it with plot_waits."
+        )
+    curve, model = curve_of(fit), solved_of(fit).likelihood.model
+    found = [estimates(fit)[name][:3] for name in solved_of(fit).likelihood.shifts]
+    landmarks = landmarks_of(model, curve.age[-1])
+    return RatesPicture(model.name, curve, fit.level, "nu" in fit.params, landmarks, found)
+
+
+def pooled_picture(fit: Mapping[str, Any], curve: Curve, landmarks: Landmarks) -> RatesPicture:
+    """``fit`` is a `PooledFit`, or the dictionary that a table holds of one."""
+    params = fit["params"]
+    found = [
+        (own["median"], own["lower"], own["upper"])
+        for name, own in params.items()
+        if re.fullmatch(r"shift\d*", name) and not landmarks.shifts and "nu" not in params
+    ]
+    trees = max(own["n"] for own in params.values())
+    return RatesPicture(fit["model"], curve, fit["level"], "nu" in params, landmarks, found, trees)
+
+
+def _pooled(table: Any) -> RatesPicture:
+    summary = getattr(table, "attrs", {}).get("summary")
+    if summary is None:
+        raise PhylofyError(
+            "plot_rates draws a fit, a comparison, or fit_all's table with its attrs. Try "
+            'plot_rates(fit(tree, model="birth-death")).'
+        )
+    if summary["kind"] == "clades":
+        raise PhylofyError(
+            "different clades have no pooled rates. Use plot_forest, or fit one clade and draw it."
+        )
+    fit = summary["comparison"]["fit"] if "comparison" in summary else summary["fits"][0]
+    if not (record := fit["curve"]):
+        raise PhylofyError(
+            "this table has no pooled rates through time. Make it from trees, with "
+            'fit_all(trees, model="birth-death", curves=True).'
+        )
+    bands: dict[str, Any] = {name: record[name] and _band(record[name]) for name in Rates._fields}
+    landmarks = Landmarks(**table.attrs.get("landmarks", {}))
+    return pooled_picture(fit, Curve(np.array(record["age"]), **bands), landmarks)
+
+
+def _band(record: Mapping[str, Any]) -> Band:
+    """As in JSON, an open upper end is None."""
+    estimate, lower, upper = (np.array(record[part], dtype=float) for part in Band._fields)
+    return Band(estimate, lower, np.where(np.isnan(upper) & ~np.isnan(lower), np.inf, upper))
+
+
+def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) -> Any:
+    ages, (bands, caveat) = picture.curve.age, _distinct(picture.curve)
+    pooled = f", {counted(picture.trees, 'tree')}" if picture.trees > 1 else ""
+    ax = canvas.prepared(
+        ax,
+        f"Rates through time: {shorten(picture.name, 24)}{pooled}",
+        age_label(unit),
+        f"Rate per lineage ({per(unit, picture.fractional)})",
+        picture.height,
+    )
+    low, high = _limits(list(bands.values()))
+    cut = [
+        _draw_band(ax, ages, band, name, len(bands) > 1, (low, high), 0.25 + 0.25 * k)
+        for k, (name, band) in enumerate(bands.items())
+    ]
+    if low:
+        ax.set_yscale("log")
+        canvas.plain_log_scale(ax.yaxis)
+    mark_ages(ax, picture.landmarks, picture.found)
+    # The top of the axes is kept clear for the legend.
+    spare = 0.15 if len(ax.get_legend_handles_labels()[0]) <= 3 else 0.25
+    ends = (low, high * (high / low) ** spare) if low else (-0.02 * high, (1 + spare) * high)
+    ax.set(xlim=(ages[-1], -0.012 * ages[-1]), ylim=ends)
+    canvas.legend(ax, "upper center", ncols=3, columnspacing=1.2, borderaxespad=0, framealpha=1)
+    off = " Triangles: a band goes on upwards." if any(cut) else ""
+    canvas.subtitle(ax, f"{caveat}\nBands are pointwise {100 * picture.level:g}% intervals.{off}")
+    draw_covariates(ax, picture.landmarks, ages[-1])
+    return ax
+
+
+def _distinct(curve: Curve) -> tuple[dict[str, Band], str]:
+    """The rates that are worth a line of their own, and what they rest on."""
+    bands = curve.bands
+    if curve.speciation is None or curve.extinction is None:
+        return bands, "Only this pulled rate is identified, not speciation or extinction."
+    if curve.extinction.estimate.any() or np.any(curve.extinction.upper > 1e-200):
+        return bands, "Only the pulled rate is identified without the assumed shapes."
+    if np.allclose(curve.speciation, curve.pulled, rtol=1e-4, atol=0, equal_nan=True):
+        caveat = "Only the pulled rate is identified. The model assumes no extinction."
+        return {_BOTH: curve.pulled}, caveat
+    del bands["extinction"]
+    return bands, "Only the pulled rate is identified. Speciation assumes no extinction."
+
+
+def _limits(bands: Sequence[Band]) -> tuple[float, float]:
+    """The lower one is 0, unless the scale must be logarithmic."""
+    estimates = np.array([band.estimate for band in bands])
+    peak = float(estimates[np.isfinite(estimates)].max(initial=0)) or 1.0
+    uppers = np.nan_to_num([band.upper for band in bands], nan=0, posinf=np.inf)
+    high = float(np.clip(1.03 * uppers.max(), 1.15 * peak, _REACH * peak))
+    usual = float(np.median(estimates.max(axis=0)))
+    if not 0 < _SPIKE * usual < peak:
+        return 0, high
+    return max(float(estimates[estimates > 0].min()) / 3, usual / 300), high
+
+
+def _draw_band(
+    ax: Any, ages: Any, band: Band, name: str, others: bool, limits: tuple[float, float], at: float
+) -> bool:
+    """Say whether it was cut short. A triangle then stands ``at`` a share of the cut stretch."""
+    (low, high), colour, label = limits, _COLOURS[name], name.replace("pulled", "pulled rate")
+    label += " (0)" if not band.estimate.any() else ""
+    shaded = np.clip([band.lower, band.upper], low, high)
+    ax.fill_between(ages, *shaded, color=colour, alpha=0.1 if others else 0.17, linewidth=0)
+    if others:  # overlapping bands are told apart by their edges
+        edges = np.where((shaded > low) & (shaded < high), shaded, np.nan)
+        ax.plot(ages, edges.T, color=colour, linewidth=0.5, alpha=0.6)
+    dashed, width = others and name == "pulled", 1.8 if _is_smooth(band) else 0.7
+    style = "--" if dashed and width > 1 else "-"
+    ax.plot(ages, band.estimate, style, color=colour, linewidth=width, label=label, zorder=3)
+    over = ages[band.upper > high]
+    if len(over):
+        ax.plot(over[int(at * len(over))], high, "^", color=colour, markersize=6, zorder=6)
+    return bool(len(over))
+
+
+def _is_smooth(band: Band) -> bool:
+    """A rate that follows a noisy covariate travels its own range many times over."""
+    return bool(
+        abs(np.diff(band.estimate)).sum() <= 8 * np.ptp(band.estimate) + 1e-6 * band.estimate.max()
+    )

@@ -1,0 +1,40 @@
+"""What a report was asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from phylofy.models.contract import Model
+from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.report.canvas import DEFAULT_UNIT
+from phylofy.sets.analyses import ReportOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """``title`` names the sources, and ``command`` would make the same report again."""
+
+    title: str
+    command: str
+    seed: int
+    options: ReportOptions
+
+    @property
+    def unit(self) -> str:
+        return self.options.comparing.unit or DEFAULT_UNIT
+
+    @property
+    def named(self) -> bool:
+        """Whether the user, and not the tests, picked what is featured."""
+        return self.options.named is not None or self.options.features_family
+
+    @property
+    def deaths(self) -> bool:
+        return self.options.family.rates in DEATH_FAMILIES
+
+    @cached_property
+    def models(self) -> dict[str, Model]:
+        """The comparison's, by name."""
+        return {model.name: model for model in self.options.comparing.rows(1, True)}
+
+    def featured_model(self, name: str | None) -> Model | None:
+        return self.options.named.chosen if self.options.named else self.models.get(name or "")
