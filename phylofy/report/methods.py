@@ -1,6 +1,6 @@
 """The report's methods: what was done, in words that could go into a paper."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from phylofy.errors import counted
 from phylofy.fitting.result import Fit
@@ -8,7 +8,7 @@ from phylofy.models.contract import Model
 from phylofy.models.histories.model import History
 from phylofy.models.histories.own import OwnShape
 from phylofy.report.galleries import model_name
-from phylofy.report.methods_of_tests import listed, testing_sentences
+from phylofy.report.methods_of_tests import listed, ranged, testing_sentences
 from phylofy.report.request import Request
 from phylofy.sets.claims import FDR
 from phylofy.sets.comparisons import AGREEMENT
@@ -33,11 +33,6 @@ def methods_of(good: Sequence[TreeResult], summary: Summary, request: Request) -
     return [text for text in texts if text]
 
 
-def _range(values: Iterable[float], form: str) -> str:
-    ordered = sorted(values)
-    return " to ".join(dict.fromkeys(format(ordered[k], form) for k in (0, -1)))
-
-
 def _data(good: Sequence[TreeResult], summary: Summary) -> Iterator[str]:
     sizes, clades = [r.n_tips for r in good if r.n_tips], len({r.group for r in good})
     if not sizes:
@@ -45,7 +40,7 @@ def _data(good: Sequence[TreeResult], summary: Summary) -> Iterator[str]:
     else:
         trees = "a dated tree" if len(good) == 1 else f"{len(good):,} dated trees"
         of_clades = f" from {counted(clades, 'clade')}" if summary.kind == "clades" else ""
-        data = f"the branching times of {trees} ({_range(sizes, ',')} tips){of_clades}"
+        data = f"the branching times of {trees} ({ranged(sizes, ',')} tips){of_clades}"
     yield f"We analysed {data} with phylofy {__version__}."
     if summary.n_failed:
         yield f"Another {summary.n_failed:,} could not be used."
@@ -77,12 +72,12 @@ def _likelihood(good: Sequence[TreeResult]) -> Iterator[str]:
         how = "so as to keep the oldest splits (Höhna et al. 2011)"
     rest = len(assumed) - len(shares)
     complete = f"; {counted(rest, 'tree')} counted as complete" if rest else ""
-    yield f"We assumed that {_range(shares, '.1%')} of species were sampled, {how}{complete}."
+    yield f"We assumed that {ranged(shares, '.1%')} of species were sampled, {how}{complete}."
 
 
 def _ties(good: Sequence[TreeResult]) -> Iterator[str]:
     if tied := [r.featured for r in good if r.featured and r.featured.resolution]:
-        steps = _range((fit.resolution or 0 for fit in tied), ".3g")
+        steps = ranged((fit.resolution or 0 for fit in tied), ".3g")
         rounded = f"modelled as ages rounded to a step of {steps}"
         where = f", in {counted(len(tied), 'tree')}," if len(good) > 1 else ""
         yield f"Tied times{where} were {rounded if tied[0].ties == 'round' else 'dropped'}."

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from phylofy.errors import counted
 from phylofy.report.request import Request
-from phylofy.verdicts.bursts import MIN_LEAD, MIN_RATIO, UNAIDED_RATIO
+from phylofy.verdicts.bursts import MIN_LEAD
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
 from phylofy.verdicts.replicates import ALPHA
@@ -13,6 +13,11 @@ from phylofy.verdicts.replicates import ALPHA
 def listed(items: Iterable[str]) -> str:
     words = list(items)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def ranged(values: Iterable[float], form: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(ordered[k], form) for k in (0, -1)))
 
 
 def testing_sentences(comparisons: Sequence[Comparison], request: Request) -> list[str]:
@@ -42,45 +47,38 @@ def _models(comparisons: Sequence[Comparison]) -> Iterator[str]:
 
 
 def _contests(comparisons: Sequence[Comparison], request: Request) -> Iterator[str]:
-    options = request.options.comparing
-    bursts = "bursts (the best fractional model against the best classical one"
-    if any(own.test.trend_free for own in comparisons):
-        bursts += ", and then nu below 1 against nu = 1 over a free trend; both had to pass"
-    claims = {
-        bursts + ")": (MIN_LEAD, any(own.test.fractional for own in comparisons)),
-        "a change in the rate (the best varying model against the best constant one, with "
-        "fractional models if bursts were supported)": (
-            UNAIDED_CHANGE,
-            any(own.rate_change.model for own in comparisons),
-        ),
-        "extinction (a model with it against one without, allowing for what had been found)": (
-            UNAIDED_EXTINCTION,
-            any(own.extinction.model for own in comparisons),
-        ),
-    }
-    tested = {claim: lead for claim, (lead, ran) in claims.items() if ran}
-    if not tested:
+    simulations, leads = request.options.comparing.simulations, []
+    if ratios := [own.test.trend_free.least_ratio for own in comparisons if own.test.trend_free]:
+        yield (
+            "To support bursts, the best fractional model had to lead the best classical one by "
+            f"{MIN_LEAD:g} AIC units, nu below 1 had to beat nu = 1 over a free trend with a "
+            f"likelihood-ratio statistic of at least {ranged(ratios, '.3g')}, and neither could "
+            "rest on unresolved nodes."
+        )
+    if any(own.rate_change.model for own in comparisons):
+        leads.append(f"a change needed a lead of {UNAIDED_CHANGE:g} AIC units")
+        yield (
+            "We tested for a change in the rate by the best varying model's lead in AIC over the "
+            "best constant one, among fractional models if bursts were supported."
+        )
+    if any(own.extinction.model for own in comparisons):
+        leads.append(f"extinction needed a lead of {UNAIDED_EXTINCTION:g}")
+        yield (
+            "We tested for extinction by the lead of a model with it over one without, allowing "
+            "for any bursts or change that had been found."
+        )
+    if not (ratios or leads):
         return
-    yield f"We tested for {listed(tested)}."
-    needs = (
-        f"a likelihood-ratio statistic of {MIN_RATIO if options.simulations else UNAIDED_RATIO:g}"
+    if not simulations:
+        yield f"These tests were not calibrated by simulation{': ' * bool(leads)}{listed(leads)}."
+        return
+    yield (
+        f"Each test needed p <= {ALPHA:g} against the same search on up to {simulations:,} trees "
+        "simulated from its fitted null model, stopping early once that was out of reach (Besag "
+        "and Clifford 1991)."
     )
-    if options.simulations:
-        yield (
-            "Each lead in AIC was set against those of the same search on up to "
-            f"{options.simulations:,} trees simulated from the fitted null model, stopping early "
-            f"once p had to exceed {ALPHA:g} (Besag and Clifford 1991)."
-        )
-    else:
-        leads = listed(f"{lead:g}" for lead in tested.values())
-        yield f"These tests were not calibrated: they needed leads of {leads} AIC units, in turn."
-    if bursts + ")" in tested:
-        yield (
-            f"Bursts needed a lead of at least {MIN_LEAD:g} AIC units and, over the trend, "
-            f"{needs}, and could not rest on unresolved nodes."
-        )
-        if options.simulations and any(own.test.p_value is None for own in comparisons):
-            yield "Trees without that lead were not simulated for bursts."
+    if any(own.test.fractional and own.test.p_value is None for own in comparisons):
+        yield "Bursts were not simulated for where no fractional model had the lead."
 
 
 def _shape(comparisons: Sequence[Comparison]) -> Iterator[str]:
