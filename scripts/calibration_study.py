@@ -1,102 +1,109 @@
-"""Measure how often compare supports bursts, and how often diagnose rejects a true model.
+"""Measure how often each of compare's four answers is given, and diagnose's rejections.
 
-    python scripts/calibration_study.py [REPLICATES]
+    python scripts/calibration_study.py [PART ...] [--trees N]
 
-Trees have 100 tips. Extinction and missing species are simulated forwards, lineage by
-lineage, and so share no formula with the code under test.
+The parts are claims, noise and diagnose. The trees come from `truths`, which shares no code with
+the models. compare runs at its defaults, and is told the sampling where a user would know it.
 """
 
-import sys
+import argparse
 import warnings
-from itertools import pairwise
+import zlib
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from likelihood_study import half_tied
-from scipy.stats import chi2
+import truths
+from truths import TRUTHS
 
 import phylofy
+from phylofy.verdicts.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
 
-TIPS = 100
-
-
-def birth_death(rng, turnover=0.0, sampling=1.0):
-    """Grow until the clade is about to change from its target size, then sample its tips.
-
-    ``splits[k]`` is when neighbours k and k + 1 last shared an ancestor.
-    """
-    target, splits, now = round(TIPS / sampling), [], 0.0
-    while True:
-        size = len(splits) + 1
-        now += rng.exponential(1 / (size * (1 + turnover)))
-        if size == target:
-            break
-        k = rng.integers(size)
-        if rng.random() * (1 + turnover) < 1:
-            splits.insert(k, now)
-        elif splits:
-            beside = [side for side in (k - 1, k) if 0 <= side < len(splits)]
-            del splits[max(beside, key=splits.__getitem__)]
-    kept = np.sort(rng.choice(target, TIPS, replace=False))
-    return phylofy.BranchingTimes([now - min(splits[a:b]) for a, b in pairwise(kept)])
-
-
-def family(rng, rates="yule", nu=1.0, **params):
-    return phylofy.simulate(rates, nu=nu, params={"lambda": 1, **params}, tips=TIPS, rng=rng)
-
-
-def on_a_grid(rng, step=0.04):
-    """About half the waits are ties. Unlike ``half_tied``, the grid is chosen before the tree."""
-    return phylofy.BranchingTimes(np.round(birth_death(rng).ages / step) * step)
-
-
-TRUTHS = {
-    "Yule": (family, {}),
-    "birth-death, mu/lambda 0.5": (lambda rng: birth_death(rng, 0.5), {}),
-    "birth-death, mu/lambda 0.9": (lambda rng: birth_death(rng, 0.9), {}),
-    "30% sampled, declared": (lambda rng: birth_death(rng, sampling=0.3), {"sampling": 0.3}),
-    "30% sampled, not declared": (lambda rng: birth_death(rng, sampling=0.3), {}),
-    "power, x = 0.5": (lambda rng: family(rng, "power", x=0.5), {}),
-    "power, x = 1.5": (lambda rng: family(rng, "power", x=1.5), {}),
-    "Yule, half tied": (lambda rng: half_tied(family(rng)), {}),
-    "fractional, nu = 0.9": (lambda rng: family(rng, nu=0.9), {}),
-    "fractional, nu = 0.7": (lambda rng: family(rng, nu=0.7), {}),
-    "fractional, nu = 0.7, half tied": (lambda rng: half_tied(family(rng, nu=0.7)), {}),
-    "Yule, on a fixed grid": (on_a_grid, {}),
+SIZES = (30, 100, 500)
+NOISY = ("yule", "turnover 0.5", "shift down", "nu 0.9", "nu 0.7")
+NOISE = (0.01, 0.05)
+CLAIMS = {
+    "change": "rate_change_supported",
+    "extinction": "extinction_supported",
+    "bursts": "fractional_supported",
+    "imbalance": "balance_rejected",
 }
 DIAGNOSED = (
-    "Yule",
-    "fractional, nu = 0.9",
-    "fractional, nu = 0.7",
-    "Yule, on a fixed grid",
-    "Yule, half tied",
+    ("yule", "yule"),
+    ("yule, rounded", "yule"),
+    ("turnover 0.5, sampled", "birth-death"),
+    ("slowdown", "exp-birth"),
+    ("shift down", "two-rate"),
+    ("nu 0.7", "fractional-yule"),
+    ("slowdown", "yule"),
+    ("turnover 0.9", "fractional-yule"),
 )
 
 
-def support(replicates):
-    print(f"{'truth':34}{'against Yule alone':>20}{'AIC alone':>11}{'supported':>11}")
-    for number, (name, (draw, options)) in enumerate(TRUTHS.items()):
-        rng = np.random.default_rng(number)
-        # Every fractional tree needs its simulations, so fewer of those are run.
-        trees = [draw(rng) for _ in range(replicates // (5 if "fractional" in name else 1))]
-        table = phylofy.compare_all(trees, rng=number, jobs=-1, **options)
-        ratio = 2 * (table["fractional_yule_loglik"] - table["yule_loglik"])
-        shares = ratio > chi2.ppf(0.9, 1), table["aic_lead"] >= 2, table["fractional_supported"]
-        naive, by_aic, supported = (share.mean() for share in shares)
-        print(f"{name:34}{naive:20.1%}{by_aic:11.1%}{supported:11.1%}  of {len(trees)}", flush=True)
+def generator(*labels):
+    return np.random.default_rng(zlib.crc32(repr(labels).encode()))
 
 
-def rejections(replicates):
-    print(f"\n{'diagnose rejects':34}{'overall':>9}{'fit':>9}{'dependence':>12}")
-    for name in DIAGNOSED:
-        rng = np.random.default_rng(100)
-        checks = [phylofy.diagnose(TRUTHS[name][0](rng), rng=rng) for _ in range(replicates)]
-        ps = [(c.p_value, c.goodness_of_fit["p_value"], c.dependence["p_value"]) for c in checks]
-        overall, shape, order = np.mean(np.array(ps) <= 0.05, axis=0)
-        print(f"{name:34}{overall:9.1%}{shape:9.1%}{order:12.1%}  of {replicates}", flush=True)
+def answers(cell):
+    """The share of trees that gets each claim, with the simulations and by fixed leads alone."""
+    name, tips, count, noise = cell
+    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
+    rng, truth = generator(name, tips), TRUTHS[name]
+    trees = [truth.draw(tips, rng) for _ in range(count)]
+    trees = [truths.noisy(tree, noise, rng) for tree in trees] if noise else trees
+    table = phylofy.compare_all(trees, rng=rng, **truth.options(tips))
+    shares = {claim: table[column].eq(True).mean() for claim, column in CLAIMS.items()}
+    shares["change, unaided"] = (table["rate_change_aic_lead"] >= UNAIDED_CHANGE).mean()
+    shares["extinction, unaided"] = (table["extinction_aic_lead"] >= UNAIDED_EXTINCTION).mean()
+    shares["two-rate best"] = (table["best"] == "two-rate").mean()
+    return shares | {"failed": table["error"].notna().mean()}
+
+
+def table_of(pool, labels, trees):
+    """A row for each label, and in each cell the three sizes. The largest gets half the trees."""
+    counts = [trees, trees, trees // 2]
+    cells = [
+        (name, *size, noise) for name, noise in labels for size in zip(SIZES, counts, strict=True)
+    ]
+    results = pool.map(answers, cells)
+    print(f"\nPercent of {counts} trees, at {SIZES} tips")
+    for position, (name, noise) in enumerate(labels):
+        row = [next(results) for _ in SIZES]
+        if not position:
+            print(f"| Truth | {' | '.join(row[0])} |")
+        texts = (" / ".join(f"{100 * shares[key]:.1f}" for shares in row) for key in row[0])
+        print(
+            f"| {name}{f', {noise:.0%} noise' if noise else ''} | {' | '.join(texts)} |", flush=True
+        )
+
+
+def rejections(cell):
+    (name, model), count = cell
+    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
+    rng, truth = generator(name, model), TRUTHS[name]
+    options = {"model": model, "simulations": 99, "rng": rng, **truth.options(100)}
+    checks = [phylofy.diagnose(truth.draw(100, rng), **options) for _ in range(count)]
+    p_values = [
+        [part.p_value for part in (c, c.goodness_of_fit, c.dependence, c.trend)] for c in checks
+    ]
+    shares = " | ".join(f"{share:.1%}" for share in np.mean(np.array(p_values) <= 0.05, axis=0))
+    return f"| {name} | {model} | {shares} |"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["claims", "noise", "diagnose"])
+    parser.add_argument("--trees", type=int, default=200)
+    parser.add_argument("--only", nargs="+", default=TRUTHS, help="the truths for the claims")
+    args = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+        if "claims" in args.parts:
+            table_of(pool, [(name, 0) for name in args.only], args.trees)
+        if "noise" in args.parts:
+            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees // 2)
+        if "diagnose" in args.parts:
+            print(f"\n| Truth | Model | Overall | Fit | Dependence | Trend | of {2 * args.trees} |")
+            print(*pool.map(rejections, [(pair, 2 * args.trees) for pair in DIAGNOSED]), sep="\n")
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
-    count = int(sys.argv[1]) if sys.argv[1:] else 1000
-    support(count)
-    rejections(count)
+    main()

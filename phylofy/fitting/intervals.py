@@ -141,7 +141,9 @@ def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile
 
 def _region(solved: Solved, top: Array, level: float) -> Region:
     likelihood, best, wanted = solved.likelihood, solved.best, wanted_in(solved)
-    found, count = _profile(solved, top, wanted, level), len(wanted)
+    ridge = wanted & solved.blurred
+    found, count = _profile(solved, top, wanted & ~ridge, level), len(wanted)
+    found.ends[ridge] = np.stack(likelihood.box, axis=2)[ridge]
     ends, sought = _named(likelihood, found, wanted)
     points = [
         best.point[:, None],

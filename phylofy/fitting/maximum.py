@@ -147,6 +147,13 @@ def climb(
     best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)
     if not likelihood.users_own:
         return best
+    if len(outside := np.flatnonzero(~np.isfinite(best.value))):
+        start, box = np.clip(start, low, high), (low[outside], high[outside])
+        start[outside] = likelihood.made_valid(rows[outside], start[outside], *box)
+        again = maximise(
+            _on_rows(likelihood, rows[outside]), start[outside], *box, tolerance, steps
+        )
+        best.put(outside, again)
     at_edge = np.array(likelihood.edges(rows, best.point), dtype=bool)
     stuck = ((~best.converged | at_edge) & np.isfinite(best.value)).nonzero()[0]
     if len(stuck):
@@ -154,9 +161,7 @@ def climb(
         # A barrier that is lowered by stages keeps the search from jamming against the edge.
         for barrier in (b for b in _BARRIERS if b >= tolerance / 10):
             objective = _on_rows(replace(likelihood, barrier=barrier), rows[stuck])
-            found = maximise(
-                objective, point, low[stuck], high[stuck], max(tolerance, barrier / 1e3), 60
-            )
+            found = maximise(objective, point, low[stuck], high[stuck], barrier / 1e3, 60)
             point = found.point
         with np.errstate(all="ignore"):
             plain = likelihood.values(rows[stuck], point)

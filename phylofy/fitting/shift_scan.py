@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylofy.fitting.maximum import Solved
-from phylofy.models.histories.epochs import Epochs
+from phylofy.models.histories.epochs import PLENTY, Epochs
 from phylofy.values import Array
 
 
@@ -57,7 +57,8 @@ def scan(solved: Solved, shifts: Array, rules: Epochs) -> Scan:
     counts = both_parts(splits, at_edges(sample.events, 1e-12))
     totals = both_parts(exposed, at_edges(exposure, 1e-8))
     lengths = -both_parts(age, np.column_stack([sample.ages[:, 0], shifts, sample.ages[:, -1]]))
-    roomy = (counts >= rules.least_splits) & (lengths > rules.least_share * sample.ages[:, :1])
+    shortest = np.where(counts >= PLENTY, 0, rules.least_share * sample.ages[:, :1])
+    roomy = (counts >= rules.least_splits) & (lengths > shortest)
     with np.errstate(all="ignore"):
         factors = counts / totals
         gain = (counts * (np.log(factors) - 1) + totals).sum(axis=0)

@@ -194,6 +194,10 @@ class Likelihood(ABC):
         """For each row, the rate that has fallen to zero inside the bounds, or ``""``."""
         return [""] * len(points)
 
+    def made_valid(self, rows: Array, points: Array, low: Array, high: Array) -> Array:
+        """Nearby points within these bounds at which no rate is negative, if it can find them."""
+        return points
+
     def refined(self, points: Array) -> Self:
         """A more accurate version, if this one is not accurate at these points."""
         return self

@@ -128,12 +128,16 @@ class _Search:
         return found
 
     def _retreat(self, failed: Array) -> Array:
-        """Halve a stride that left the valid rates. If it shrinks to nothing, that is the end."""
+        """Halve a stride that left the valid rates. If it shrinks to nothing, that is the end.
+
+        An end that cannot be told from 0 is 0, as where a parameter is a rate at the present.
+        """
         self.next[failed] = (self.next[failed] + self.last[failed]) / 2
         self.stride[failed] = abs(self.next[failed] - self.last[failed])
         stuck = self.stride[failed] < 1e-4 * self.scale[failed]
         edge = failed[stuck & np.isinf(self.outside[failed])]
-        self.ends[edge] = self.centre[edge] + self.sign[edge] * self.last[edge]
+        ends = self.centre[edge] + self.sign[edge] * self.last[edge]
+        self.ends[edge] = np.where(abs(ends) < 3e-4 * self.scale[edge], 0, ends)
         return failed[~stuck]
 
     def _advance(self, live: Array, found: Optimum) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 from phylofy.display import Result
 from phylofy.fitting.result import Fit
+from phylofy.r.host import for_host
 from phylofy.report.landmarks import set_landmarks
 from phylofy.report.rows import columns_of, result_rows, tree_row
 from phylofy.report.sections import result_sections
@@ -28,7 +29,7 @@ def html(result: Result) -> str:
 def table(result: Result) -> Any:
     import pandas
 
-    return pandas.DataFrame(result_rows(result))
+    return for_host(pandas.DataFrame(result_rows(result)))
 
 
 def frame(results: Sequence[TreeResult], summary: Summary) -> Any:

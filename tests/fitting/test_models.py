@@ -167,6 +167,27 @@ def test_a_maximum_where_a_linear_rate_reaches_zero_is_found_and_flagged():
     assert result.interval("a")[0] < result.params["a"] < result.interval("a")[1]
 
 
+def test_an_interval_goes_round_the_corner_where_a_linear_rate_reaches_zero():
+    model = BirthDeath("a", "c + d * t", {"a": 1, "c": 0.1, "d": 0})
+    result = fit(TIMES, model=model)
+    for end in result.interval("d"):
+        wide = BirthDeath(
+            "a",
+            f"c + {end} * t + {max(-end, 0) * TIMES.ages[0]}",
+            {"a": 1, "c": 0.1},
+            bounds={"c": (0, None)},
+        )
+        assert result.loglik - fit(TIMES, model=wide).loglik == pytest.approx(CUT, abs=0.02)
+
+
+def test_a_rate_that_is_zero_at_the_crown_is_no_fault():
+    """laser's EXVAR, which counts time from the root, against its limit of constant extinction."""
+    death = f"mu * (1 - exp(-z * ({np.nextafter(TIMES.ages[0], 0)} - t)))"
+    result = fit(TIMES, model=BirthDeath("lambda", death, {"lambda": 1, "mu": 0.5, "z": 1}))
+    assert result.converged
+    assert result.loglik > fitted("birth-death").loglik - 1e-3
+
+
 def test_a_ridge_is_reported_and_gets_an_open_interval():
     with pytest.warns(PhylofyWarning, match="cannot separate or identify a and b"):
         result = fit(TIMES, model=BirthDeath("a * b", 0, {"a": 1, "b": 1}))
@@ -199,7 +220,7 @@ def test_two_searched_shifts_find_a_pulse_and_keep_their_least_size():
     assert two.covariance is None
     clustered = np.append(crown(40).ages, 1 + 1e-4 * np.arange(6))
     ends = fit(clustered, model="yule", shifts=2).params
-    assert ends["shift1"] - ends["shift2"] > 0.02 * clustered.max()
+    assert ends["shift1"] - ends["shift2"] > 0.05 * clustered.max()
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from phylofy.models.sample import Sample
 from phylofy.values import Array, positive, whole
 
 MOST_SEARCHED = 3
+PLENTY = 20
 
 
 @dataclass(frozen=True)
@@ -18,15 +19,15 @@ class Epochs:
     """Shifts at known ``ages``, oldest first, or at a number of ``searched`` ones.
 
     A search could wrap a few close splits in an epoch of enormous rate, so each epoch must hold
-    ``least_splits`` and last ``least_share`` of the tree's age. A shift is sought just younger
-    than each split, and with ``either_side`` just older too.
+    ``least_splits``, and last ``least_share`` of the tree's age unless it holds `PLENTY`. A shift
+    is sought just younger than each split, and with ``either_side`` just older too.
     """
 
     ages: tuple[float, ...] = ()
     searched: int = 0
     shifting: tuple[str, ...] = ("lambda",)
     least_splits: int = 5
-    least_share: float = 0.02
+    least_share: float = 0.05
     either_side: bool = True
 
     @property

@@ -142,6 +142,7 @@ class HistoryLikelihood(Likelihood):
             timeline.rate(rate, ages[:, None, :, None], params)[..., 0] + np.zeros(log_share.shape)
             for rate in (timeline.shape.birth, timeline.shape.death)
         )
+        birth, death = np.maximum(birth, 0), np.maximum(death, 0)  # only a speck is ever lost
         unknown = np.nan if timeline.shape.pulled_only else 0.0
         return Rates(birth + unknown, death + unknown, birth * np.exp(log_share))
 
@@ -161,7 +162,7 @@ class HistoryLikelihood(Likelihood):
         return {f"shift{k + 1}" if len(ages) > 1 else "shift": age for k, age in enumerate(ages)}
 
     @cached_property
-    def _usual_rate(self) -> Array:
+    def usual_rate(self) -> Array:
         """The median follows the many short waits of a tree that a few long ones dominate."""
         sample = self.sample
         lengths = np.maximum(sample.waits, sample.resolution[:, None]) * sample.j
@@ -173,16 +174,14 @@ class HistoryLikelihood(Likelihood):
         scales = np.ones((len(self.sample), len(self.axes)))
         for k, term in enumerate(self.parameters):
             if term.per:
-                scales[:, k] = (
-                    self._usual_rate if term.per == "rate" else 1 / self.sample.ages[:, 0]
-                )
+                scales[:, k] = self.usual_rate if term.per == "rate" else 1 / self.sample.ages[:, 0]
         return scales
 
     def walls(self) -> tuple[Array, Array]:
         low, high = super().walls()
         for k, term in enumerate(self.parameters):
             if term.role == "death" and term.axis.logged and term.axis.nominal[1]:
-                high[:, k] = np.log(DEADLIEST * self._usual_rate)
+                high[:, k] = np.log(DEADLIEST * self.usual_rate)
         return low, high
 
     def refined(self, points: Array) -> Self:

@@ -139,23 +139,22 @@ class _OwnRate:
             )
         return cls(given, _parameters_of(given, (*start, *covariates)), covariates)
 
-    def _with_covariates(self, function: Callable[..., Any], t: Any, /, **params: Any) -> Any:
-        tables = {name: table for name, table in self.covariates.items() if name in self.names}
-        return function(
-            t, **params, **{k: np.interp(t, v.ages, v.values) for k, v in tables.items()}
-        )
+    @cached_property
+    def _tables(self) -> dict[str, Callable[..., Any]]:
+        used = {name: table for name, table in self.covariates.items() if name in self.names}
+        return {name: partial(np.interp, xp=v.ages, fp=v.values) for name, v in used.items()}
 
     @cached_property
     def _each(self) -> Elementwise:
-        plain = not self.covariates.keys() & set(self.names)
-        return Elementwise(
-            self.function if plain else partial(self._with_covariates, self.function)
-        )
+        return Elementwise(self.function, self._tables)
 
     def __call__(self, t: Array, params: Mapping[str, Array]) -> Array:
-        own = {name: params[name] for name in self.names if name not in self.covariates}
+        own: dict[str, Any] = {
+            name: params[name] for name in self.names if name not in self.covariates
+        }
         if isinstance(self.function, Formula):
-            value = np.asarray(self._with_covariates(self.function, t, **own), dtype=float)
+            own |= {name: table(t) for name, table in self._tables.items()}
+            value = np.asarray(self.function(t, **own), dtype=float)
             return value.reshape(value.shape or (1, 1, 1, 1))
         rows, versions = np.broadcast_shapes(t.shape, *(value.shape for value in own.values()))[:2]
         columns = [np.broadcast_to(v[:, :, 0, 0], (rows, versions)).tolist() for v in own.values()]

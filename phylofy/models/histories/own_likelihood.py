@@ -6,9 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from phylofy.models.histories.likelihood import HistoryLikelihood, weighted
-from phylofy.models.histories.timeline import Course, bad_rate
+from phylofy.models.histories.timeline import SPECK, Course, bad_rate
 from phylofy.models.sample import Sample
-from phylofy.numerics.newton import Derivatives
+from phylofy.numerics.differences import slopes
+from phylofy.numerics.newton import Derivatives, maximise
 from phylofy.values import Array
 
 _STRETCHES = 8
@@ -40,7 +41,10 @@ class OwnLikelihood(HistoryLikelihood):
             flat = np.broadcast_to(rate, course.hazard.shape).reshape(*points.shape[:2], -1)
             firsts = np.arange(_STRETCHES) * flat.shape[2] // _STRETCHES
             margins.append(np.moveaxis(np.minimum.reduceat(flat, firsts, axis=2), 2, 0))
-        return np.concatenate([self.loglik(rows, points, course)[None], *margins])
+        speck = SPECK * margins[0].max(axis=0)
+        return np.concatenate(
+            [self.loglik(rows, points, course)[None], np.concatenate(margins) + speck]
+        )
 
     def values(self, rows: Array, points: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -61,6 +65,22 @@ class OwnLikelihood(HistoryLikelihood):
             gradient = gradient + self.barrier * relative.sum(axis=0)
             hessian = hessian + self.barrier * curvature.sum(axis=0)
         return Derivatives(np.where((margin >= 0).all(axis=0), value, -np.inf), gradient, hessian)
+
+    def made_valid(self, rows: Array, points: Array, low: Array, high: Array) -> Array:
+        """Least squares on whatever the margins lack of being a little above zero."""
+        usual = self.usual_rate[rows, None]
+
+        def shortfall(chosen: Array, at: Array) -> Derivatives:
+            own = rows[chosen]
+            value, slope = slopes(self.blockwise, own, at, self.steps(own, at), self.box[1][own])
+            lack = np.maximum(1e-3 - value[1:].T / usual[chosen], 0)
+            slope = slope[1:].swapaxes(0, 1) * (lack > 0)[..., None] / usual[chosen, None]
+            # The damping picks the shortest of the moves that would do.
+            damping = 1e-4 * np.eye(len(self.axes)) / self.typical[own, None] ** 2
+            hessian = -slope.swapaxes(1, 2) @ slope - damping
+            return Derivatives(-(lack**2).sum(axis=1) / 2, (lack[:, None] @ slope)[:, 0], hessian)
+
+        return maximise(shortfall, points, low, high, 1e-12, steps=8).point
 
     def starts(self) -> list[Array]:
         """The user's own first, which must give valid rates."""

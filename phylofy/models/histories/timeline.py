@@ -21,6 +21,8 @@ from phylofy.values import Array
 
 # A split at the very age of a break belongs to the older side, whatever its last digit.
 _JUST_YOUNGER = 1 - 1e-12
+# A formula that is zero at the crown can come out below it by this share of the highest rate.
+SPECK = 1e-9
 
 
 class Course(NamedTuple):
@@ -98,7 +100,8 @@ def bad_rate(
 ) -> tuple[int, PhylofyError] | None:
     """For one row and version: the first node whose rate is negative or not finite, and why."""
     birth, death = (np.broadcast_to(r, course.hazard.shape).ravel() for r in course[:2])
-    good_birth, good_death = ((rate >= 0) & (rate < np.inf) for rate in (birth, death))
+    least = -SPECK * birth[np.isfinite(birth)].max(initial=0)
+    good_birth, good_death = ((rate >= least) & (rate < np.inf) for rate in (birth, death))
     if (good_birth & good_death).all():
         return None
     node = int((good_birth & good_death).argmin())
