@@ -18,6 +18,8 @@ Columns = dict[str, list[str]]
 _HEADINGS = {"rate_change": "change"}
 _TO_THE_RIGHT = ("trees", "tips", "sampled", "p", "q")
 _MOST_PARAMETERS = 3
+# Sharp shifts in the rate, which a smooth trend cannot follow, can bring a shared nu down to this.
+_NEARLY_ONE = 0.98
 
 
 def clades_title(clades: Sequence[Clade]) -> str:
@@ -177,10 +179,7 @@ def shared_nu_sentences(shared: SharedNu) -> list[str]:
         "may drive, and its interval is too narrow."
         if shared.p_value <= ALPHA
         else f"They are consistent with one nu ({p_value}).",
-        "That is no good evidence of bursts, though dating blurs bursts."
-        if shared.upper == 1
-        else "A nu below 1 means bursts. Dating blurs bursts, but errors in dating and sharp "
-        "shifts in the rate can also lower nu a little.",
+        _meaning(shared.upper),
     ]
     named = {
         "Left out as too small": shared.left_out,
@@ -192,3 +191,16 @@ def shared_nu_sentences(shared: SharedNu) -> list[str]:
     }
     notes = [f"{text}: {listing(names, MOST_NAMED)}." for text, names in named.items() if names]
     return [" ".join(finding), *notes]
+
+
+def _meaning(upper: float) -> str:
+    if upper == 1:
+        return "That is no good evidence of bursts, though dating blurs bursts."
+    if upper > _NEARLY_ONE:
+        return (
+            "That is no good evidence of bursts, since sharp shifts in the rate can lower nu by "
+            "as much, though dating blurs bursts."
+        )
+    return (
+        "That is a sign of bursts. Dating blurs bursts, but errors in dating can also mimic them."
+    )

@@ -1,8 +1,23 @@
 """One ``nu`` for many clades, each with its own trend."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from phylofy.display import Fields
+from phylofy.errors import PhylofyError
+from phylofy.models.families.trend_free import TREND_FREE
+from phylofy.models.sample import Sample
+from phylofy.parallel import Workers, one_thread
+from phylofy.sets.clades import typical_tree
+from phylofy.sets.grouping import Clades, overlapping
+from phylofy.sets.nu_inversion import inverted
+from phylofy.sets.nu_scores import profile, trusted
+from phylofy.sets.results import TreeResult
+from phylofy.verdicts.lineup import CompareOptions
+
+MIN_WAITS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,3 +39,47 @@ class SharedNu(Fields):
     without_ties: tuple[str, ...] = ()
     posteriors: tuple[str, ...] = ()
     overlapping: tuple[str, ...] = ()
+
+
+def shared_nu(clades: Clades, options: CompareOptions, seed: int, workers: Workers) -> SharedNu:
+    """It runs its own few simulations, whatever number the comparisons were given."""
+    tasks, small, untied, posteriors = {}, [], [], []
+    for name, trees in clades.items():
+        compared = [tree for tree in trees if tree.comparison]
+        found = _evidence(typical_tree(compared), options)
+        if found:
+            tasks[name] = found.sample, found.seed
+            untied += [name] * found.untied
+            posteriors += [name] * (len(compared) > 1)
+        elif compared:
+            small.append(name)
+    if len(tasks) < 2:
+        raise PhylofyError(f"it needs two clades with {MIN_WAITS} waits between splits, or more.")
+    profiles = list(workers.map(profile, (tasks[name] for name in sorted(tasks))))
+    with one_thread():
+        estimates = inverted(profiles, seed, workers)
+    return SharedNu(
+        **estimates._asdict(),
+        n_clades=len(tasks),
+        left_out=tuple(small),
+        without_ties=tuple(untied),
+        posteriors=tuple(posteriors),
+        overlapping=overlapping({name: clades[name] for name in tasks}),
+    )
+
+
+class _Evidence(NamedTuple):
+    sample: Sample
+    seed: int
+    untied: bool
+
+
+def _evidence(tree: TreeResult | None, options: CompareOptions) -> _Evidence | None:
+    """The tree's waits without the ties that would fake bursts, if enough are left."""
+    if tree is None or tree.compared_waits is None or tree.comparison is None:
+        return None
+    sample, untied = trusted(tree.compared_waits, options.ties, options.resolution)
+    parameters = len(TREND_FREE.likelihood(sample).axes)
+    if np.count_nonzero(sample.waits[sample.events]) < max(MIN_WAITS, 2 * parameters):
+        return None
+    return _Evidence(sample, tree.comparison.seed, untied)

@@ -16,12 +16,12 @@ from phylofy.sets.cautions import CountedWarning
 from phylofy.sets.grouping import by_clade, holds_clades, overlapping
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.sets.results import TreeResult
-from phylofy.sets.shared_nu import SharedNu
 
 if TYPE_CHECKING:
     from phylofy.sets.clades import Clade
     from phylofy.sets.claims import ClaimCount
     from phylofy.sets.comparisons import PooledComparison
+    from phylofy.sets.shared_nu import SharedNu
     from phylofy.verdicts.lineup import CompareOptions
 
 
@@ -61,7 +61,7 @@ class Summary:
     crosscheck: Agreeing | None = None
     clades: tuple[Clade, ...] | None = None
     claims: Mapping[str, ClaimCount] | None = None
-    shared_nu: SharedNu | None = None
+    shared_nu: "SharedNu | None" = None
     posteriors: Mapping[str, Summary] | None = None
     warnings: tuple[CountedWarning, ...] = ()
 
@@ -117,6 +117,7 @@ def _with_clades(
     summary: Summary, results: Sequence[TreeResult], curves: bool, setting: Setting
 ) -> Summary:
     from phylofy.sets.clades import clade_rows
+    from phylofy.sets.shared_nu import shared_nu
 
     clades, comparing = by_clade(results), setting.comparing
     rows, claims = clade_rows(clades, comparing.simulations if comparing else 0)
@@ -126,7 +127,15 @@ def _with_clades(
         if row.n_trees - row.n_failed > 1
     }
     summary = replace(summary, clades=rows, claims=claims or None, posteriors=posteriors or None)
-    return _noting(summary, cautions.overlap_notes(overlapping(clades))) if claims else summary
+    if claims:
+        summary = _noting(summary, cautions.overlap_notes(overlapping(clades)))
+    if comparing is None:
+        return summary
+    try:
+        shared = shared_nu(clades, comparing, setting.seed, setting.workers)
+    except Exception as error:  # whatever it is, the clades' own results are worth keeping
+        return _noting(summary, [f"there is no shared nu: {error}"])
+    return replace(summary, shared_nu=shared)
 
 
 def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> Summary:
