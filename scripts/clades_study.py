@@ -17,7 +17,7 @@ from truths import TRUTHS
 import phylofy
 from phylofy.parallel import Workers
 from phylofy.sets.nu_inversion import Inverted, inverted
-from phylofy.sets.nu_scores import profile, trusted
+from phylofy.sets.nu_scores import evidence, profile
 
 Draw = Callable[[int, Generator], phylofy.BranchingTimes]
 USUAL, MIXED = [50] * 20, [12, 15, 20, 25, 30, 40, 60, 100, 150, 300]
@@ -90,8 +90,7 @@ def one_study(draws: Sequence[Draw], sizes: Sequence[int], rng: Generator) -> In
     profiles = []
     for k, tips in enumerate(sizes):
         waits = draws[k % len(draws)](tips, rng).waiting_times()
-        sample, _ = trusted(waits, "round", None)
-        profiles.append(profile((sample, int(rng.integers(2**32)))))
+        profiles.append(profile(evidence(waits, None, int(rng.integers(2**32)))))
     return inverted(profiles, int(rng.integers(2**32)), Workers())
 
 

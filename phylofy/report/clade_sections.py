@@ -183,9 +183,7 @@ def shared_nu_sentences(shared: SharedNu) -> list[str]:
     ]
     named = {
         "Left out as too small": shared.left_out,
-        "Ties that rounding does not explain were dropped, which may hide bursts, in": (
-            shared.without_ties
-        ),
+        "Ties were dropped, so that polytomies cannot pass for bursts, in": shared.without_ties,
         "The tree with the median nu stands for its posterior in": shared.posteriors,
         "The interval is too narrow, because these have tips in common": shared.overlapping,
     }

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 from phylofy.data.times import BranchingTimes
 from phylofy.read.entries import distinct
@@ -12,6 +13,8 @@ from phylofy.sets.results import TreeResult
 Clades = Mapping[str, Sequence[TreeResult]]
 # Simulators number their tips, and such names stand for no species.
 _PLACEHOLDER = re.compile(r"(?:t|s|sp|tip|taxon)? ?\d*", re.IGNORECASE)
+# Fewer names in common are an outgroup, or an epithet that two genera both use.
+_OVERLAP = 3
 
 
 def holds_clades(results: Sequence[TreeResult]) -> bool:
@@ -51,13 +54,18 @@ def by_clade(results: Sequence[TreeResult]) -> Clades:
 
 
 def overlapping(clades: Clades) -> tuple[str, ...]:
-    """The clades that have a tip in common with another."""
+    """The clades that have tips in common with another."""
     homes = defaultdict(set)
     for name, trees in clades.items():
         data = next((tree.data for tree in trees if tree.data is not None), None)
         if isinstance(data, BranchingTimes) and data.topology:
             for label in data.topology.labels:
                 homes[label.replace("_", " ")].add(name)
-    shared = (own for tip, own in homes.items() if len(own) > 1 and not _PLACEHOLDER.fullmatch(tip))
-    concerned = set().union(*shared)
+    pairs = Counter(
+        pair
+        for tip, own in homes.items()
+        if len(own) > 1 and not _PLACEHOLDER.fullmatch(tip)
+        for pair in combinations(sorted(own), 2)
+    )
+    concerned = {name for pair, count in pairs.items() if count >= _OVERLAP for name in pair}
     return tuple(name for name in clades if name in concerned)

@@ -5,10 +5,11 @@ an estimate it is not cut off at ``nu = 1``, and with the pivot below 1 its vari
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from phylofy.data.ties import on_grid
+from phylofy.data.ties import near_ties, on_grid
 from phylofy.data.waits import WaitingTimes
 from phylofy.fitting.maximum import climb
 from phylofy.models.contract import Likelihood
@@ -16,7 +17,6 @@ from phylofy.models.families.trend_free import TREND_FREE
 from phylofy.models.sample import Sample, make_sample, observed_like
 from phylofy.numerics.newton import Optimum
 from phylofy.values import Array
-from phylofy.verdicts.bursts import without_doubtful_ties
 
 # Even steps in sqrt(1 - nu), in which a profile is nearly a parabola. It runs from 0.05 up to 1.
 GRID = 1 - np.linspace(np.sqrt(0.95), 0, 14) ** 2
@@ -24,52 +24,72 @@ GRID = 1 - np.linspace(np.sqrt(0.95), 0, 14) ** 2
 _TOLERANCE = 1e-2
 
 
+class Evidence(NamedTuple):
+    """A clade's waits. ``scored`` has no ties, since polytomies among them would fake bursts.
+
+    ``whole`` keeps them where the ages are on a grid, as they then show how high the rate was.
+    """
+
+    scored: Sample
+    whole: Sample
+    seed: int
+
+
+def evidence(waits: WaitingTimes, resolution: float | None, seed: int) -> Evidence:
+    whole = make_sample(waits, "round", resolution)
+    keep = (whole.waits > 0) & whole.keep
+    keep[0, : len(waits)] &= ~near_ties(waits)
+    scored = replace(whole, rounded=False, keep=keep)
+    if whole.rounded and on_grid(waits, whole.resolution[0]):
+        return Evidence(scored, whole, seed)
+    # Off a grid, the step is just the shortest wait. Simulated trees that were rounded to it would
+    # lose their own shortest, and the real tree would look bursty beside them.
+    scored = replace(scored, resolution=np.zeros(1))
+    return Evidence(scored, scored, seed)
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A clade's highest log-likelihood at each ``nu`` of the grid, and the ``points`` there."""
+    """At each ``nu`` of the grid: the highest log-likelihood of the waits that are scored, the
+    ``points`` that reach it, and the ``trends`` from which to simulate.
+    """
 
     sample: Sample
     seed: int
     values: Array
     points: Array
-
-    def point_at(self, nu: float) -> Array:
-        return np.array([nu, *(np.interp(nu, GRID, knot) for knot in self.points.T[1:])])
+    trends: Array
 
 
-def trusted(waits: WaitingTimes, ties: str, resolution: float | None) -> tuple[Sample, bool]:
-    """The waits without the ties that would fake bursts, and whether there were any such."""
-    whole = make_sample(waits, ties, resolution)
-    sample = without_doubtful_ties(whole, waits) or whole
-    untied, step = sample is not whole, sample.resolution[0]
-    # Off a grid, the step is just the shortest wait. Simulated trees that were rounded to it would
-    # lose their own shortest, and the real tree would look bursty beside them.
-    if step and not sample.rounded and not on_grid(waits, step):
-        sample = replace(sample, resolution=np.zeros(1))
-    return sample, untied
+def profile(own: Evidence) -> Profile:
+    best = _along_the_grid(own.scored)
+    trends = _along_the_grid(own.whole).point if own.whole.rounded else best.point
+    return Profile(own.scored, own.seed, best.value, best.point, trends)
 
 
-def profile(task: tuple[Sample, int]) -> Profile:
-    sample, seed = task
+def _along_the_grid(sample: Sample) -> Optimum:
     likelihood, level = TREND_FREE.likelihood(sample), np.log(sample.j).mean()
     with np.errstate(all="ignore"):
         (start,) = likelihood.starts()[0]
     # For the same waits, the log of the clade's rate is in proportion to nu.
     starts = np.column_stack([GRID, np.outer(GRID / start[0], start[1:] + level) - level])
-    best = _with_nu_held(likelihood, np.zeros(len(GRID), int), starts)
-    return Profile(sample, seed, best.value, best.point)
+    return _with_nu_held(likelihood, np.zeros(len(GRID), int), starts)
+
+
+def _at(nu: float, points: Array) -> Array:
+    return np.array([nu, *(np.interp(nu, GRID, knot) for knot in points.T[1:])])
 
 
 def score(pivot: float, own: Profile) -> float:
-    return float(_scores(TREND_FREE.likelihood(own.sample), own.point_at(pivot))[0])
+    return float(_scores(TREND_FREE.likelihood(own.sample), _at(pivot, own.points))[0])
 
 
 def simulated_scores(pivot: float, nu: float, count: int, own: Profile) -> Array:
     """Of trees drawn at ``nu`` from the clade's trend, with the same random numbers at any."""
     likelihood = TREND_FREE.likelihood(own.sample)
-    waits = likelihood.draw(own.point_at(nu), count, np.random.default_rng(own.seed), False)
+    waits = likelihood.draw(_at(nu, own.trends), count, np.random.default_rng(own.seed), False)
     trees = _as_incomplete(observed_like(own.sample, waits), own.sample)
-    return _scores(likelihood.on(trees), own.point_at(pivot))
+    return _scores(likelihood.on(trees), _at(pivot, own.points))
 
 
 def _as_incomplete(trees: Sample, real: Sample) -> Sample:

@@ -1,19 +1,15 @@
 """One ``nu`` for many clades, each with its own trend."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
 
 from phylofy.display import Fields
 from phylofy.errors import PhylofyError
 from phylofy.models.families.trend_free import TREND_FREE
-from phylofy.models.sample import Sample
 from phylofy.parallel import Workers, one_thread
 from phylofy.sets.clades import typical_tree
 from phylofy.sets.grouping import Clades, overlapping
 from phylofy.sets.nu_inversion import inverted
-from phylofy.sets.nu_scores import profile, trusted
+from phylofy.sets.nu_scores import Evidence, evidence, profile
 from phylofy.sets.results import TreeResult
 from phylofy.verdicts.lineup import CompareOptions
 
@@ -25,7 +21,7 @@ class SharedNu(Fields):
     """The interval is 95%, and a small ``p_value`` says that the clades do not share one ``nu``.
 
     ``uncorrected`` is the peak of the summed profiles. ``left_out`` names the clades that are too
-    small, ``without_ties`` those whose doubtful ties were dropped, ``posteriors`` those for which
+    small, ``without_ties`` those whose ties were dropped, ``posteriors`` those for which
     one typical tree stood, and ``overlapping`` those with tips in common.
     """
 
@@ -46,10 +42,10 @@ def shared_nu(clades: Clades, options: CompareOptions, seed: int, workers: Worke
     tasks, small, untied, posteriors = {}, [], [], []
     for name, trees in clades.items():
         compared = [tree for tree in trees if tree.comparison]
-        found = _evidence(typical_tree(compared), options)
+        found = _evidence(typical_tree(compared), options.resolution)
         if found:
-            tasks[name] = found.sample, found.seed
-            untied += [name] * found.untied
+            tasks[name] = found
+            untied += [name] * int(found.scored.events.sum() < found.scored.complete)
             posteriors += [name] * (len(compared) > 1)
         elif compared:
             small.append(name)
@@ -68,18 +64,10 @@ def shared_nu(clades: Clades, options: CompareOptions, seed: int, workers: Worke
     )
 
 
-class _Evidence(NamedTuple):
-    sample: Sample
-    seed: int
-    untied: bool
-
-
-def _evidence(tree: TreeResult | None, options: CompareOptions) -> _Evidence | None:
-    """The tree's waits without the ties that would fake bursts, if enough are left."""
+def _evidence(tree: TreeResult | None, resolution: float | None) -> Evidence | None:
+    """None if too few waits are left without the ties."""
     if tree is None or tree.compared_waits is None or tree.comparison is None:
         return None
-    sample, untied = trusted(tree.compared_waits, options.ties, options.resolution)
-    parameters = len(TREND_FREE.likelihood(sample).axes)
-    if np.count_nonzero(sample.waits[sample.events]) < max(MIN_WAITS, 2 * parameters):
-        return None
-    return _Evidence(sample, tree.comparison.seed, untied)
+    found = evidence(tree.compared_waits, resolution, tree.comparison.seed)
+    parameters = len(TREND_FREE.likelihood(found.scored).axes)
+    return found if found.scored.events.sum() >= max(MIN_WAITS, 2 * parameters) else None

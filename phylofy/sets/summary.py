@@ -61,7 +61,7 @@ class Summary:
     crosscheck: Agreeing | None = None
     clades: tuple[Clade, ...] | None = None
     claims: Mapping[str, ClaimCount] | None = None
-    shared_nu: "SharedNu | None" = None
+    shared_nu: SharedNu | None = None
     posteriors: Mapping[str, Summary] | None = None
     warnings: tuple[CountedWarning, ...] = ()
 
