@@ -136,9 +136,11 @@ def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:
     ages = np.linspace(0, np.median([curve.age[-1] for curve in curves]), _AGES)
     bands: dict[str, Band | None] = {"speciation": None, "extinction": None}
     for name in set.intersection(*(set(curve.bands) for curve in curves)):
+        steady = all(_is_flat(c.bands[name]) for c in curves)
         parts = [
             [
-                np.interp(ages, c.age, np.minimum(part, 1e290), right=np.nan)
+                # A constant rate holds beyond its tree's age, and so the pooled one stays flat.
+                np.interp(ages, c.age, np.minimum(part, 1e290), right=None if steady else np.nan)
                 for part in c.bands[name]
             ]
             for c in curves
@@ -153,3 +155,7 @@ def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:
         bands[name] = Band(np.nanmedian(band.estimate, axis=0), lower, upper)
     assert bands["pulled"] is not None
     return Curve(ages, bands["speciation"], bands["extinction"], bands["pulled"])
+
+
+def _is_flat(band: Band) -> bool:
+    return np.allclose(band.estimate, band.estimate[0], rtol=1e-6, atol=0)
