@@ -86,6 +86,7 @@ def run(args: Namespace) -> int:
     if args.seed is None:
         console.say("seed", str(seed))
     if args.plot:
+        from phylofy.data.times import BranchingTimes
         from phylofy.report.lineage_plot import plot_ltt
         from phylofy.report.set_plots import plot_paths
 
@@ -93,6 +94,8 @@ def run(args: Namespace) -> int:
         if model is None and not (args.shift_ages or args.mass_extinction):
             plot = partial(plot_paths, rates, **shared, events=events, unit=unit)
         else:
-            plot = partial(plot_ltt, results[0].branching_times, unit=unit)
+            ages, name = results[0].branching_times, results[0].name
+            first = results[0].waits if ages is None else BranchingTimes(ages, name=name)
+            plot = partial(plot_ltt, first, unit=unit)
         console.draw({"": plot}, args.plot)
     return 0

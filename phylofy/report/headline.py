@@ -7,10 +7,12 @@ import numpy as np
 
 from phylofy.errors import counted
 from phylofy.fitting.curves import Band, Curve
+from phylofy.fitting.problem import FitOptions
 from phylofy.fitting.result import Fit, curve_of, estimates
 from phylofy.report.galleries import model_name
 from phylofy.report.html import Headline
-from phylofy.report.rates_plot import has_rates
+from phylofy.report.methods_of_tests import listed
+from phylofy.report.rates_plot import has_rates, is_absent
 from phylofy.report.request import Request
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
@@ -44,6 +46,13 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     cautions = []
     if not fit.converged:
         cautions.append("The fit did not converge, so do not rely on its estimates.")
+    if not 0 < fit.params.get("nu", 1) <= 1:
+        cautions.append("This nu is outside the model, which needs 0 < nu <= 1. Use --method ml.")
+    if comparison and comparison.extinction.supported and _leaves_out_extinction(fit):
+        cautions.append(
+            f"The {fit.model} model has no extinction, though the tests find a sign of it. Its "
+            "rates are then lower than speciation was."
+        )
     if diagnosis is None:
         cautions.append("The model could not be checked against these data. The warnings say why.")
     elif diagnosis.rejected:
@@ -51,6 +60,11 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     if fit.n_waits < 10:
         cautions.append(f"With {counted(fit.n_waits, 'complete wait')}, every estimate is rough.")
     return Headline(paragraphs, [*cautions, *_about_the_tree(result, request)])
+
+
+def _leaves_out_extinction(fit: Fit) -> bool:
+    band = curve_of(fit).extinction if fit.model and has_rates(fit) else None
+    return band is not None and is_absent(band)
 
 
 def features_the_chosen(result: TreeResult) -> bool:
@@ -117,7 +131,7 @@ def _under_it(fit: Fit, values: Mapping[str, _Value], curve: Curve | None, reque
     subject = "speciation" if curve.speciation else "the pulled speciation rate"
     start = "stem" if fit.conditioning == "stem" else "crown"
     text = f"Under it, {subject} is {_course(curve.speciation or curve.pulled, start, label, per)}"
-    if curve.extinction and np.any(curve.extinction.upper > 1e-200):
+    if curve.extinction and not is_absent(curve.extinction):
         text += f"; extinction is {_course(curve.extinction, start)}"
     return text + (f"; nu is {_stated(values['nu'])}." if fractional else ".")
 
@@ -132,7 +146,7 @@ def _course(band: Band, start: str, label: str = "", per: str = "") -> str:
 
 def _stated(value: Sequence[float | None], label: str = "") -> str:
     estimate, lower, upper = value
-    ends = None if lower is None or upper is None else (lower, upper)
+    ends = None if lower is None or upper is None or lower == upper else (lower, upper)
     return with_interval(np.inf if estimate is None else estimate, ends, label)
 
 
@@ -156,3 +170,20 @@ def _about_the_tree(result: TreeResult, request: Request) -> Iterator[str]:
         )
     if comparison and not request.options.comparing.simulations:
         yield UNCALIBRATED
+    if fit.model and (unused := _unused_flags(request)):
+        yield (
+            f"Only the fractional estimators, further down, use {listed(unused)}. The "
+            f"{fit.model} model is fitted as usual."
+        )
+
+
+def _unused_flags(request: Request) -> list[str]:
+    """Those that do not reach the featured model."""
+    family, usual = request.options.family, FitOptions()
+    given = {
+        "--method": family.method not in ("all", "ml"),
+        "--first-index": family.first_index is not None,
+        "--level": not request.named and family.level != usual.level,
+        "--bootstrap": not request.named and family.bootstrap,
+    }
+    return [flag for flag, is_given in given.items() if is_given]

@@ -16,7 +16,7 @@ from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.version import __version__
 
-_ESTIMATORS = {"ml": "maximum likelihood", "ls": "least squares", "residual": "its residuals"}
+_ESTIMATORS = {"ls": "the least-squares estimator", "residual": "the residual estimator"}
 
 
 def methods_of(good: Sequence[TreeResult], summary: Summary, request: Request) -> list[str]:
@@ -114,14 +114,13 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
                 subject += f" in {count:,} of the trees, pooled over those"
     how = f"maximum likelihood, with {level} profile-likelihood intervals"
     if fit.method != "ml":
-        how = f"the regression of log waits ({_ESTIMATORS[fit.method]}), with {level} asymptotic "
-        how += "intervals"
+        how = f"{_ESTIMATORS[fit.method]}, with {level} asymptotic intervals"
     yield f"We report {subject}. It was fitted by {how}."
     if fit.fixed:
         yield f"We fixed {listed(f'{name} at {fit.params[name]:g}' for name in fit.fixed)}."
     if fit.bootstrap:
         yield f"Percentile intervals came from {fit.bootstrap:,} parametric bootstrap replicates."
-    yield from _history(request.featured_model(fit.model))
+    yield from _history(request.featured_model(fit.model), request.smooth)
     if fit.model and not request.named:
         yield "The intervals do not allow for the choice of model."
     if fit.model and fit.conditioning != "waits":
@@ -131,13 +130,14 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
         )
 
 
-def _history(model: Model | None) -> Iterator[str]:
+def _history(model: Model | None, smooth: float | None) -> Iterator[str]:
     if not isinstance(model, History):
         return
     if isinstance(model.shape, OwnShape) and model.shape.covariates:
+        how = f"smoothed over a window of {smooth:g}" if smooth else "linear between its rows"
         yield (
             f"Rates depended on {listed(model.shape.covariates)} (Condamine et al. 2013), taken as "
-            "known and as linear between the ages of its table, after any smoothing."
+            f"known from a table and {how}."
         )
     epochs, events = model.epochs, []
     if epochs.count:
@@ -164,13 +164,11 @@ def _checks(good: Sequence[TreeResult]) -> Iterator[str]:
 def _papers_fit(first: TreeResult, request: Request) -> Iterator[str]:
     assert first.fitted is not None
     fits, first_index = first.fitted.fits, request.options.family.first_index
-    ways = ["maximum likelihood"] * any(fit.method == "ml" for fit in fits)
-    if regressions := [_ESTIMATORS[fit.method] for fit in fits if fit.method != "ml"]:
-        ways.append(f"by the regression of log waits ({listed(regressions)})")
+    ways = listed(_ESTIMATORS.get(fit.method, "maximum likelihood") for fit in fits)
     counting = "" if first_index is None else f", with the first wait numbered {first_index}"
     yield (
         f"The {model_name(fits[0])} process, whose waits are Mittag-Leffler (Cahoy and Polito "
-        f"2014), was fitted by {listed(ways).removeprefix('by ')}{counting}, with no allowance for "
+        f"2014), was fitted by {ways}{counting}, with no allowance for "
         "missing species."
     )
     if fits[0].bootstrap and not request.options.features_family:

@@ -55,6 +55,9 @@ def _contests(comparisons: Sequence[Comparison], request: Request) -> Iterator[s
             f"likelihood-ratio statistic of at least {ranged(ratios, '.3g')}, and neither could "
             "rest on unresolved nodes."
         )
+        diversified = any(own.scheme == "diversified" for own in comparisons)
+        which = "Both tests" if diversified else "The free trend"
+        yield f"{which} left out the time since the last split."
     if any(own.rate_change.model for own in comparisons):
         leads.append(f"a change needed a lead of {UNAIDED_CHANGE:g} AIC units")
         yield (

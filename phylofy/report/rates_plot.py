@@ -145,13 +145,18 @@ def _distinct(curve: Curve) -> tuple[dict[str, Band], str]:
     bands = curve.bands
     if curve.speciation is None or curve.extinction is None:
         return bands, "Only this pulled rate is identified, not speciation or extinction."
-    if curve.extinction.estimate.any() or np.any(curve.extinction.upper > 1e-200):
+    if not is_absent(curve.extinction):
         return bands, "Only the pulled rate is identified without the assumed shapes."
     if np.allclose(curve.speciation, curve.pulled, rtol=1e-4, atol=0, equal_nan=True):
         caveat = "Only the pulled rate is identified. The model assumes no extinction."
         return {_BOTH: curve.pulled}, caveat
     del bands["extinction"]
     return bands, "Only the pulled rate is identified. Speciation assumes no extinction."
+
+
+def is_absent(band: Band) -> bool:
+    """Whether the model holds this rate at 0, as against estimating it there."""
+    return not (band.estimate.any() or np.any(band.upper > 1e-200))
 
 
 def _limits(bands: Sequence[Band]) -> tuple[float, float]:

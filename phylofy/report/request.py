@@ -5,6 +5,7 @@ from functools import cached_property
 
 from phylofy.models.contract import Model
 from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.histories.own import BirthDeath
 from phylofy.report.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
 
@@ -30,6 +31,12 @@ class Request:
     @property
     def deaths(self) -> bool:
         return self.options.family.rates in DEATH_FAMILIES
+
+    @property
+    def smooth(self) -> float | None:
+        """The width over which the named model's covariates were smoothed."""
+        own = self.options.named and self.options.named.model
+        return own.smooth if isinstance(own, BirthDeath) else None
 
     @cached_property
     def models(self) -> dict[str, Model]:

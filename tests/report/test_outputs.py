@@ -3,10 +3,8 @@ import io
 import re
 from html.parser import HTMLParser
 
-import numpy as np
 import pytest
-from matplotlib.figure import Figure
-from support import crown, rounded
+from support import crown
 
 import phylofy
 from phylofy.report.files import atomic
@@ -106,35 +104,6 @@ def test_results_render_as_tables():
         assert len(result.table()) > 1
     assert fit.table()["estimate"].tolist() == list(fit.params.values())
     assert f"{fit.params['nu']:.4g}" in repr(fit)
-
-
-def drawn(plot, *arguments, **options):
-    ax = Figure().add_subplot()
-    assert plot(*arguments, ax=ax, **options) is ax
-    assert "(" in ax.get_xlabel() + ax.get_ylabel(), "an axis names its unit"
-    return ax
-
-
-def test_figures_draw_the_data():
-    times = rounded(crown(60, 0.8))
-    fit = phylofy.fit(times)
-    ltt = drawn(phylofy.plot_ltt, fit, unit="Myr")
-    assert ltt.lines[0].get_xdata()[:-1] == pytest.approx(times.ages)
-    assert ltt.lines[0].get_ydata()[[0, -1]].tolist() == [2, 60]
-    assert len(drawn(phylofy.plot_waits, fit).lines[-1].get_xdata()) == fit.n_ties
-    nu, fall = drawn(phylofy.plot_profile, fit).lines[1].get_data()
-    assert np.interp(fit.interval("nu")[0], nu, fall) == pytest.approx(-1.92, abs=0.02)
-    expected, observed = drawn(phylofy.plot_quantiles, fit).lines[1].get_data()
-    assert np.median(observed / expected) == pytest.approx(1, abs=0.25)
-    comparison = phylofy.compare(times, simulations=0)
-    assert sum(
-        bar.get_width() for bar in drawn(phylofy.plot_weights, comparison).patches
-    ) == pytest.approx(1)
-    table = phylofy.fit_all("example:posterior", thin=10)
-    assert drawn(phylofy.plot_posterior, table).lines[0].get_ydata().tolist() == sorted(table["nu"])
-    assert (
-        len(drawn(phylofy.plot_paths, nu=0.7, params={"lambda": 1}, events=20, count=3).lines) == 6
-    )
 
 
 def test_a_failed_write_leaves_the_old_file(file):

@@ -1,0 +1,118 @@
+"""What the report says at its top and in its methods."""
+
+import html
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import phylofy
+from phylofy.verdicts import crosscheck
+
+
+class Report(NamedTuple):
+    source: str
+    top: str
+    methods: str
+    references: str
+    captions: str
+
+
+def text(markup):
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
+
+
+@pytest.fixture
+def report(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(crosscheck, "crosscheck_if_possible", lambda *_: "Not of concern here.")
+
+    def run(*words, simulations=0):
+        path = tmp_path / "report.html"
+        cli("report", *words, "--simulations", simulations, "--seed", 5, "-o", path)
+        source = path.read_text(encoding="utf-8")
+        methods, references = source[source.index('id="methods"') :].split("What to cite")
+        top, captions = source[source.index("<main>") :], re.findall("<figcaption>(.*?)<", source)
+        parts = top[: top.index("<nav")], methods, references, " ".join(captions)
+        return Report(source, *map(text, parts))
+
+    return run
+
+
+def newick(tips=25, seed=3, **options):
+    options = {"params": {"lambda": 1}} | options
+    return phylofy.simulate_tree(tips=tips, rng=seed, **options).to_newick()
+
+
+def test_the_chosen_model_leads_and_the_methods_cite_what_they_use(report):
+    page = report(newick(), "--species", 50, "--bootstrap", 20, simulations=19)
+    comparison = phylofy.compare(newick(), species=50, simulations=19, rng=5)
+    assert comparison.verdict in page.top
+    assert page.captions.startswith(f"Rates under the {comparison.chosen} model")
+    assert "Only the fractional estimators, further down, use --bootstrap" in page.top
+    for words in ("50.0% of species", "crown age", "up to 19 trees", "seed was 5"):
+        assert words in page.methods
+    cited = re.findall(r"\((\w+)(?: et al\.| and \w+)? (\d{4})\)", page.methods)
+    listed = re.findall(r"(?:cite|\d\.|^) ?(\w+), [A-Z]\.[^()]*\((\d{4})\)", page.references)
+    assert set(cited) == set(listed) >= {("Stadler", "2009"), ("Besag", "1991"), ("Nee", "1994")}
+
+
+def test_a_named_model_gives_its_own_rate_and_its_rejection(report):
+    tree = newick(60, nu=0.5)
+    page, fit = report(tree, "--model", "yule"), phylofy.fit(tree, model="yule")
+    assert f"as you asked. Under it, speciation is {fit.params['lambda']:.3g} (95%" in page.top
+    assert "The tests choose another model, fractional-" in page.top
+    assert "yule model does not describe the waits" in page.top
+    assert "not calibrated" in page.methods
+    assert "Besag" not in page.references
+    assert "Stadler" not in page.references
+
+
+def test_a_rate_family_is_featured_and_said_to_ignore_the_sampling(report):
+    page = report(newick(), "--rates", "power", "--fix", "nu=0.9", "--sampling", 0.5)
+    assert "for the fractional power model (nu fixed at 0.9), as you asked" in page.top
+    assert "cannot use the sampling fraction" in page.top
+    assert "We fixed nu at 0.9" in page.methods
+
+
+def test_deaths_get_no_verdict_on_speciation(report, file):
+    waits = np.random.default_rng(1).exponential(1 / np.arange(20, 0, -1))
+    page = report(file("wait\n" + "\n".join(map(str, waits))), "--rates", "linear-death")
+    assert "fitted as deaths" in page.top
+    assert "The clade split" not in page.top
+    assert "Rates under" not in page.captions
+    assert "Nee" not in page.references
+
+
+def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp_path):
+    folder = tmp_path / "clades"
+    folder.mkdir()
+    posterior = "\n".join(newick(12, seed) for seed in (1, 2))
+    for name, trees in {"a&b": newick(), "many": posterior, "undated": "((A,B),C);"}.items():
+        (folder / f"{name}.nwk").write_text(trees)
+    page = report(folder)
+    assert "1 clade could not be used: undated" in page.top
+    links = re.findall(r'<a href="#(clade-\d+)">(.*?)</a>', page.source)
+    assert [name for _, name in links] == ["a&amp;b", "many", "undated (failed)"]
+    sections = dict(re.findall(r'<h3 id="(clade-\d+)">(.*?)</article>', page.source, re.DOTALL))
+    alone, pooled, failed = (sections[anchor] for anchor, _ in links)
+    assert f"split at {phylofy.fit(newick(), model='yule').params['lambda']:.3g}" in alone
+    assert "of 2 trees" in pooled
+    assert "branch lengths" in failed
+    assert [section.count("<img") for section in (alone, pooled, failed)] == [2, 2, 0]
+    assert "from 2 clades" in page.methods
+
+
+@pytest.mark.parametrize(
+    ("command", "title"),
+    [
+        ("fit example:yule --model yule", "Rates through time: yule"),
+        ("fit example:posterior --thin 50 --model yule", "Rates through time: yule, 2 trees"),
+        ("fit example:yule example:bursty --method ml", "nu in each clade"),
+        ("compare example:yule example:bursty --simulations 0", "Speciation at the present"),
+        ("simulate --model yule --param lambda=1 --tips 9", "Lineages through time: simulated_1"),
+    ],
+)
+def test_the_first_panel_of_each_commands_plot(cli, tmp_path, command, title):
+    assert cli(*command.split(), "--plot", tmp_path / "f.svg").status == 0
+    assert f"<!-- {title} -->" in (tmp_path / "f.svg").read_text().split('id="axes_2"')[0]
