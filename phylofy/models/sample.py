@@ -22,7 +22,7 @@ class Sample:
 
     ``resolution`` is each row's rounding step, or 0. ``rounded`` selects the rounded likelihood,
     and ``keep`` marks the waits that count. ``simulated`` trees are only a yardstick for real
-    ones, so their fits may stop at about 0.01 of the log-likelihood.
+    ones, so their fits may use coarser grids and fewer starts.
     """
 
     waits: Array

@@ -40,7 +40,7 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
     table = pandas.DataFrame(rows, columns=columns_of(rows))
     if landmarks := set_landmarks(results):
         table.attrs["landmarks"] = vars(landmarks)
-    return table
+    return for_host(table)
 
 
 def plot(result: Fit | Comparison | Diagnosis, ax: Any) -> Any:
