@@ -103,15 +103,11 @@ def coverage(count, label):
     warnings.simplefilter("ignore", phylofy.PhylofyWarning)
     (draw, options, truth), rng = CASES[label], np.random.default_rng(list(CASES).index(label))
     table = phylofy.fit_all([draw(rng) for _ in range(count)], **options)
-    cells = (
-        f"`{name}` {((table[f'{name}_lower'] <= value) & (value <= "
-        f"table[f'{name}_upper'])).mean():.1%}"
-        f" (median {table[name].median():.3g} for {value:.3g})"
-        for name, value in truth.items()
-    )
-    return (
-        f"| {label} | {', '.join(cells)} | {table['error'].notna().sum()} failed |"
-    )
+    cells = []
+    for name, value in truth.items():
+        inside = (table[f"{name}_lower"] <= value) & (value <= table[f"{name}_upper"])
+        cells.append(f"{name} {inside.mean():.1%} (median {table[name].median():.3g})")
+    return f"| {label} | {', '.join(cells)} | {table['error'].notna().sum()} failed |"
 
 
 def bands(count, model):
@@ -126,10 +122,8 @@ def bands(count, model):
     inside = np.mean(
         [(c["pulled_lower"] <= truth) & (truth <= c["pulled_upper"]) for c in curves], axis=0
     )
-    return (
-        f"| the band of the pulled rate, by {model} | {', '.join(f'{share:.1%}' for share in "
-        "inside)} |"
-    )
+    shares = ", ".join(f"{share:.1%}" for share in inside)
+    return f"| the band of the pulled rate, by {model} | {shares} |"
 
 
 def approximation(count, turnover, sampling):
@@ -143,10 +137,7 @@ def approximation(count, turnover, sampling):
     )
     gaps = np.quantile(near["loglik"] - exact["loglik"], [0.5, 0.025, 0.975]).round(2)
     rates = abs(near["lambda"] / exact["lambda"] - 1).quantile([0.5, 0.95])
-    return (
-        f"| turnover {turnover}, {sampling:.0%} sampled | {gaps} | lambda "
-        f"{rates.round(3).tolist()} |"
-    )
+    return f"| turnover {turnover}, {sampling:.0%} sampled | {gaps} | {rates.round(3).tolist()} |"
 
 
 if __name__ == "__main__":
