@@ -78,7 +78,7 @@ DESIGNS: dict[str, tuple[float | None, Sequence[Draw], Sequence[int]]] = {
     **{name: (1, [TRUTHS[name].draw], USUAL) for name in OUTSIDE},
     "polytomies": (1, [unresolved(YULE)], USUAL),
     "polytomies, rounded": (1, [unresolved(on_a_grid(YULE))], USUAL),
-    "near-ties": (1, [unresolved(YULE, 1e-6)], USUAL),
+    "near-ties": (1, [unresolved(YULE, 1e-6)], [200] * 5),
     "half 1, half 0.8": (None, [YULE, bursty(0.8)], USUAL),
     "half 0.9, half 0.7": (None, [bursty(0.9), bursty(0.7)], USUAL),
     "one 0.6 among 1": (None, [bursty(0.6), *[YULE] * 19], USUAL),

@@ -22,6 +22,8 @@ from phylofy.values import Array
 GRID = 1 - np.linspace(np.sqrt(0.95), 0, 14) ** 2
 # The optimiser takes its last step on trust, which leaves a far smaller error than this.
 _TOLERANCE = 1e-2
+# A wait below this share of the usual one may be a polytomy that was resolved with a tiny branch.
+_SHORTEST = 0.01
 
 
 class Evidence(NamedTuple):
@@ -32,6 +34,7 @@ class Evidence(NamedTuple):
 
     scored: Sample
     whole: Sample
+    has_ties: bool
     seed: int
 
 
@@ -39,13 +42,23 @@ def evidence(waits: WaitingTimes, resolution: float | None, seed: int) -> Eviden
     whole = make_sample(waits, "round", resolution)
     keep = (whole.waits > 0) & whole.keep
     keep[0, : len(waits)] &= ~near_ties(waits)
-    scored = replace(whole, rounded=False, keep=keep)
+    scored, has_ties = (
+        _trimmed(replace(whole, rounded=False, keep=keep)),
+        not keep[0, : len(waits)].all(),
+    )
     if whole.rounded and on_grid(waits, whole.resolution[0]):
-        return Evidence(scored, whole, seed)
+        return Evidence(scored, whole, has_ties, seed)
     # Off a grid, the step is just the shortest wait. Simulated trees that were rounded to it would
     # lose their own shortest, and the real tree would look bursty beside them.
     scored = replace(scored, resolution=np.zeros(1))
-    return Evidence(scored, scored, seed)
+    return Evidence(scored, scored, has_ties, seed)
+
+
+def _trimmed(trees: Sample) -> Sample:
+    """Without the very shortest waits. Simulated trees lose theirs too, so that brings no bias."""
+    lengths, counts = trees.waits * trees.j, trees.events.sum(axis=1, keepdims=True)
+    usual = np.take_along_axis(np.sort(np.where(trees.events, lengths, np.inf)), counts // 2, 1)
+    return replace(trees, keep=trees.keep & (lengths >= _SHORTEST * usual))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +101,12 @@ def simulated_scores(pivot: float, nu: float, count: int, own: Profile) -> Array
     """Of trees drawn at ``nu`` from the clade's trend, with the same random numbers at any."""
     likelihood = TREND_FREE.likelihood(own.sample)
     waits = likelihood.draw(_at(nu, own.trends), count, np.random.default_rng(own.seed), False)
-    trees = _as_incomplete(observed_like(own.sample, waits), own.sample)
+    trees = _as_incomplete(_trimmed(observed_like(own.sample, waits)), own.sample)
     return _scores(likelihood.on(trees), _at(pivot, own.points))
 
 
 def _as_incomplete(trees: Sample, real: Sample) -> Sample:
-    """Where rounding drops fewer waits than the real tree has lost, drop more in its places."""
+    """Where a simulated tree has lost fewer waits than the real one, drop more in its places."""
     spare = trees.events & ~real.events
     excess = trees.events.sum(axis=1, keepdims=True) - real.events.sum()
     return replace(trees, keep=trees.keep & ~(spare & (spare.cumsum(axis=1) <= excess)))

@@ -45,7 +45,7 @@ def shared_nu(clades: Clades, options: CompareOptions, seed: int, workers: Worke
         found = _evidence(typical_tree(compared), options.resolution)
         if found:
             tasks[name] = found
-            untied += [name] * int(found.scored.events.sum() < found.scored.complete)
+            untied += [name] * found.has_ties
             posteriors += [name] * (len(compared) > 1)
         elif compared:
             small.append(name)
