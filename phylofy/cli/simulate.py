@@ -94,8 +94,7 @@ def run(args: Namespace) -> int:
         if model is None and not (args.shift_ages or args.mass_extinction):
             plot = partial(plot_paths, rates, **shared, events=events, unit=unit)
         else:
-            ages, name = results[0].branching_times, results[0].name
-            first = results[0].waits if ages is None else BranchingTimes(ages, name=name)
+            first = BranchingTimes(results[0].branching_times, name=results[0].name)
             plot = partial(plot_ltt, first, unit=unit)
         console.draw({"": plot}, args.plot)
     return 0

@@ -66,7 +66,11 @@ def strips_under(ax: Any, count: int) -> list[Any]:
     from mpl_toolkits.axes_grid1 import make_axes_locatable
 
     divider = make_axes_locatable(ax)
-    return [divider.append_axes("bottom", "26%", pad=0.1, sharex=ax) for _ in range(count)]
+    strips = [divider.append_axes("bottom", "26%", pad=0.15, sharex=ax) for _ in range(count)]
+    if (place := ax.get_subplotspec()) is not None:
+        for strip in strips:  # or the figure's layout would leave no room for their labels
+            strip.set_subplotspec(place)
+    return strips
 
 
 def dots(count: int) -> dict[str, Any]:

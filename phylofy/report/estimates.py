@@ -19,7 +19,7 @@ class Column(NamedTuple):
 
 def column_of(table: Any, parameter: str | None, unit: str) -> Column:
     """By default ``nu``, or else the first parameter. `compare_all`'s is over a free trend."""
-    if not hasattr(table, "keys") or "name" not in table:
+    if not hasattr(table, "keys"):
         raise PhylofyError("this figure draws the table of fit_all or compare_all. Give that.")
     if parameter in (None, "nu", "trend_free_nu") and "trend_free_nu" in table:
         band = Band(*(_numbers(table, f"trend_free_{end}") for end in ("nu", "lower", "upper")))
@@ -41,8 +41,10 @@ def column_of(table: Any, parameter: str | None, unit: str) -> Column:
 
 
 def _numbers(table: Any, column: str) -> Any:
+    if column not in table:
+        return np.full(len(table[next(iter(table))]), np.nan)
     try:
-        return np.asarray(table.get(column, [np.nan] * len(table["name"])), dtype=float)
+        return np.asarray(table[column], dtype=float)
     except (TypeError, ValueError):
         raise PhylofyError(f"the column {column!r} holds no numbers. Choose a parameter.") from None
 

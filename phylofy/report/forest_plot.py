@@ -36,11 +36,13 @@ def height_of(forest: Forest) -> float:
 
 def draw_forest(forest: Forest, ax: Any = None) -> Any:
     """The highest is at the top, and those with no estimate are at the foot, each saying why."""
-    rows = sorted(forest.rows, key=lambda row: (bool(row.lack), 0 if row.lack else -row.estimate))
+    rows = sorted(forest.rows, key=lambda row: (1,) if row.lack else (0, -row.estimate, -row.lower))
     ax = canvas.prepared(ax, forest.title, forest.label, "", height_of(forest))
     band = Band(*np.array([(row.estimate, row.lower, row.upper) for row in rows], dtype=float).T)
     low, high, logged = limits_for(band)
-    if forest.is_nu:
+    if forest.is_nu:  # its intervals cannot be wide, so they are shown whole
+        logged = False
+        low = max(0, float(np.fmin.reduce(band.lower - 0.01, initial=low)))
         high = max(high, 1 + 0.04 * (1 - low))
         ax.axvline(1, color=INK, linestyle=":", linewidth=1)
     if shared := forest.shared:
@@ -74,13 +76,14 @@ def _draw_rows(
             continue
         at, (estimate, lower, upper) = places[own], np.array(band)[:, own]
         style = {"color": colour, "markersize": size / 2, "clip_on": False, "linestyle": ""}
+        open_end = {"markersize": 0.7 * size, "markerfacecolor": "white"}
         ax.hlines(at, *np.clip([lower, upper], *limits), color=colour, linewidth=size / 7)
         ax.plot(estimate, at, marker=marker, label=label, **style)
         for beyond, end, arrow in zip(
             (lower < limits[0], upper > limits[1]), limits, "<>", strict=True
         ):
             if beyond.any():
-                ax.plot(np.full(beyond.sum(), end), at[beyond], marker=arrow, **style)
+                ax.plot(np.full(beyond.sum(), end), at[beyond], marker=arrow, **style | open_end)
     for place, row in enumerate(rows):
         if row.lack:
             where = ax.get_yaxis_transform()

@@ -132,7 +132,7 @@ def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:
     alone = results[0].comparison if len(results) == 1 else None
     if (comparison := alone or summary.comparison) is None:
         return {}
-    caption = "The models' Akaike weights. They allow for no search, and so favour a shift."
+    caption = "Akaike weights. AIC too often favours a shift, so the tests may choose otherwise."
     return {caption: partial(weight_bars, comparison)}
 
 

@@ -13,7 +13,7 @@ _KNOWN = re.compile(
 
 
 def per(unit: str, fractional: bool) -> str:
-    unit = "tree time unit" if unit == DEFAULT_UNIT else unit
+    unit = "time unit" if unit == DEFAULT_UNIT else unit
     if not fractional:
         return f"per {unit}"
     return f"per ({unit})^nu" if " " in unit else f"per {unit}^nu"

@@ -98,7 +98,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
         if chart is None or own.shifts:
             heights = [[_refitted(own, name, axis.to_natural(x)) for x in side] for side in sides]
         else:
-            start = solved.best.point if chart is own else chart.point_at(solved.params)
+            start = _peaks(solved) if chart is own else chart.point_at(solved.params)
             heights = [_followed(chart, k, start, side) for side in sides]
         values = axis.to_natural(np.append(sides[0][::-1], sides[1]))
     return values, np.append(heights[0][::-1], heights[1])
@@ -112,14 +112,22 @@ def _reach(axis: Axis, centre: float, ends: tuple[float, float] | None, typical:
     return centre + _BEYOND * np.where(closed, gaps, [-stand_in, stand_in])
 
 
-def _followed(chart: Likelihood, k: int, point: Array, coordinates: Array) -> list[float]:
-    """The maximum with axis ``k`` held at each coordinate, sought from the one before."""
-    heights, (low, high) = [], (end.copy() for end in chart.box)
+def _peaks(solved: Solved) -> Array:
+    """The highest few. Far from the estimate, the profile may run over another of them."""
+    high = (p for p in solved.peaks if p.value[0] > solved.best.value[0] - 6)
+    distinct = {round(p.value[0], 2): p.point for p in (*high, solved.best)}
+    return np.concatenate([distinct[height] for height in sorted(distinct)[-4:]])
+
+
+def _followed(chart: Likelihood, k: int, points: Array, coordinates: Array) -> list[float]:
+    """The maximum with axis ``k`` held at each coordinate, sought from those found before."""
+    rows = np.zeros(len(points), int)
+    heights, (low, high) = [], (end[rows] for end in chart.box)
     for coordinate in coordinates:
         low[:, k] = high[:, k] = coordinate
-        found = climb(chart, np.zeros(1, int), np.clip(point, low, high), low, high, 1e-4)
-        point = found.point if found.converged[0] else point
-        heights.append(found.value[0] if found.converged[0] else np.nan)
+        found = climb(chart, rows, np.clip(points, low, high), low, high, 1e-4)
+        points = np.where(found.converged[:, None], found.point, points)
+        heights.append(found.value[found.converged].max() if found.converged.any() else np.nan)
     return heights
 
 

@@ -23,7 +23,7 @@ _BOTH = "speciation = pulled"
 _COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}
 # The axis stops at this multiple of the highest estimate, however far a band goes.
 _REACH = 2.5
-# An estimate that peaks at this multiple of its usual level needs a log scale.
+# An estimate at this multiple of the usual pulled rate would flatten it, but for a log scale.
 _SPIKE = 12
 
 
@@ -78,7 +78,7 @@ def pooled_picture(fit: Mapping[str, Any], curve: Curve, landmarks: Landmarks) -
         for name, own in params.items()
         if re.fullmatch(r"shift\d*", name) and not landmarks.shifts and "nu" not in params
     ]
-    trees = max(own["n"] for own in params.values())
+    trees = max((own["n"] for own in params.values()), default=1)
     return RatesPicture(fit["model"], curve, fit["level"], "nu" in params, landmarks, found, trees)
 
 
@@ -160,15 +160,15 @@ def is_absent(band: Band) -> bool:
 
 
 def _limits(bands: Sequence[Band]) -> tuple[float, float]:
-    """The lower one is 0, unless the scale must be logarithmic."""
+    """The lower one is 0, unless the scale must be logarithmic. The pulled rate comes last."""
     estimates = np.array([band.estimate for band in bands])
     peak = float(estimates[np.isfinite(estimates)].max(initial=0)) or 1.0
     uppers = np.nan_to_num([band.upper for band in bands], nan=0, posinf=np.inf)
     high = float(np.clip(1.03 * uppers.max(), 1.15 * peak, _REACH * peak))
-    usual = float(np.median(estimates.max(axis=0)))
+    usual = float(np.median(estimates[-1]))
     if not 0 < _SPIKE * usual < peak:
         return 0, high
-    return max(float(estimates[estimates > 0].min()) / 3, usual / 300), high
+    return max(float(estimates[estimates > 0].min()) / 4, usual / 100, peak / 1e5), high
 
 
 def _draw_band(
@@ -176,7 +176,7 @@ def _draw_band(
 ) -> bool:
     """Say whether it was cut short. A triangle then stands ``at`` a share of the cut stretch."""
     (low, high), colour, label = limits, _COLOURS[name], name.replace("pulled", "pulled rate")
-    label += " (0)" if not band.estimate.any() else ""
+    label += " (0)" if band.estimate.max() < 1e-9 * high else ""
     shaded = np.clip([band.lower, band.upper], low, high)
     ax.fill_between(ages, *shaded, color=colour, alpha=0.1 if others else 0.17, linewidth=0)
     if others:  # overlapping bands are told apart by their edges

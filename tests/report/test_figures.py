@@ -1,5 +1,7 @@
 """The figures, read back from their axes."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -95,6 +97,9 @@ def test_a_long_covariate_keeps_its_extremes_for_a_tree_and_a_posterior():
         x, y = strip.lines[0].get_data()
         assert (strip.get_ylabel(), x[y.argmax()], y.max()) == ("temp", ages[333], 9)
         assert strip.get_xlim() == ax.get_xlim()
+    figure = canvas.figure_of([partial(phylofy.plot_rates, table)])
+    figure.draw_without_rendering()
+    assert figure.axes[1].xaxis.label.get_window_extent().y0 >= 0, "the ages are not cut off"
 
 
 def test_a_posteriors_rates_are_pooled_or_the_remedy_is_named():
@@ -140,6 +145,7 @@ def test_a_familys_figures_draw_the_data():
     assert np.interp(fit.interval("nu")[0], nu, fall) == pytest.approx(-1.92, abs=0.02)
     table = phylofy.fit_all("example:posterior", thin=10)
     assert drawn(phylofy.plot_posterior, table).lines[0].get_ydata().tolist() == sorted(table["nu"])
+    assert len(drawn(phylofy.plot_posterior, table[["nu"]]).lines[0].get_ydata()) == 10
     paths = drawn(phylofy.plot_paths, nu=0.7, params={"lambda": 1}, events=20, count=3)
     assert len(paths.lines) == 6
 
