@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from phylofy.cli import arguments, model_arguments
+from phylofy.errors import listing
 
 SUMMARY = "write one self-contained HTML report, with figures and a methods paragraph"
 USAGE = "SOURCE -o report.html [options]"
@@ -45,7 +46,7 @@ def run(args: Namespace) -> int:
     sampling = options.comparing.assumptions.for_clade(first.clade or first.name)[0].sampling
     seed = ["--seed", str(job.seed)] if args.seed is None else []
     request = Request(
-        title=", ".join(Path(source).name for source in args.sources),
+        title=listing([Path(source).name for source in args.sources], 3),
         command=shlex.join(["phylofy", *args.argv, *seed]),
         seed=job.seed,
         options=options,

@@ -81,7 +81,7 @@ def _contests(comparisons: Sequence[Comparison], request: Request) -> Iterator[s
         "and Clifford 1991)."
     )
     if any(own.test.fractional and own.test.p_value is None for own in comparisons):
-        yield "Bursts were not simulated for where no fractional model had the lead."
+        yield "Where no fractional model had that lead, the tests for bursts ended there."
 
 
 def _shape(comparisons: Sequence[Comparison]) -> Iterator[str]:

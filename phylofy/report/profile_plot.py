@@ -13,7 +13,16 @@ from phylofy.fitting.transforms import solved_of
 from phylofy.models.contract import Axis, Likelihood, log_axis
 from phylofy.models.histories.model import History
 from phylofy.numerics.profile import normal_quantile
-from phylofy.report.canvas import BLUE, DEFAULT_UNIT, GREY, INK, legend, plain_log_scale, prepared
+from phylofy.report.canvas import (
+    BLUE,
+    DEFAULT_UNIT,
+    GREY,
+    INK,
+    legend,
+    plain_log_scale,
+    prepared,
+    subtitle,
+)
 from phylofy.report.labels import parameter_label
 from phylofy.values import Array
 
@@ -52,6 +61,8 @@ def plot_profile(
         label = f"{100 * fit.level:g}% interval" + (" (open)" if np.isinf(ends).any() else "")
         span = np.clip(ends, values.min(), values.max())
         ax.axvspan(*span, color=BLUE, alpha=0.15, linewidth=0, label=label)
+        if not is_shift and (falls[(values > ends[0]) & (values < ends[1])] < -cut - 1).any():
+            subtitle(ax, "The interval also takes in fits that are not on this line.")
     if not is_shift:  # the interval of a change point has a deeper cut
         ax.axhline(-cut, color=GREY, linestyle=":")
     ax.plot(values, falls, ".-" if is_shift else "-", color=BLUE, markersize=4)
