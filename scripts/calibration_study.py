@@ -55,6 +55,7 @@ def answers(cell):
     shares["change, unaided"] = (table["rate_change_aic_lead"] >= UNAIDED_CHANGE).mean()
     shares["extinction, unaided"] = (table["extinction_aic_lead"] >= UNAIDED_EXTINCTION).mean()
     shares["two-rate best"] = (table["best"] == "two-rate").mean()
+    shares["two-rate chosen"] = (table["chosen"] == "two-rate").mean()
     return shares | {"failed": table["error"].notna().mean()}
 
 

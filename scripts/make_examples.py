@@ -40,6 +40,9 @@ def main():
     write(
         "yule", {"simulated_yule": phylofy.simulate_tree(params={"lambda": 0.2}, tips=120, rng=1)}
     )
+    rates = {"lambda": 0.08, "alpha": 0.07, "mu": 0.03}
+    slowdown = phylofy.simulate_tree(model="exp-birth", params=rates, tips=150, species=200, rng=1)
+    write("slowdown", {"simulated_slowdown": slowdown})
     write("posterior", dict(posterior(np.random.default_rng(1))))
 
 

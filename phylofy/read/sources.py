@@ -26,6 +26,8 @@ from phylofy.read.trees.dendropy_trees import from_dendropy
 EXAMPLES = {
     "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",
     "yule": "a simulated tree of 120 tips: Yule, lambda = 0.2",
+    "slowdown": "a simulated tree of 150 out of 200 species: exp-birth, lambda = 0.08, "
+    "alpha = 0.07, mu = 0.03",
     "posterior": "100 simulated trees of 60 tips: one bursty tree (nu = 0.8) with jittered dates",
 }
 

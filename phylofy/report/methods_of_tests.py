@@ -62,7 +62,8 @@ def _contests(comparisons: Sequence[Comparison], request: Request) -> Iterator[s
         leads.append(f"a change needed a lead of {UNAIDED_CHANGE:g} AIC units")
         yield (
             "We tested for a change in the rate by the best varying model's lead in AIC over the "
-            "best constant one, among fractional models if bursts were supported."
+            "best constant one, among fractional models if bursts were supported. In choosing "
+            "the model of a change, each searched shift cost 6 AIC units (Ninomiya 2015)."
         )
     if any(own.extinction.model for own in comparisons):
         leads.append(f"extinction needed a lead of {UNAIDED_EXTINCTION:g}")

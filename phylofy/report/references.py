@@ -23,6 +23,8 @@ _WORKS = {
     "Sciences 108, 16327-16332.",
     "Nee et al. 1994": "Nee, S., May, R. M. and Harvey, P. H. (1994). The reconstructed "
     "evolutionary process. Philosophical Transactions of the Royal Society B 344, 305-311.",
+    "Ninomiya 2015": "Ninomiya, Y. (2015). Change-point model selection via AIC. Annals of the "
+    "Institute of Statistical Mathematics 67, 943-961.",
     "Pybus and Harvey 2000": "Pybus, O. G. and Harvey, P. H. (2000). Testing macro-evolutionary "
     "models using incomplete molecular phylogenies. Proceedings of the Royal Society B 267, "
     "2267-2272.",

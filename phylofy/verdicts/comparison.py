@@ -133,15 +133,18 @@ def judged(data: Data, trial: Trial, options: CompareOptions) -> Comparison:
         # No fractional model allows for diversified sampling, so the rest is then asked without
         # bursts.
         bursty = test.supported and not trial.diversified
-        change, varying = questions.rate_change(trial, bursty)
-        changed = varying if change.supported else None
-        extinction, dying = questions.extinction(trial, bursty, changed)
+        change, how = questions.rate_change(trial, bursty)
+        extinction, dying = questions.extinction(trial, bursty, how.tested if how else None)
         trial.finish()
         steady = questions.steady_models(trial, bursty)
-        fit = _fit_of(changed or _simplest(trial, steady, extinction.supported), trial, options)
+        chosen = how.chosen if how else _simplest(trial, steady, extinction.supported)
+        fit = _fit_of(chosen, trial, options)
         balance = questions.balance(data, trial.seed)
         gamma = gamma_test(trial.waits, sampling, trial.seed)
-        findings = Findings(fit, change, extinction, dying, test, balance, trial, options.unit)
+        rival = how.rival if how else None
+        findings = Findings(
+            fit, change, rival, extinction, dying, test, balance, trial, options.unit
+        )
         return Comparison(
             models=table,
             fit=fit,

@@ -20,6 +20,10 @@ from phylofy.verdicts.trial import Trial
 
 # The AIC leads that stand in for p <= 0.05 when nothing is simulated.
 UNAIDED_CHANGE, UNAIDED_EXTINCTION = 8.0, 2.0
+# A searched shift costs 6 units of AIC, and not a parameter's 2 (Ninomiya 2015).
+_SEARCH = 4.0
+# A model within this many units of AIC fits about as well.
+_CLOSE = 4.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,6 +55,18 @@ class Balance(Fields):
     statistic: float
 
 
+@dataclass(frozen=True)
+class Change:
+    """``tested`` has the lowest AIC, and ``chosen`` the lowest once a search for shifts is paid for.
+
+    ``rival`` is nearly as good as ``chosen``, with another number of searched shifts.
+    """
+
+    tested: Model
+    chosen: Model
+    rival: Model | None
+
+
 def steady_models(trial: Trial, bursty: bool) -> tuple[Model, Model]:
     """Constant rates, without extinction and with it."""
     if not bursty:
@@ -61,7 +77,8 @@ def steady_models(trial: Trial, bursty: bool) -> tuple[Model, Model]:
     return dying.fixing({"mu": 0}), dying
 
 
-def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Model | None]:
+def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Change | None]:
+    """Gives the models of the change too, if it is supported."""
     rows = [model for model in trial.rows if model.fractional == bursty]
     varying = [model for model in rows if model.varies]
     if trial.assumptions.sampling.given:
@@ -78,9 +95,19 @@ def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Model | None]:
     winner, lead = best_of(trial.fitter, contest.challengers), float(contest.leads(trial.fitter)[0])
     outcome = trial.decide("rate change", contest, lead, steady[1])
     supported = outcome.passes(0, UNAIDED_CHANGE)
-    return RateChange(
+    found = RateChange(
         supported=supported, p_value=outcome.p_value, model=winner.name, aic_lead=lead
-    ), winner
+    )
+    return found, _described(trial, winner, contest.challengers) if supported else None
+
+
+def _described(trial: Trial, tested: Model, varying: tuple[Model, ...]) -> Change:
+    """By AIC alone, a searched shift would describe most gradual changes too."""
+    shifts = {model: len(trial.fitter[model].likelihood.shifts) for model in varying}
+    cost = {m: round(float(trial.fitter[m].aic[0]), 7) + _SEARCH * shifts[m] for m in varying}
+    chosen, *others = sorted(varying, key=cost.__getitem__)
+    rivals = (m for m in others if shifts[m] != shifts[chosen] and cost[m] < cost[chosen] + _CLOSE)
+    return Change(tested, chosen, next(rivals, None))
 
 
 def extinction(

@@ -7,6 +7,7 @@ from phylofy.fitting.curves import Band
 from phylofy.fitting.intervals import region
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.result import Fit, curve_of, has_curve
+from phylofy.models.contract import Model
 from phylofy.verdicts.bursts import BurstTest
 from phylofy.verdicts.questions import Balance, Extinction, RateChange
 from phylofy.verdicts.trial import Trial
@@ -21,10 +22,14 @@ DELIMITATION = "A shift so near the present may reflect how species are delimite
 
 @dataclass(frozen=True)
 class Findings:
-    """``fit`` is the chosen model's, and ``dying`` the one with extinction that was tested."""
+    """``fit`` is the chosen model's, and ``dying`` the one with extinction that was tested.
+
+    ``rival`` describes the change in another way, and fits about as well.
+    """
 
     fit: Fit
     change: RateChange
+    rival: Model | None
     extinction: Extinction
     dying: Solved | None
     bursts: BurstTest
@@ -135,6 +140,13 @@ def _change(found: Findings) -> str:
     when = " and ".join(_parameter(fit, name) for name in shifts)
     when = f"at age {when}" if shifts else "between then and now"
     text = f"{given}he rate changed ({_p(change.p_value)}): {_how(before, after, fit)} {when}."
+    if found.rival:
+        kind = (
+            "a sudden shift"
+            if found.trial.fitter[found.rival].likelihood.shifts
+            else "no such shift"
+        )
+        text += f" A model with {kind} ({found.named(found.rival.name)}) fits about as well."
     if after < before and not found.trial.assumptions.sampling.given:
         text += " " + MISSING_SPECIES
     if any(fit.params[name] < _RECENT * found.trial.fitter.sample.ages[0, 0] for name in shifts):

@@ -39,6 +39,16 @@ def test_a_threefold_slowdown_is_found_and_is_no_extinction():
     assert table["extinction_supported"].sum() <= 2
 
 
+def test_a_gradual_change_is_not_called_sudden_because_a_shift_was_searched_for():
+    options = {"models": ["two-rate", "exp-birth"], "simulations": 0}
+    gradual = compare("example:slowdown", species=200, **options)
+    assert (gradual.best, gradual.chosen) == ("two-rate", "exp-birth")
+    assert "a sudden shift (two-rate) fits about as well" in gradual.verdict
+    sudden = compare(tree("shift down", 300), **options)
+    assert sudden.chosen == "two-rate"
+    assert "about as well" not in sudden.verdict
+
+
 @pytest.mark.parametrize("name", ["two shifts", "diversified", "lineages vary"])
 def test_other_histories_do_not_pass_for_bursts(name):
     assert answers(name, 100, 20, 0)["fractional_supported"].sum() <= 1
