@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from phylofy.values import FrozenDict
 
 Record = dict[str, Any]
@@ -67,5 +69,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
-        return plain(value.tolist())
+        floats = getattr(value, "dtype", None) == np.float64 and np.isfinite(value).all()
+        return value.tolist() if floats else plain(value.tolist())
     return [plain(item) for item in value]

@@ -36,7 +36,8 @@ def frozen(values: Any, dtype: type = float) -> Array:
 
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    real = isinstance(value, (float, numbers.Real))  # asking for the second alone is slow
+    if isinstance(value, bool) or not real or not math.isfinite(value):
         raise PhylofyError(f"{name} is {value!r}. Give a finite number.")
     return float(value)
 

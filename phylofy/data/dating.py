@@ -106,7 +106,8 @@ def _missing_lengths(tree: Tree, missing: Array) -> PhylofyError:
 
 def _has_negative_length(tree: Tree) -> bool:
     """Subtracting equal node heights can leave a speck below zero, which is a tie and no fault."""
-    return bool(tree.length[:-1].min() < -1e-12 * tree.length[:-1].max())
+    shortest = tree.length[:-1].min()
+    return bool(shortest < 0 and shortest < -1e-12 * tree.length[:-1].max())
 
 
 def _negative_length(tree: Tree, depth: Array, tolerance: float) -> PhylofyError:

@@ -34,7 +34,8 @@ class Tips:
 
 
 def are_level(heights: Array, tolerance: float) -> bool:
-    return bool(np.ptp(heights) <= tolerance * heights.max())
+    top = heights.max()
+    return bool(top - heights.min() <= tolerance * top)
 
 
 def classify_tips(tree: Tree, heights: Array, tolerance: float) -> Tips:

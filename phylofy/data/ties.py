@@ -20,7 +20,7 @@ def tied(waits: WaitingTimes) -> Array:
 def tie_threshold(durations: Array, noise: float) -> float:
     """The noise, or a little more if a cluster of waits straddles it below a clear gap."""
     near = durations <= 4 * noise
-    if not near.any() or near.all():
+    if np.count_nonzero(near) in (0, len(near)):
         return noise
     top = float(durations[near].max())
     return max(top, noise) if durations[~near].min() >= GAP * top else noise
@@ -58,7 +58,7 @@ def _top_of_cluster(ordered: Array, candidates: int) -> float:
 def natural_resolution(waits: WaitingTimes) -> float:
     """The smallest wait that is no tie, where ties exist; otherwise 0."""
     ties = tied(waits)
-    return float(waits.durations[~ties].min()) if ties.any() and not ties.all() else 0.0
+    return float(waits.durations[~ties].min()) if 0 < np.count_nonzero(ties) < len(ties) else 0.0
 
 
 def on_grid(waits: WaitingTimes, resolution: float) -> bool:
@@ -72,12 +72,13 @@ def near_ties(waits: WaitingTimes) -> Array:
     ties = tied(waits)
     ordered = np.sort(waits.durations[~ties])
     if waits.noise > 0 and len(ordered) >= 6:
-        jumps = np.diff(np.log(ordered[: len(ordered) // 2 + 1]))
+        logs = np.log(ordered[: len(ordered) // 2 + 1])
+        jumps = logs[1:] - logs[:-1]
         # k exponential waits fall below a gap g with probability near g^-k.
-        stark = (jumps >= np.log(GAP)) & (jumps * np.arange(1, len(jumps) + 1) >= 10)
-        if stark.any():
-            return ~ties & (waits.durations <= ordered[stark.nonzero()[0][-1]])
-    return np.zeros_like(ties)
+        for k in (jumps >= np.log(GAP)).nonzero()[0][::-1]:
+            if jumps[k] * (k + 1) >= 10:
+                return ~ties & (waits.durations <= ordered[k])
+    return np.zeros(len(ties), dtype=bool)
 
 
 def tie_warnings(durations: Array, noise: float) -> tuple[str, ...]:

@@ -90,6 +90,8 @@ def depths(tree: Tree) -> Array:
     total, above = tree.length.copy(), tree.parent.copy()
     total[root], above[root] = 0.0, root
     for _ in range(root.bit_length()):
+        if above[0] == root and above.min() == root:
+            break
         total += total.take(above)
         above = above.take(above)
     return total

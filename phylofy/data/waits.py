@@ -1,5 +1,6 @@
 """The times between successive events."""
 
+import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ def checked_times(values: Any, noun: str) -> Array:
     except (TypeError, ValueError):
         raise PhylofyError(f"the {noun}s are not a flat list of numbers. Give one.") from None
     good = (array >= 0) & (array < np.inf)
-    if not good.all():
+    if np.count_nonzero(good) < len(good):
         at = int(np.argmin(good))
         raise PhylofyError(
             f"{noun} {at + 1} is {array[at]:g}, but {noun}s must be finite and not negative. "
@@ -87,13 +88,14 @@ class WaitingTimes:
         names = ("min", "q1", "median", "q3", "max")
         if not len(self):
             return dict.fromkeys((*names, "mean", "sd"))
-        ranks = np.arange(len(self))
-        quartiles = np.interp(ranks[-1] * np.arange(5) / 4, ranks, np.sort(self.durations)).tolist()
-        scaled = self.durations / (quartiles[-1] or 1)  # squares of heavy tails overflow
+        count, mean = len(self), float(self.durations.sum()) / len(self)
+        ranks = [(count - 1) * k / 4 for k in range(5)]
+        quartiles = np.interp(ranks, np.arange(count), np.sort(self.durations)).tolist()
+        scaled = (self.durations - mean) / (quartiles[-1] or 1)  # squares of heavy tails overflow
         return {
             **dict(zip(names, quartiles, strict=True)),
-            "mean": float(self.durations.mean()),
-            "sd": float(scaled.std(ddof=1) * quartiles[-1]) if len(self) > 1 else None,
+            "mean": mean,
+            "sd": math.sqrt(scaled @ scaled / (count - 1)) * quartiles[-1] if count > 1 else None,
         }
 
 
@@ -101,7 +103,7 @@ def _checked_index(index: Any, count: int) -> Array:
     if index is None:
         return np.arange(1, count + 1)
     values = checked_times(index, "index value")
-    if len(values) != count or (values != values.round()).any():
+    if len(values) != count or np.count_nonzero(values != np.floor(values)):
         raise PhylofyError(f"the index does not match the waits. Give {count} whole numbers.")
     return values
 
@@ -117,4 +119,7 @@ def with_censored(waits: WaitingTimes) -> tuple[Array, Array]:
     if waits.censored is None:
         return waits.durations, waits.index
     following = waits.index[-1] + 1 if len(waits) else 1
-    return np.append(waits.durations, waits.censored), np.append(waits.index, following)
+    return (
+        np.concatenate([waits.durations, [waits.censored]]),
+        np.concatenate([waits.index, [following]]),
+    )

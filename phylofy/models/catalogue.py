@@ -111,7 +111,9 @@ class Assumptions:
 
     def sampled(self, model: Model) -> Model:
         """A model that cannot use the sampling is left as it is."""
-        return model if model.sampling is None else replace(model, sampling=self.sampling)
+        if model.sampling in (None, self.sampling):
+            return model
+        return replace(model, sampling=self.sampling)
 
     def with_breaks(self, model: Model) -> Model:
         if not self.breaks:

@@ -106,7 +106,8 @@ class Model(ABC):
         return self.unheld(sample).holding(dict(self.fixed))
 
     def fixing(self, values: Params) -> Self:
-        return replace(self, fixed=tuple((dict(self.fixed) | dict(values)).items()))
+        fixed = tuple((dict(self.fixed) | dict(values)).items())
+        return replace(self, fixed=fixed) if values else self
 
     def nested(self) -> tuple["Model", ...]:
         """Special cases of this model, whose maxima its own must reach."""
@@ -245,7 +246,7 @@ class Likelihood(ABC):
     def typical(self) -> Array:
         return self.scales * [axis.typical for axis in self.axes]
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of parameters that are fitted."""
         return int(self.free.sum()) + len(self.shifts)

@@ -59,7 +59,7 @@ class Elementwise:
                 f"your function returned {result.dtype} values of shape {result.shape} for "
                 f"{len(values)} inputs. Return one real number for each."
             )
-        return np.broadcast_to(result.astype(float), values.shape)
+        return result.astype(float) if result.shape else np.full(values.shape, result, dtype=float)
 
     def _apply(self, values: Array, parameters: dict[str, float]) -> Any:
         own = python_callable(self.function) if self.from_r else self.function

@@ -113,8 +113,9 @@ def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sam
             "no wait between events is longer than a tie, so there is nothing to fit. Give a "
             + ("resolved tree." if resolution is None else "resolved tree, or a finer resolution.")
         )
-    values = values.copy()
-    values[: len(waits)] = np.where(is_tie, 0, np.maximum(waits.durations, step))
+    if step:
+        values = values.copy()
+        values[: len(waits)] = np.where(is_tie, 0, np.maximum(waits.durations, step))
     return _laid_out(
         values[None], j, waits.censored is not None, step, step > 0 and ties == "round"
     )
@@ -138,7 +139,8 @@ def with_other_ties(sample: Sample) -> Sample:
 
 def _laid_out(waits: Array, j: Array, censored: bool, step: float, rounded: bool) -> Sample:
     keep = waits > 0
-    keep[:, : len(j) - censored] |= rounded
+    if rounded:
+        keep[:, : len(j) - censored] = True
     return Sample(waits, j.astype(float), censored, np.full(len(waits), step), rounded, keep)
 
 
