@@ -135,6 +135,7 @@ def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),
         np.array([axis.logged for axis in likelihood.axes], dtype=bool),
+        smooth=not likelihood.users_own,
     )
     return profile(surface, solved.best, top, wanted, level)
 

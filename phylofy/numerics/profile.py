@@ -22,7 +22,7 @@ class Surface:
 
     ``low``, ``high`` and ``typical`` are (rows, axes); the last is the size of a large move.
     ``nominal`` is (axes, 2), and marks the bounds that only stand in for infinity.
-    ``logged`` marks the axes that are logarithms.
+    ``logged`` marks the axes that are logarithms. A ``smooth`` one has no edges inside its bounds.
     """
 
     climb: Callable[[Array, Array, Array, Array], Optimum]
@@ -31,6 +31,7 @@ class Surface:
     typical: Array
     nominal: Array
     logged: Array
+    smooth: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ class _Search:
     def _advance(self, live: Array, found: Optimum) -> Array:
         distance, sign, z = self.next[live], self.sign[live], self.z
         self.point[live], self.last[live] = found.point, distance
-        self.tangent[live] = self._path(live, found.gradient, found.hessian)[0]
+        self.tangent[live], bend = self._path(live, found.gradient, found.hessian)
         root = np.sqrt(2 * np.maximum(self.top[live] - found.value, 0))
         inside = self.inside[live] = np.where(root < z, distance, self.inside[live])
         outside = np.where(root < z, self.outside[live], distance)
@@ -165,6 +166,10 @@ class _Search:
             proposal, distance - self.stride[live], distance + self.stride[live]
         )
         solved = (trusted & (abs(root - z) < 3e-3)) | (outside - inside < 1e-5 * distance)
+        if self.surface.smooth:
+            better, point, sure = self._second_order(live, found, root, bend)
+            sure &= trusted & ~solved & (better > inside) & (better < outside)
+            proposal[sure], self.point[live[sure]], solved[sure] = better[sure], point[sure], True
         unbounded = (root < z) & (
             (distance >= self.room[live]) | (distance > 1e9 * self.scale[live])
         )
@@ -179,6 +184,28 @@ class _Search:
             0,
         )
         return live[~done]
+
+    def _second_order(
+        self, live: Array, found: Optimum, root: Array, bend: Array
+    ) -> tuple[Array, Array, Array]:
+        """The end's distance and point by the profile's curvature, and where they need no check.
+
+        That is where the root is near, nearly straight, and no bound is met or left on the way.
+        """
+        own, sign, low, high = self.own[live], self.sign[live], self.low[live], self.high[live]
+        slope = -sign * found.gradient[own] / root
+        step = (self.z - root) / slope
+        excess = (bend - slope**2) / root * step**2 / 2
+        step -= excess / slope
+        move = self.tangent[live] * (sign * step)[:, None]
+        point, gradient = (
+            found.point + move,
+            found.gradient + (found.hessian @ move[..., None])[..., 0],
+        )
+        held = pressed(found.point, found.gradient, low, high)
+        same = np.where(held, pressed(point, gradient, low, high), (point > low) & (point < high))
+        sure = (abs(self.z - root) < 0.1) & (abs(excess) < 3e-4) & same.all(axis=1)
+        return self.last[live] + step, point, sure & found.converged
 
     def _set_by_a_wall(self, live: Array, found: Optimum) -> Array:
         """Whether the end would move far if a bound that stands for infinity were widened."""
