@@ -73,9 +73,13 @@ class Sample:
         return self.keep & (np.arange(len(self.j)) < self.complete)
 
     @cached_property
+    def splits(self) -> Array:
+        return self.events.sum(axis=1)
+
+    @cached_property
     def pace(self) -> Array:
         """Each row's Yule rate: its splits over its total branch length."""
-        return self.events.sum(axis=1).clip(1) / ((self.waits * self.keep) @ self.j).clip(1e-290)
+        return self.splits.clip(1) / ((self.waits * self.keep) @ self.j).clip(1e-290)
 
     @cached_property
     def memo(self) -> dict[Any, Any]:

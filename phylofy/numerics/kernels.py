@@ -153,9 +153,10 @@ def _jet_table(name: str) -> Array:
     return np.array(parts) @ _to_products()
 
 
-def _jet_coefficients(name: str, nu: Array) -> Array:
-    jet = Jet(_nu_basis(nu) @ _jet_table(name))
-    return (jet if name == "area" else jet.times_line(1 - nu[:, None], -1)).stacked.swapaxes(0, 1)
+@cache
+def _wait_table() -> Array:
+    """The density's coefficients, and beside them the survival function's."""
+    return np.concatenate([_jet_table("density"), _jet_table("survival")], axis=2)
 
 
 def _series_jets(coefficients: Array, u: Array, last: Array | None = None) -> Array:
@@ -182,8 +183,9 @@ def wait_jets(nu: Array, x: Array, *, censored: bool) -> Jet:
     """
     z = np.exp(x)
     s = PIVOT / (PIVOT + z)
-    last = _jet_coefficients("survival", nu) if censored else None
-    jets = _series_jets(_jet_coefficients("density", nu), 1 - 2 * s, last)
+    both = Jet(_nu_basis(nu) @ _wait_table()).times_line(1 - nu[:, None], -1).stacked.swapaxes(0, 1)
+    last = both[..., _JET_TERMS:] if censored else None
+    jets = _series_jets(both[..., :_JET_TERMS], 1 - 2 * s, last)
     power = s * s
     if censored:
         power[:, -1] = s[:, -1]
@@ -201,4 +203,5 @@ def wait_jets(nu: Array, x: Array, *, censored: bool) -> Jet:
 def area_jets(nu: Array, x: Array) -> Jet:
     """Jets of ``E_{nu,nu+2}(-z)``."""
     s = PIVOT / (PIVOT + np.exp(x))
-    return Jet(_series_jets(_jet_coefficients("area", nu), 1 - 2 * s) * s)
+    coefficients = (_nu_basis(nu) @ _jet_table("area")).swapaxes(0, 1)
+    return Jet(_series_jets(coefficients, 1 - 2 * s) * s)

@@ -13,6 +13,7 @@ import numpy as np
 
 from phylofy.models.contract import Rates
 from phylofy.models.histories.likelihood import HistoryLikelihood
+from phylofy.models.histories.timeline import Course
 from phylofy.models.turnover import ByNetRate, speciation_at
 from phylofy.numerics.newton import Derivatives, in_blocks
 from phylofy.values import Array
@@ -30,6 +31,12 @@ class ConstantLikelihood(ByNetRate, HistoryLikelihood):
     def starts(self) -> list[Array]:
         rates = ((speciation_at(e, self.timeline.share, self.sample), e) for e in (0.1, 0.8))
         return [np.column_stack([rate * (1 - e), rate * e]) for rate, e in rates]
+
+    def course(self, rows: Array, points: Array) -> Course:
+        net, death = points[..., 0, None, None], points[..., 1, None, None]
+        t, share = self.grid.panels.rows(rows).nodes, self.timeline.share
+        hazard = net * t + np.log(_d(net, share * (net + death), t))
+        return Course(net + death, death, net * t + np.log(share), hazard)
 
     def derivatives(self, rows: Array, points: Array) -> Derivatives:
         if self.sample.rounded or self.unseen:
@@ -49,7 +56,7 @@ class ConstantLikelihood(ByNetRate, HistoryLikelihood):
         def total(values: Array) -> Array:
             return np.einsum("rn,rn->r", weights, values)
 
-        splits = self.sample.events[rows].sum(axis=1)
+        splits = self.sample.splits[rows]
         linear = np.einsum("rn,rn->r", grid.split_weights[rows, :, 0] - weights, t)
         value = splits * np.log(self.timeline.share * birth) + net * linear - total(np.log(d))
         gradient = np.column_stack([linear + total(fall), (splits - total(rise)) / birth])
@@ -64,9 +71,14 @@ class ConstantLikelihood(ByNetRate, HistoryLikelihood):
     def rates(self, rows: Array, points: Array, ages: Array) -> Rates:
         """The pulled rate is ``rho lambda / D``."""
         net, death, t = points[..., :1], points[..., 1:], ages[:, None]
-        x, seen = np.maximum(net * t, 1e-300), self.timeline.share * (net + death)
-        pulled = seen / (np.exp(-x) - seen * t * (np.expm1(-x) / x))
-        return Rates(net + death + 0 * t, death + 0 * t, pulled)
+        seen = self.timeline.share * (net + death)
+        return Rates(net + death + 0 * t, death + 0 * t, seen / _d(net, seen, t))
+
+
+def _d(net: Array, seen: Array, t: Array) -> Array:
+    """``D``, where ``seen`` is ``rho lambda``."""
+    x = np.maximum(net * t, 1e-300)
+    return np.exp(-x) - seen * t * (np.expm1(-x) / x)
 
 
 def _moments(x: Array) -> tuple[Array, Array, Array, Array]:
