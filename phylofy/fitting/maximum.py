@@ -15,6 +15,8 @@ _BARRIERS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 # Among many starts, only those that are this near the best after a few steps go on.
 _PROMISING = 3.0
 _FEW = 4
+# A simulated tree is only a yardstick. Its last step, taken on trust, leaves far less than this.
+_SIMULATED_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ def maximum(
             )
             if finer is not likelihood:
                 likelihood, best = finer, _highest(_from_few(finer, [best.point, starts[0]]))
-            elif not _reach(likelihood, best, embedded):
+            elif not _reach(likelihood, best, embedded, nested):
                 break
         # On a boundary the derivatives are taken just inside it, but the value can be exact.
         if (edge := on_boundary(likelihood, rows, best.point).any(axis=1)).any():
@@ -77,11 +79,16 @@ def maximum(
     return Solved(likelihood, best, tuple(peaks) if many else ())
 
 
-def _reach(likelihood: Likelihood, best: Optimum, points: list[Array]) -> bool:
-    """Climb from any of these points that is as high as the best. Say whether that gained."""
+def _reach(
+    likelihood: Likelihood, best: Optimum, points: list[Array], nested: Sequence[Solved]
+) -> bool:
+    """Climb from any nested model's point that is as high as the best. Say whether that gained."""
     gained = False
-    for point in points:
-        rows = np.flatnonzero(~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
+    for point, simpler in zip(points, nested, strict=True):
+        if likelihood.sample.simulated:  # only its height matters, and not which point has it
+            rows = np.flatnonzero(simpler.best.value > best.value + 1e-7)
+        else:
+            rows = np.flatnonzero(~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
         if len(rows):
             rows = rows[likelihood.values(rows, point[rows]) > best.value[rows] - 1e-6]
         if len(rows):
@@ -102,7 +109,10 @@ def _by_start(found: Optimum, count: int) -> list[Optimum]:
 
 
 def _from_few(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:
-    return _by_start(climb(likelihood, *_side_by_side(likelihood, starts)), len(starts))
+    rough = likelihood.sample.simulated and not likelihood.users_own
+    tolerance = _SIMULATED_TOLERANCE if rough else 1e-9
+    found = climb(likelihood, *_side_by_side(likelihood, starts), tolerance=tolerance)
+    return _by_start(found, len(starts))
 
 
 def _from_many(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:

@@ -29,6 +29,17 @@ class Fitter:
                 self._known[model] = maximum(likelihood, nested=nested)
         return self._known[model]
 
+    def aic_at_most(self, truth: Solved) -> Array:
+        """For trees drawn from a one-tree fit: that model's AIC at the point they were drawn at."""
+        if truth.likelihood.model in self._known:
+            return self[truth.likelihood.model].aic
+        if truth.likelihood.shifts or truth.likelihood.users_own:
+            return np.full(len(self.sample), np.inf)
+        likelihood = truth.likelihood.on(self.sample)
+        with np.errstate(all="ignore"):
+            points = np.clip(truth.best.point, *likelihood.box)
+            return 2 * likelihood.size - 2 * likelihood.values(np.arange(len(points)), points)
+
     def rows(self, rows: Array) -> "Fitter":
         if len(rows) == len(self.sample):
             return self

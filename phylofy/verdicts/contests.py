@@ -58,12 +58,14 @@ def _matches(contest: Contest, lead: float, null: Solved, batch: Batch) -> tuple
     """A lead that cannot be computed counts as a match, and so against the claim."""
     models = (*contest.challengers, *contest.holders)
     fitter = Fitter(drawn(null, *batch, same_age=any(model.dated for model in models)))
-    # More holders can only lessen a lead, so the rest are fitted only where it still matches.
+    # Fitting a holder can only lessen a lead, so that is done only where it still matches.
     with np.errstate(invalid="ignore"):
-        first = replace(contest, holders=(null.likelihood.model,))
-        matched = ~(first.leads(fitter) < lead - 1e-6)
-        rows = matched.nonzero()[0]
-        if len(rows) and len(contest.holders) > 1:
-            rest = fitter.rows(rows)
-            matched[rows] = ~(contest.leads(rest) < lead - 1e-6)
-    return matched, fitter.converged()
+        lowest = _lowest(fitter, contest.challengers)
+        matched, converged = ~(fitter.aic_at_most(null) - lowest < lead - 1e-6), fitter.converged()
+        rows = np.arange(len(matched))
+        for holders in ((null.likelihood.model,), contest.holders):
+            if matched.any():
+                fitter, rows = fitter.rows(matched[rows].nonzero()[0]), matched.nonzero()[0]
+                matched[rows] = ~(replace(contest, holders=holders).leads(fitter) < lead - 1e-6)
+                converged[rows] &= fitter.converged()
+    return matched, converged
