@@ -6,7 +6,10 @@ import csv
 import io
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
+
+import orjson
 
 from phylofy.report.records import tree_record
 from phylofy.report.rows import columns_of, csv_rows
@@ -27,12 +30,22 @@ def json_pieces(
     yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n'
     yield ' "trees": [\n'
     for position, record in enumerate(map(tree_record, results)):
-        yield (",\n" if position else "") + as_json(record, indent=1 if len(results) == 1 else None)
+        text = as_json(record, indent=1) if len(results) == 1 else _json_line(record)
+        yield (",\n" if position else "") + text
     yield f'\n ],\n "summary": {as_json(summary.to_dict() if summary else {}, indent=1)}}}\n'
 
 
 def as_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(value, indent=indent, allow_nan=False, default=lambda array: array.tolist())
+
+
+def _json_line(value: Any) -> str:
+    """orjson is several times quicker, but it leaves what is not plain ASCII unescaped."""
+    with suppress(orjson.JSONEncodeError):
+        text = orjson.dumps(value, default=lambda array: array.tolist()).decode()
+        if text.isascii() and "\x7f" not in text:
+            return text
+    return as_json(value)
 
 
 def csv_pieces(results: Sequence[TreeResult], clades: Sequence[Clade] = ()) -> Iterator[str]:

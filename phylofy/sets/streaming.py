@@ -126,8 +126,8 @@ def _tree_seed(seed: int, entry: Entry) -> int:
 def _tips_key(data: Data) -> int:
     """From the tips' names, or for a table from their number; the same in every process."""
     topology = data.topology if isinstance(data, BranchingTimes) else None
-    names = sorted(n.replace("_", " ") for n in topology.labels) if topology else [str(len(data))]
-    return _digest("\n".join(names))
+    names = "\n".join(topology.labels).replace("_", " ") if topology else str(len(data))
+    return _digest("\n".join(sorted(names.split("\n"))))
 
 
 def _digest(text: str) -> int:
