@@ -56,8 +56,9 @@ def maximum(
     """Each tree's maximum, which is no lower than that of any ``nested`` model."""
     rows = np.arange(len(likelihood.sample))
     with np.errstate(all="ignore"):
-        starts = likelihood.starts() if starts is None else starts
-        embedded = [np.clip(likelihood.point_at(n.params), *likelihood.box) for n in nested]
+        embedded = [_embedded(likelihood, simpler) for simpler in nested]
+        if starts is None and len(starts := likelihood.starts()) == 1:
+            starts = [likelihood.nearer(starts[0], embedded)]
         many = len(starts) > _FEW
         peaks = (
             _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)
@@ -77,6 +78,15 @@ def maximum(
             exact = likelihood.values(rows[edge], best.point[edge])
             best.value[edge] = np.where(np.isfinite(exact), exact, -np.inf)
     return Solved(likelihood, best, tuple(peaks) if many else ())
+
+
+def _embedded(likelihood: Likelihood, simpler: Solved) -> Array:
+    """Its maximum in these coordinates. Axes that are not shown are not among its ``params``."""
+    own, other = (
+        [replace(a, shown=True) for a in k.axes] for k in (likelihood, simpler.likelihood)
+    )
+    point = simpler.best.point if own == other else likelihood.point_at(simpler.params)
+    return np.clip(point, *likelihood.box)
 
 
 def _reach(

@@ -5,7 +5,7 @@ own *coordinates*, one for each `Axis`. A *point* is a row of coordinates.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -186,6 +186,10 @@ class Likelihood(ABC):
     def users_own(self) -> bool:
         """Whether the rates are a user's, which may have edges and several peaks."""
         return False
+
+    def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
+        """A lone start, moved nearer the maximum if the points of `Model.nested` show how."""
+        return start
 
     def restarts(self, point: Array) -> list[Array]:
         """Where to search from for trees that were drawn at this point."""

@@ -1,6 +1,7 @@
 """The likelihood of independent waits whose rates depend on ``j``. Coordinate 0 is ``nu``."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from phylofy.values import Array
 NU_AXIS = Axis("nu", 0.005, 1.0, 0.9, neutral=1.0)
 # The number of waits evaluated at once.
 _BLOCK = 2**15
+# With this many waits, their scatter shows whether nu is near 1.
+_MANY_WAITS = 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,6 +67,24 @@ class FamilyLikelihood(Likelihood):
         if self.free[0] and (len(self.sample.j) < 8 or not self.free.all()):
             starts += [self._moment_start(np.full(count, nu)) for nu in (0.1, 0.5, 0.97)]
         return starts
+
+    def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
+        """Waits that scatter no more than exponential ones start from the maximum at ``nu = 1``.
+
+        For most of them it is the maximum itself. It comes first among the nested models.
+        """
+        sample = self.sample
+        if not self.free.all() or len(sample.j) < _MANY_WAITS or start[:, 0].max() < 0.9:
+            return start
+        classical = nested[0] if nested else self._classical_maximum(start)
+        rates = np.exp(self.predictor.predict(classical[:, 1:]).log_rates)
+        squares = ((rates * sample.waits * sample.keep) ** 2).sum(axis=1) / sample.splits
+        calm = (start[:, 0] >= 0.9) & (squares < 2 + 2 / np.sqrt(sample.splits))
+        return np.where(calm[:, None], classical, start)
+
+    def _classical_maximum(self, start: Array) -> Array:
+        held = replace(self, held={"nu": 1.0})
+        return maximise(held.derivatives, start, *held.box, tolerance=1e-4).point
 
     def _moment_start(self, nu: Array) -> Array:
         """``nu``, and the rates that best match the means of the log waits."""
