@@ -58,7 +58,7 @@ class Run:
                 self._entries, self.reading, analysis, self.seed, workers, advance, chunk
             )
             setting = Setting(assumptions or Assumptions(), comparing, self.seed, workers)
-            self.summary = summarise(self.results, self._curves, not self.single, setting)
+            self.summary = summarise(self.results, self._curves, self._pools, setting)
 
     def simulate(
         self,
@@ -74,6 +74,12 @@ class Run:
         with Workers(self.args.jobs) as workers, console.progress("simulations", total) as advance:
             shared = partial(function, workers=workers, progress=advance)
             self.analyse(OneByOne(shared), assumptions=assumptions)
+
+    @property
+    def _pools(self) -> bool:
+        """Rows of CSV need no pooled summary, unless it is also shown or drawn."""
+        shown = self.args.plot or self.args.output or console.output_format(self.args) != "csv"
+        return bool(shown) and not self.single
 
     @property
     def first(self) -> TreeResult:

@@ -76,7 +76,7 @@ def prune_extinct(tree: Tree, tolerance: float) -> tuple[Tree, tuple[str, ...]]:
 
 def _checked_depths(tree: Tree) -> Array:
     missing = np.isnan(tree.length[:-1])
-    if missing.any():
+    if np.count_nonzero(missing):
         raise _missing_lengths(tree, missing)
     with np.errstate(over="ignore", invalid="ignore"):
         depth = depths(tree)

@@ -50,7 +50,7 @@ def keep_clade(tree: Tree, names: Sequence[str]) -> Tree:
 def without_single_children(tree: Tree) -> Tree:
     """Merge the branches on either side of each node that has one child."""
     single = child_counts(tree) == 1
-    if not single.any():
+    if not np.count_nonzero(single):
         return tree
     # In postorder an only child comes just before its parent, so each chain is one run.
     starts = (~single).nonzero()[0]

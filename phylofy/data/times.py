@@ -82,7 +82,7 @@ class BranchingTimes:
             durations = np.append(self.stem, durations)
         waits = WaitingTimes(
             durations,
-            np.arange(self.n_tips - len(durations), self.n_tips),
+            range(self.n_tips - len(durations), self.n_tips),
             float(self.ages[-1]),
             noise=self.noise,
             polytomies=self.polytomies,

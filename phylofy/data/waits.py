@@ -102,6 +102,8 @@ class WaitingTimes:
 def _checked_index(index: Any, count: int) -> Array:
     if index is None:
         return np.arange(1, count + 1)
+    if isinstance(index, range) and len(index) == count and index.start >= 0 < index.step:
+        return np.arange(index.start, index.stop, index.step)
     values = checked_times(index, "index value")
     if len(values) != count or np.count_nonzero(values != np.floor(values)):
         raise PhylofyError(f"the index does not match the waits. Give {count} whole numbers.")

@@ -59,6 +59,17 @@ class FitOptions:
     def family(self, n0: int) -> Family:
         return find_family("yule" if self.rates is None else self.rates, n0)
 
+    def family_model(self, n0: int) -> FamilyModel:
+        """The trees of a set share one."""
+        if n0 not in self._family_models:
+            family = self.family(n0)
+            self._family_models[n0] = family_model(family, family.name, True).fixing(self.fixed)
+        return self._family_models[n0]
+
+    @cached_property
+    def _family_models(self) -> dict[int, FamilyModel]:
+        return {}
+
     @cached_property
     def methods(self) -> tuple[str, ...]:
         applying = tuple(name for name in METHODS if not self._obstacle(name))
@@ -139,9 +150,8 @@ def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem
         model = assumptions.sampled(options.chosen)
         notes += [*model.cautions, *assumptions.sampling.cautions(needed)]
     else:
-        family = options.family(waits.n0 or needed)
-        model = family_model(family, family.name, True).fixing(options.fixed)
-        if isinstance(family, Case2):
+        model = options.family_model(waits.n0 or needed)
+        if isinstance(model.family, Case2):
             notes.append(
                 "a Case 2 family has no scale parameter, so its fit depends on the unit of time."
             )

@@ -112,7 +112,7 @@ def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sam
     is_tie = tied(waits)
     step = natural_resolution(waits) if resolution is None else resolution
     is_tie |= waits.durations < step / 2
-    if is_tie.all():
+    if np.count_nonzero(is_tie) == len(is_tie):
         raise PhylofyError(
             "no wait between events is longer than a tie, so there is nothing to fit. Give a "
             + ("resolved tree." if resolution is None else "resolved tree, or a finer resolution.")

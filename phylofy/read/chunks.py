@@ -11,18 +11,20 @@ from phylofy.read.options import Reading
 from phylofy.read.trees.newick import parse_together
 
 # Chunks depend on the source alone, so results are the same on any number of workers.
-CHUNK_TREES = 48
-_CHUNK_BYTES = 2**20
+CHUNK_TREES = 128
+_CHUNK_BYTES = 3 * 2**20
+# The first are smaller, so that workers can share a small set too.
+_FIRST_TREES = 48
 
 
 def chunks(entries: Iterator[Entry], limit: int = CHUNK_TREES) -> Iterator[list[Entry]]:
     """The entries before a fault in the source still come out before its error."""
     chunk, size = [], 0
     try:
-        for entry in entries:
+        for count, entry in enumerate(entries, start=1):
             chunk.append(entry)
             size += _size(entry)
-            if len(chunk) >= limit or size >= _CHUNK_BYTES:
+            if len(chunk) >= min(limit, max(_FIRST_TREES, count / 2)) or size >= _CHUNK_BYTES:
                 yield chunk
                 chunk, size = [], 0
     except PhylofyError:
