@@ -15,8 +15,8 @@ _BARRIERS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 # Among many starts, only those that are this near the best after a few steps go on.
 _PROMISING = 3.0
 _FEW = 4
-# A simulated tree is only a yardstick. Its last step, taken on trust, leaves far less than this.
-_SIMULATED_TOLERANCE = 1e-4
+# The tolerance where only the height matters. The last step, on trust, brings that within 1e-6.
+_ROUGH = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +57,16 @@ def maximum(
     rows = np.arange(len(likelihood.sample))
     with np.errstate(all="ignore"):
         embedded = [_embedded(likelihood, simpler) for simpler in nested]
-        if starts is None and len(starts := likelihood.starts()) == 1:
-            starts = [likelihood.nearer(starts[0], embedded)]
+        # Simulated trees come with starts when their estimates are wanted, and not only a height.
+        rough = starts is None and likelihood.sample.simulated and not likelihood.users_own
+        if starts is None:
+            starts = likelihood.starts()
+            starts = [likelihood.nearer(starts[0], embedded)] if len(starts) == 1 else starts
         many = len(starts) > _FEW
-        peaks = (
-            _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)
-        )
+        if many:
+            peaks = _from_many(likelihood, [*starts, *embedded])
+        else:
+            peaks = _from_few(likelihood, starts, _ROUGH if rough else 1e-9)
         best = _highest(peaks)
         for _ in range(5):
             usable = np.isfinite(best.value)[:, None]
@@ -118,9 +122,9 @@ def _by_start(found: Optimum, count: int) -> list[Optimum]:
     return [found.rows(part) for part in np.split(np.arange(len(found.value)), count)]
 
 
-def _from_few(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:
-    rough = likelihood.sample.simulated and not likelihood.users_own
-    tolerance = _SIMULATED_TOLERANCE if rough else 1e-9
+def _from_few(
+    likelihood: Likelihood, starts: Sequence[Array], tolerance: float = 1e-9
+) -> list[Optimum]:
     found = climb(likelihood, *_side_by_side(likelihood, starts), tolerance=tolerance)
     return _by_start(found, len(starts))
 
