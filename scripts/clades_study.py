@@ -38,17 +38,7 @@ def on_a_grid(draw: Draw) -> Draw:
 
 
 def unresolved(draw: Draw, branch: float = 0) -> Draw:
-    """A tenth of the splits moved back to their parents, or to within a tiny ``branch`` of them."""
-
-    def collapsed(tips: int, rng: Generator) -> phylofy.BranchingTimes:
-        tree = draw(tips, rng).topology
-        ages = truths.node_ages(tree)
-        for node in np.sort(rng.choice(np.flatnonzero(ages[:-1]), tips // 10, False))[::-1]:
-            ages[node] = ages[tree.parent[node]] - branch
-        lengths = np.append(ages[tree.parent[:-1]] - ages[:-1], np.nan)
-        return phylofy.load(phylofy.Tree(tree.parent, lengths, tree.labels))
-
-    return collapsed
+    return lambda tips, rng: truths.unresolved(draw(tips, rng), branch, rng)
 
 
 def printed(draw: Draw) -> Draw:

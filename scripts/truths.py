@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from phylofy import BranchingTimes, Tree
+from phylofy import BranchingTimes, Tree, load
 
 Rate = float | Callable[[np.ndarray], np.ndarray]
 Extinctions = Mapping[float, float] | None  # the share that survives, by age
@@ -145,6 +145,15 @@ def noisy(times: BranchingTimes, share: float, rng: Generator) -> BranchingTimes
     ages = node_ages(times.topology)
     ages[np.argsort(ages, kind="stable")] = np.sort(ages * rng.lognormal(0, share, len(ages)))
     return _dated(times.topology.parent, ages)
+
+
+def unresolved(times: BranchingTimes, branch: float, rng: Generator) -> BranchingTimes:
+    """A tenth of the splits moved back to their parents, or to within a tiny ``branch`` of them."""
+    tree, ages = times.topology, node_ages(times.topology)
+    for node in np.sort(rng.choice(np.flatnonzero(ages[:-1]), times.n_tips // 10, False))[::-1]:
+        ages[node] = ages[tree.parent[node]] - branch
+    lengths = np.append(ages[tree.parent[:-1]] - ages[:-1], np.nan)
+    return load(Tree(tree.parent, lengths, tree.labels))
 
 
 def node_ages(tree: Tree) -> np.ndarray:

@@ -38,7 +38,7 @@ def split_ages(tree: Tree, depth: Array) -> Dated:
     ages -= min(ages[0], 0)  # cutting the ages off at zero would make ties
     waits = ages[1:] - ages[:-1]
     if spread <= floor or not _any_between(waits, floor, 4 * spread):
-        return Dated(ages, floor)
+        return _as_given(tree, ages, floor)
 
     units, offsets = printed_units(tree), heights - present
     twins, mismatched = _sisters(tree, heights, floor)
@@ -49,7 +49,7 @@ def split_ages(tree: Tree, depth: Array) -> Dated:
     noise = max(tie_limit(waits, jitter), floor)
     errors = offsets[rounded]
     if not (are_scattered(errors, floor) and _any_between(waits, noise, np.ptp(errors) + floor)):
-        return Dated(ages, noise)
+        return _as_given(tree, ages, noise)
 
     node_ages, node_units = _from_nearest_tips(tree, np.maximum(present - depth, 0), rounded, units)
     ages, step = _on_one_grid(node_ages.repeat(splits), node_units.repeat(splits))
@@ -59,6 +59,16 @@ def split_ages(tree: Tree, depth: Array) -> Dated:
     )
     polytomies, longest = _hidden_polytomies(tree, ages, step)
     return Dated(ages, max(longest, floor), polytomies, (note,) if step else ())
+
+
+def _as_given(tree: Tree, ages: Array, noise: float) -> Dated:
+    """Among ages on a grid, polytomies may be written as branches of length zero."""
+    waits = ages[1:] - ages[:-1]
+    apart = waits[waits > noise]
+    if not 0 < len(apart) < len(waits):
+        return Dated(ages, noise)
+    polytomies, longest = _hidden_polytomies(tree, ages, float(apart.min()), noise)
+    return Dated(ages, noise, 0 if longest > noise else polytomies)
 
 
 def are_scattered(offsets: Array, floor: float) -> bool:
@@ -118,14 +128,14 @@ def _on_one_grid(ages: Array, units: Array) -> tuple[Array, float]:
     return (np.floor(ages / step + 0.499999) * step if step else ages), step
 
 
-def _hidden_polytomies(tree: Tree, ages: Array, step: float) -> tuple[int, float]:
+def _hidden_polytomies(tree: Tree, ages: Array, step: float, zero: float = 0) -> tuple[int, float]:
     """How many inner branches are zero or one step long, if more than chance gives, and how long.
 
     Among j lineages, a split follows from a given earlier one with chance 2/j. Many more tiny
     branches than that are polytomies in disguise, whose ties must not pass for the grid's.
     """
     inner, rank = tree.length[:-1][child_counts(tree)[:-1] > 0], np.arange(len(ages))
-    for longest in (0, 1.001 * step):
+    for longest in (zero, 1.001 * step):
         tiny = int(np.count_nonzero(inner <= longest))
         just_older = np.searchsorted(ages, ages + longest + step / 2) - 1 - rank
         expected = np.minimum(2 * np.maximum(just_older, 0) / (len(ages) - rank), 1).sum()

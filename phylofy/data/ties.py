@@ -10,6 +10,8 @@ from phylofy.values import Array
 GAP = 30
 # Jitter this many times shorter than the median wait catches too few real waits to matter.
 NEGLIGIBLE = 100
+# The fewest near-ties that are told from real waits without an empty gap above them.
+_CLUSTER = 10
 
 
 def tied(waits: WaitingTimes) -> Array:
@@ -72,13 +74,26 @@ def near_ties(waits: WaitingTimes) -> Array:
     ties = tied(waits)
     ordered = np.sort(waits.durations[~ties])
     if waits.noise > 0 and len(ordered) >= 6:
-        logs = np.log(ordered[: len(ordered) // 2 + 1])
-        jumps = logs[1:] - logs[:-1]
+        lower = ordered[: len(ordered) // 2 + 1]
+        jumps = np.log(lower[1:] / lower[:-1])
         # k exponential waits fall below a gap g with probability near g^-k.
-        for k in (jumps >= np.log(GAP)).nonzero()[0][::-1]:
-            if jumps[k] * (k + 1) >= 10:
-                return ~ties & (waits.durations <= ordered[k])
+        tops = [k for k in (jumps >= np.log(GAP)).nonzero()[0] if jumps[k] * (k + 1) >= 10]
+        if len(lower) > _CLUSTER and GAP * lower[_CLUSTER - 1] <= lower[-1]:
+            tops += _tops_of_clusters(ordered, lower[GAP * lower <= lower[-1]])
+        if tops:
+            return ~ties & (waits.durations <= ordered[max(tops)])
     return np.zeros(len(ties), dtype=bool)
+
+
+def _tops_of_clusters(ordered: Array, shortest: Array) -> list[int]:
+    """In a large tree a few real waits stray into the gap above the near-ties.
+
+    Even at nu = 0.5, under a third of the waits below ten times a length are below that length.
+    Three quarters are a cluster.
+    """
+    below = np.arange(1, len(shortest) + 1)
+    crowded = 4 * below >= 3 * np.searchsorted(ordered, 10 * shortest, side="right")
+    return (crowded & (below >= _CLUSTER)).nonzero()[0].tolist()
 
 
 def tie_warnings(durations: Array, noise: float) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ extremes at several ages. The band is the envelope of all their curves.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -133,9 +134,13 @@ class _Push:
     sign: Array
     z: float
 
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return self.solved.likelihood.rough()
+
     def _rate(self, chosen: Array, points: Array) -> tuple[Array, Array]:
         """Its value and gradient. Only extinction can be 0, so the others go by their logs."""
-        likelihood, rows = self.solved.likelihood, self.row[chosen]
+        likelihood, rows = self.likelihood, self.row[chosen]
 
         def values(_: Array, probes: Array) -> Array:
             rates = np.array(likelihood.rates(rows, probes, self.age[chosen, None]))
@@ -147,13 +152,18 @@ class _Push:
         return self.sign[chosen] * value[0], self.sign[chosen, None] * gradient[0]
 
     def run(self, rim: Array, known: Array) -> Array:
-        likelihood, best, z = self.solved.likelihood, self.solved.best.rows(self.row), self.z
+        likelihood, best, z = self.likelihood, self.solved.best.rows(self.row), self.z
         every, (low, high) = np.arange(len(self.row)), (end[self.row] for end in likelihood.box)
         known = self.sign[:, None] * np.where(self.kind[:, None] == 1, known, np.log(known))
         centre, slope = self._rate(every, best.point)
         direction = solve_free(best.hessian, slope, ~pressed(best.point, best.gradient, low, high))
         deviation = np.sqrt((direction * slope).sum(axis=1))
-        floor = best.value - z * z / 2
+        top = (
+            best.value
+            if likelihood is self.solved.likelihood
+            else likelihood.values(self.row, best.point)
+        )
+        floor = top - z * z / 2
         # The quadratic guess is used where it lands near the rim, and else the best known point.
         guess = np.clip(best.point + z * direction / deviation[:, None], low, high)
         reach = np.nan_to_num(known, nan=-np.inf).max(axis=1) - centre

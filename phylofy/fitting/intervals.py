@@ -45,9 +45,14 @@ def region(solved: Solved, level: float) -> Region:
     if not solved.peaks:
         return _region(solved, solved.best.value, level)
     rows, points = _other_peaks(solved, cut)
-    owner, members = np.append(np.arange(count), rows), solved.best
+    owner, members = np.arange(count), solved.best
     if len(rows):
-        members = joined([members, climb(solved.likelihood, rows, points)])
+        others = climb(solved.likelihood, rows, points)
+        # A peak that was found on a coarser grid may turn out to be the highest one itself.
+        same = np.isclose(others.point, members.point[rows], 1e-4, 1e-6).all(axis=1)
+        apart = np.flatnonzero(~same)
+        owner = np.append(np.arange(count), rows[apart])
+        members = joined([members, others.rows(apart)])
     found = _hull(solved, members, solved.likelihood.rows(owner), owner, level)
     rows, points = _strays(solved, found, cut)
     if not len(rows):

@@ -207,6 +207,10 @@ class Likelihood(ABC):
         """A more accurate version, if this one is not accurate at these points."""
         return self
 
+    def rough(self) -> Self:
+        """A quicker version, good enough to search with, if this one is slow."""
+        return self
+
     def other_chart(self) -> "Likelihood | None":
         """The same likelihood with the rest of `params` as its axes."""
         return None

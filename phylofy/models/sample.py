@@ -107,19 +107,27 @@ class Sample:
 
 
 def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sample:
-    """One row. At resolution ``d``, a wait below ``d/2`` is a tie and one below ``d`` is ``d``."""
+    """One row. At resolution ``d``, a wait below ``d/2`` is a tie and one below ``d`` is ``d``.
+
+    If that moves an age by more than ``d``, the ages were never that coarse, and the time that
+    is lost would raise the rates. They are then rounded here.
+    """
     values, j = with_censored(waits)
-    is_tie = tied(waits)
     step = natural_resolution(waits) if resolution is None else resolution
-    is_tie |= waits.durations < step / 2
+    is_tie = tied(waits)
+    if step:
+        given, values = values.copy(), values.copy()
+        given[: len(waits)][is_tie] = 0
+        is_tie |= waits.durations < step / 2
+        values[: len(waits)] = np.where(is_tie, 0, np.maximum(waits.durations, step))
+        if resolution and abs(np.cumsum((values - given)[::-1])).max() > step:
+            values = _between_rounded_ages(given[None], step)[0]
+            is_tie = values[: len(waits)] == 0
     if np.count_nonzero(is_tie) == len(is_tie):
         raise PhylofyError(
             "no wait between events is longer than a tie, so there is nothing to fit. Give a "
             + ("resolved tree." if resolution is None else "resolved tree, or a finer resolution.")
         )
-    if step:
-        values = values.copy()
-        values[: len(waits)] = np.where(is_tie, 0, np.maximum(waits.durations, step))
     return _laid_out(
         values[None], j, waits.censored is not None, step, step > 0 and ties == "round"
     )
@@ -162,14 +170,18 @@ def observed_like(sample: Sample, waits: Array) -> Sample:
     """Simulated waits, rounded as the sample's were, and with the same kinds left out."""
     step = float(sample.resolution[0])
     if step:
-        # Rounding only the fractions of a step keeps short waits beside enormous ones.
-        fraction, steps = np.modf(np.minimum(waits, 1e290 * step)[:, ::-1] / step)
-        carried = np.diff(np.cumsum(fraction, axis=1).round(), axis=1, prepend=0)
-        waits = (steps + carried)[:, ::-1] * step
+        waits = _between_rounded_ages(waits, step)
     laid_out = _laid_out(waits, sample.j, sample.censored, step, sample.rounded)
     if sample.censored and sample.waits[0, -1] > 0 and not sample.keep[0, -1]:
         laid_out = laid_out.without(-1)
     return replace(laid_out, simulated=True)
+
+
+def _between_rounded_ages(waits: Array, step: float) -> Array:
+    # Rounding only the fractions of a step keeps short waits beside enormous ones.
+    fraction, steps = np.modf(np.minimum(waits, 1e290 * step)[:, ::-1] / step)
+    carried = np.diff(np.cumsum(fraction, axis=1).round(), axis=1, prepend=0)
+    return (steps + carried)[:, ::-1] * step
 
 
 def batches(sample: Sample, count: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:

@@ -57,7 +57,7 @@ class Balance(Fields):
 
 @dataclass(frozen=True)
 class Change:
-    """``tested`` has the lowest AIC, and ``chosen`` the lowest once a search for shifts is paid for.
+    """``tested`` has the lowest AIC, and ``chosen`` the lowest once searched shifts are paid for.
 
     ``rival`` is nearly as good as ``chosen``, with another number of searched shifts.
     """

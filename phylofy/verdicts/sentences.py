@@ -7,7 +7,9 @@ from phylofy.fitting.curves import Band
 from phylofy.fitting.intervals import region
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.result import Fit, curve_of, has_curve
+from phylofy.fitting.transforms import solved_of
 from phylofy.models.contract import Model
+from phylofy.models.histories.model import History
 from phylofy.verdicts.bursts import BurstTest
 from phylofy.verdicts.questions import Balance, Extinction, RateChange
 from phylofy.verdicts.trial import Trial
@@ -117,7 +119,7 @@ def _pace(found: Findings) -> str:
     name = "lambda" if "lambda" in fit.params else next(k for k in fit.params if k != "nu")
     net = (
         f", a net {_parameter(fit, 'net_rate')} after extinction"
-        if fit.params.get("mu") and "net_rate" in fit.params
+        if found.extinction.supported and "net_rate" in fit.params
         else ""
     )
     return f"The clade split at {_parameter(fit, name, first)} {per}{net} ({model})."
@@ -137,8 +139,10 @@ def _change(found: Findings) -> str:
     else:
         return f"{given}he rate changed with the number of lineages ({_p(change.p_value)})."
     shifts = [name for name in fit.params if name.startswith("shift")]
-    when = " and ".join(_parameter(fit, name) for name in shifts)
-    when = f"at age {when}" if shifts else "between then and now"
+    model = solved_of(fit).likelihood.model
+    given_ages = (*model.epochs.ages, *model.extinctions) if isinstance(model, History) else ()
+    ages = [*(_parameter(fit, name) for name in shifts), *map(rounded, given_ages)]
+    when = f"at age {' and '.join(ages)}" if ages else "between then and now"
     text = f"{given}he rate changed ({_p(change.p_value)}): {_how(before, after, fit)} {when}."
     if found.rival:
         kind = (
@@ -164,7 +168,8 @@ def _how(before: float, after: float, fit: Fit) -> str:
             return f"it ranged from {rounded(course.min())} to {rounded(course.max())}"
     if low < high / 1000:
         return "it fell to nearly nothing" if after < before else "it rose from nearly nothing"
-    return f"it {'fell' if after < before else 'rose'} {float(f'{high / low:.2g}'):g}-fold"
+    # The rates' own intervals are in the sentence before.
+    return f"it {'fell' if after < before else 'rose'} about {float(f'{high / low:.2g}'):g}-fold"
 
 
 def _extinction(found: Findings) -> str:

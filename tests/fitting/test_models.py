@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 import truths
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 from support import crown, rounded, rscript
 
 import phylofy
@@ -314,3 +314,31 @@ def test_refusals(options, message):
 def test_waits_have_no_ages():
     with pytest.raises(PhylofyError, match="needs the ages"):
         fit(phylofy.WaitingTimes(TIMES.waiting_times().durations), model="exp-birth")
+
+
+@pytest.mark.parametrize("step", [0.03, 0.1])
+@pytest.mark.parametrize("options", [{}, {"species": 400, "scheme": "diversified"}])
+def test_a_resolution_coarser_than_the_ages_rounds_them_and_loses_no_time(step, options):
+    exact = truths.history(200, 1, 0, np.random.default_rng(1))
+    given, expected = (
+        fit(times, model="yule", resolution=step, **options)
+        for times in (exact, truths.rounded(exact, step))
+    )
+    assert given.params == pytest.approx(expected.params)
+    assert np.isfinite(given.loglik)
+
+
+def test_a_long_noisy_covariate_gives_one_fit_however_it_reaches_the_rate():
+    ages = np.linspace(0, 1.01 * TIMES.ages[0], 2000)
+    warmth = phylofy.Covariate((ages, np.sin(ages) + np.random.default_rng(1).normal(0, 0.3, 2000)))
+    start = {"a": 1, "b": 0}
+    named = BirthDeath(birth="a*exp(b*warmth)", start=start, covariates={"warmth": warmth})
+    called = BirthDeath(birth=lambda t, a, b: a * np.exp(b * warmth(t)), start=start)
+    found = fit(TIMES, model=named)
+    assert fit(TIMES, model=called).params == pytest.approx(found.params)
+    a, b = found.params.values()
+    dense = np.linspace(0, TIMES.ages[0], 400_001)
+    hazard = integrate.cumulative_trapezoid(a * np.exp(b * warmth(dense)), dense, initial=0)
+    at_splits = np.interp(TIMES.ages, dense, hazard)
+    expected = np.log(np.arange(2, 80) * a * np.exp(b * warmth(TIMES.ages[1:]))).sum()
+    assert found.loglik == pytest.approx(expected - at_splits.sum() - at_splits[0], abs=1e-5)

@@ -54,6 +54,18 @@ def test_other_histories_do_not_pass_for_bursts(name):
     assert answers(name, 100, 20, 0)["fractional_supported"].sum() <= 1
 
 
+@pytest.mark.parametrize(
+    ("step", "branch"), [(0, 1e-6), (0.002, 0)], ids=["tiny", "zero, on a grid"]
+)
+def test_polytomies_in_disguise_do_not_pass_for_bursts(step, branch):
+    rng = np.random.default_rng(1)
+    trees = [TRUTHS["yule"].draw(200, rng) for _ in range(20)]
+    trees = [truths.unresolved(truths.rounded(t, step) if step else t, branch, rng) for t in trees]
+    table = phylofy.compare_all(trees, simulations=0, models=["yule", "fractional-yule"])
+    assert (table["best"] == "fractional-yule").sum() >= 5
+    assert not table["fractional_supported"].any()
+
+
 def test_bursts_under_high_turnover_are_found():
     table = answers("nu 0.8, turnover 0.8", 100, 10, 19)
     assert table["fractional_supported"].sum() >= 9

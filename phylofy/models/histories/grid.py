@@ -14,6 +14,8 @@ from phylofy.values import Array
 
 # The rounding of a simulated tree is scored in at most this many runs of waits.
 _RUNS = 48
+# A first search keeps at most this many of a covariate's rows as the ends of panels.
+FEW_KNOTS = 300
 
 
 class _Runs(NamedTuple):
@@ -35,6 +37,12 @@ class Grid:
     def located(self) -> Located:
         """The start of each wait, and then the present."""
         return self.panels.locate(self.sample.ages)
+
+    @cached_property
+    def youngest_split(self) -> Located:
+        """One that was rounded to the present lay within half a step of it."""
+        sample = self.sample
+        return self.panels.locate(np.maximum(sample.ages[:, -2:-1], sample.resolution[:, None] / 4))
 
     @cached_property
     def split_weights(self) -> Array:
@@ -93,7 +101,7 @@ class Grid:
         return (total + log_tie_window(y[..., tied]) @ runs.ties[:, tied][rows])[..., 0]
 
 
-def grid_for(sample: Sample, breaks: Array, knots: Array) -> Grid:
+def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) -> Grid:
     """Panels end at every break and knot, and wherever the lineages have about doubled.
 
     ``H`` then rises by a small step in each, however the splits are spread in time.
@@ -105,7 +113,8 @@ def grid_for(sample: Sample, breaks: Array, knots: Array) -> Grid:
     doublings = np.geomspace(1.5, count + 1, int(np.log(count + 1) / 0.65) + 1)[:-1].astype(int)
     even = int(np.clip((sample.pace * age[:, 0]).max() / 4 + 1, 2, 200))
     cuts = [sample.ages[:, np.unique(doublings)], age * np.linspace(0, 1, even + 1), breaks]
-    cuts.append(knots[None, (knots > 0) & (knots < age.max())])
+    inside = knots[(knots > 0) & (knots < age.max())]
+    cuts.append(inside[None, :: 1 + len(inside) // FEW_KNOTS if thinned else 1])
     edges = np.concatenate([np.minimum(cut, age) for cut in cuts], axis=1)
     panels = edges.shape[1]
     order = 4 if panels > 1000 else 6 if panels > 200 or sample.simulated else 12

@@ -18,7 +18,7 @@ import numpy as np
 
 from phylofy.models.contract import Likelihood, Rates
 from phylofy.models.histories.drawing import drawer_for
-from phylofy.models.histories.grid import Grid, grid_for
+from phylofy.models.histories.grid import FEW_KNOTS, Grid, grid_for
 from phylofy.models.histories.shapes import DEADLIEST, Parameter
 from phylofy.models.histories.starts import starting_params
 from phylofy.models.histories.timeline import Course, Timeline
@@ -78,7 +78,7 @@ class HistoryLikelihood(Likelihood):
 
     def _unseen_splits(self, rows: Array, course: Course) -> Array:
         """``(m - n) ln(1 - 1/F(youngest split)) + ln C(m-1, n-1)``, for ``m`` species."""
-        youngest = self.grid.located.columns(slice(-2, -1)).rows(rows).interpolate(course.hazard)
+        youngest = self.grid.youngest_split.rows(rows).interpolate(course.hazard)
         n, m = self.sample.tips, self.sample.tips + self.unseen
         ways = math.lgamma(m) - math.lgamma(n) - math.lgamma(m - n + 1)
         return self.unseen * np.log(-np.expm1(-youngest[..., 0])) + ways
@@ -184,9 +184,19 @@ class HistoryLikelihood(Likelihood):
                 high[:, k] = np.log(DEADLIEST * self.usual_rate)
         return low, high
 
+    def rough(self) -> Self:
+        if self.panels is None or self.panels.edges.shape[1] < 3 * FEW_KNOTS:
+            return self
+        thinned = grid_for(self.sample, self.timeline.breaks, np.unique(self.panels.edges))
+        return replace(self, panels=thinned.panels)
+
     def refined(self, points: Array) -> Self:
         """Halve the roughest panels until halving them all no longer changes the likelihood."""
         rows, current = np.arange(len(points)), self
+        knots = self.timeline.shape.knots
+        if self.panels is None and len(knots) >= FEW_KNOTS and not self.sample.simulated:
+            whole = grid_for(self.sample, self.timeline.breaks, knots, thinned=False)
+            current = replace(self, panels=whole.panels)
         for _ in range(0 if self.sample.simulated else 40):
             panels = current.grid.panels
             count = panels.edges.shape[1]

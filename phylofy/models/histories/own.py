@@ -79,16 +79,18 @@ class BirthDeath:
                 raise PhylofyError(
                     f"--start or --bounds names {name!r}, which no rate uses. {hint}"
                 )
+        every = _called_by(self.birth) | _called_by(self.death) | dict(tables)
         shape = OwnShape(
             birth=birth,
             death=death,
-            knots=np.unique(np.concatenate([[], *(table.ages for table in tables.values())])),
+            knots=np.unique(np.concatenate([[], *(table.ages for table in every.values())])),
             span=min((table.ages[-1] for table in tables.values()), default=np.inf),
-            cautions=tuple(note for table in tables.values() for note in table.warnings),
+            cautions=tuple(note for table in every.values() for note in table.warnings),
             own_names=names,
             start=self.start,
             bounds=self.bounds,
-            covariates=tables,
+            covariates=FrozenDict(every),
+            spanning=tuple(tables.values()),
         )
         texts = [
             rate.function.text for rate in (birth, death) if isinstance(rate.function, Formula)
@@ -104,6 +106,18 @@ class BirthDeath:
 
 def model_of(history: BirthDeath) -> History:
     return history._model
+
+
+def _called_by(function: Any) -> dict[str, Covariate]:
+    """The covariates that a Python function refers to, under its own names for them."""
+    if not inspect.isfunction(function):
+        return {}
+    try:
+        seen = inspect.getclosurevars(function)
+    except ValueError:  # a variable around it has no value yet
+        return {}
+    named = {**seen.globals, **seen.nonlocals}
+    return {name: value for name, value in named.items() if isinstance(value, Covariate)}
 
 
 def _parameters_of(function: Callable[..., Any], offered: tuple[str, ...]) -> tuple[str, ...]:
@@ -177,10 +191,13 @@ class _OwnRate:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OwnShape(Shape):
+    """``spanning`` covariates are read at every age. A function may call others where it likes."""
+
     own_names: tuple[str, ...]
     start: Params
     bounds: Mapping[str, Bounds]
     covariates: Mapping[str, Covariate]
+    spanning: tuple[Covariate, ...]
     users_own = True
 
     @property
@@ -209,5 +226,5 @@ class OwnShape(Shape):
         return probed(rates, start, self.bounds)
 
     def require_span(self, age: float) -> None:
-        for table in self.covariates.values():
+        for table in self.spanning:
             table.require_span(0, age)
