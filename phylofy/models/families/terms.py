@@ -15,6 +15,8 @@ NU_EDGE = 1 - 1e-12
 _NEAR = 20
 _GAUSS_NODES = np.sqrt(0.4) * np.array([-1, 0, 1])
 _GAUSS_WEIGHTS = np.array([5, 14, 5]) / 24
+# Rounded waits are taken this many at a time, which bounds the memory for a large tree.
+_COLUMNS = 2**13
 
 
 def classical_terms(sample: Sample, log_rates: Array) -> Jet:
@@ -37,9 +39,10 @@ def fractional_terms(sample: Sample, nu: Array, log_rates: Array) -> Jet:
     nu = np.minimum(nu, NU_EDGE)
     if not sample.rounded:
         return _kept(_exact(nu, log_rates, sample.log_waits, sample.censored), sample)
-    done, last = np.s_[..., : sample.complete], np.s_[..., -1:]
-    parts = np.empty((6, *log_rates.shape))
-    parts[done] = _rounded(nu, log_rates[done], sample.waits[done], sample.resolution).stacked
+    parts, last = np.empty((6, *log_rates.shape)), np.s_[..., -1:]
+    for first in range(0, sample.complete, _COLUMNS):
+        some = np.s_[..., first : min(first + _COLUMNS, sample.complete)]
+        parts[some] = _rounded(nu, log_rates[some], sample.waits[some], sample.resolution).stacked
     if sample.censored:
         parts[last] = _exact(nu, log_rates[last], sample.log_waits[last], censored=True).stacked
     return _kept(Jet(parts), sample)
@@ -74,10 +77,14 @@ def _rounded(nu: Array, log_rates: Array, waits: Array, resolution: Array) -> Je
     weights = np.where(near, [1, -2, 1] * (t / step) / step, _GAUSS_WEIGHTS / safe)
     log_t = np.log(safe).reshape(len(nu), -1)
     log_z = np.minimum(log_rates.repeat(3, axis=1) + nu[:, None] * log_t, X_LIMIT)
-    jet = area_jets(nu, log_z)
-    if not near.all():
-        density = wait_jets(nu, log_z, censored=False).times_line(nu[:, None], 1)
-        jet = Jet(np.where(near[:, :, 0].repeat(3, axis=1), jet.stacked, density.stacked))
+    if near.all():
+        jet = area_jets(nu, log_z)
+    else:
+        jet = wait_jets(nu, log_z, censored=False).times_line(nu[:, None], 1)
+        marks = near[:, :, 0].repeat(3, axis=1)
+        if len(some := marks.any(axis=0).nonzero()[0]):
+            areas = area_jets(nu, log_z[:, some]).stacked
+            jet.stacked[..., some] = np.where(marks[:, some], areas, jet.stacked[..., some])
     jet = jet.times_exp(np.exp(log_z)).at_fixed_rate(log_t)
     parts = Jet(jet.stacked.reshape(6, *weights.shape) * weights)
     total = Jet(parts.stacked[..., 0] + parts.stacked[..., 1] + parts.stacked[..., 2])
