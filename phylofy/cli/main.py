@@ -104,6 +104,8 @@ def _with_formulas_attached(argv: Sequence[str]) -> list[str]:
 def run() -> NoReturn:
     # The matrices are small, and starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once it has freed a block this large, glibc stops handing back the memory of each array.
+    bytes(2**24)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
