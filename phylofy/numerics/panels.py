@@ -55,6 +55,15 @@ class Panels:
     def nodes(self) -> Array:
         return self.starts + self.widths * _rule(self.order).nodes
 
+    @cached_property
+    def _offsets(self) -> Array:
+        return self.nodes - self.starts
+
+    @cached_property
+    def _node_widths(self) -> Array:
+        """NumPy broadcasts slowly along a short last axis."""
+        return self.widths.repeat(self.order, axis=-1)
+
     def rows(self, rows: Array) -> "Panels":
         """A single row serves for any number."""
         return self if len(self.edges) == 1 else Panels(self.edges[rows], self.order)
@@ -62,8 +71,8 @@ class Panels:
     def within(self, values: Array) -> Array:
         """The integral from each panel's start. A last axis of length 1 is constant in a panel."""
         if values.shape[-1] == 1:
-            return values * (self.nodes - self.starts)
-        return _times(values, _rule(self.order).to_integral) * self.widths
+            return values * self._offsets
+        return _times(values, _rule(self.order).to_integral) * self._node_widths
 
     def roughness(self, values: Array) -> Array:
         """The size of the last two terms of each panel's series."""

@@ -11,6 +11,7 @@ The statistic is the sum of the scores in standard deviations above its expectat
 
 import math
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def balance_test(tree: Tree, noise: float, seed: int) -> BalanceTest | None:
 
 def _short_branches(tree: Tree, noise: float) -> Array:
     """Mark the internal nodes that cannot be told from their parents."""
-    limit = max(2 * noise, TOKEN_LENGTH * float(np.median(tree.length[:-1])))
+    limit = max(2 * noise, TOKEN_LENGTH * median(tree.length[:-1].tolist()))
     return (tree.length <= limit) & (child_counts(tree) > 0) & (tree.parent >= 0)
 
 

@@ -33,7 +33,7 @@ def tabulate(
 ) -> Table:
     """Back to the horizon, though with no care for accuracy once ``H`` is enough."""
     cuts = [np.linspace(0, horizon, 17), timeline.breaks[0], timeline.shape.knots]
-    panels = Panels(np.unique(np.clip(np.concatenate(cuts), 0, horizon))[None], 6)
+    panels = Panels(np.array([sorted(set(np.clip(np.concatenate(cuts), 0, horizon).tolist()))]), 6)
     with np.errstate(all="ignore"):
         for attempt in range(41):
             course = timeline.course(panels, params)

@@ -112,7 +112,7 @@ def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) 
     age, count = sample.ages[:, :1], len(sample.j)
     doublings = np.geomspace(1.5, count + 1, int(np.log(count + 1) / 0.65) + 1)[:-1].astype(int)
     even = int(np.clip((sample.pace * age[:, 0]).max() / 4 + 1, 2, 200))
-    cuts = [sample.ages[:, np.unique(doublings)], age * np.linspace(0, 1, even + 1), breaks]
+    cuts = [sample.ages[:, sorted(set(doublings))], age * np.linspace(0, 1, even + 1), breaks]
     inside = knots[(knots > 0) & (knots < age.max())]
     cuts.append(inside[None, :: 1 + len(inside) // FEW_KNOTS if thinned else 1])
     edges = np.concatenate([np.minimum(cut, age) for cut in cuts], axis=1)
