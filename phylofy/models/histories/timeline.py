@@ -21,6 +21,7 @@ from phylofy.values import Array
 
 # A split at the very age of a break belongs to the older side, whatever its last digit.
 _JUST_YOUNGER = 1 - 1e-12
+_SAFE_GROWTH = 100
 # A formula that is zero at the crown can come out below it by this share of the highest rate.
 SPECK = 1e-9
 
@@ -79,7 +80,7 @@ class Timeline:
         return np.asarray(result)
 
     def course(self, panels: Panels, params: Mapping[str, Array]) -> Course:
-        """Each panel is integrated relative to its own start, so that nothing overflows."""
+        """Where ``F`` could overflow, each panel is integrated relative to its own start."""
         birth, death = (
             self.rate(r, panels.nodes, params) for r in (self.shape.birth, self.shape.death)
         )
@@ -87,12 +88,17 @@ class Timeline:
         before = running_total(inner[..., -1:]) + np.log(self.share)
         for name, age in self.extinctions.items():
             before = before + np.log(params[name]) * (panels.starts >= age * _JUST_YOUNGER)
+        growth = before + inner
+        if growth.max() < _SAFE_GROWTH and birth.max() < 1e100:
+            gained = panels.within(birth * np.exp(growth))
+            gained += running_total(np.maximum(gained[..., -1:], 0))
+            return Course(birth, death, growth, np.log1p(gained))
         gained = panels.within(birth * np.exp(inner))
         log_gains = np.zeros(before.shape)
         log_gains[..., 1:, :] = (before + np.log(np.maximum(gained[..., -1:], 0)))[..., :-1, :]
         at_start = np.logaddexp.accumulate(log_gains, axis=-2)
         hazard = at_start + np.log1p(np.exp(before - at_start) * gained)
-        return Course(birth, death, before + inner, hazard)
+        return Course(birth, death, growth, hazard)
 
 
 def bad_rate(
