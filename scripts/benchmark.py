@@ -1,147 +1,177 @@
-"""Time phylofy beside pymittagleffler, ape and DendroPy, in one run.
+"""Time phylofy beside the release 419f54a, ape, DendroPy and pymittagleffler, in one run.
 
-    python scripts/benchmark.py [POSTERIOR.trees BIG.nwk]
+    python scripts/benchmark.py [PART ...] [--inputs FOLDER] [--cpu]
 
-Without files it writes its own: 1,000 BEAST-style trees of 200 tips, and one tree of
-100,000 tips. Each time is the best of several runs. It needs R with ape, and a Unix.
+With no PART it runs them all, which takes about ten minutes. It writes its own trees, unless the
+folder has them: post.trees (1,000 BEAST-style trees of 200 tips) and t100.nwk to t200000.nwk.
+Each time is the best of several runs, taken in turn with the peer's. Commands run as an installed
+package does, from bytecode. It needs git, R with ape, and a Unix.
 """
 
+import argparse
 import os
-import re
-import subprocess
-import sys
 import tempfile
-import time
-import warnings
+from functools import partial
 from pathlib import Path
 
-import dendropy
-import numpy as np
-import pymittagleffler
+from benchmarking.inputs import Inputs
+from benchmarking.timing import Bench
 
-import phylofy
-
-PHYLOFY = [sys.executable, "-m", "phylofy"]
 R_NEXUS = "lapply(ape::read.nexus(file), ape::branching.times)"
 R_YULE = "fits <- lapply(ape::read.nexus(commandArgs(TRUE)), ape::yule)"
+# ape::yule.time keeps its parameters in the outermost frame, so the copy is given another place.
+# Its search fails unless the tree's height is about 1.
+R_YULE_TIME = """
+place <- new.env(parent = asNamespace("ape")); place$sys.frame <- function(which) place
+yule_time <- ape::yule.time; environment(yule_time) <- place
+tree <- ape::read.tree(file)
+tree$edge.length <- tree$edge.length / max(ape::branching.times(tree))
+birth <- function(a, b) exp(a + b * t); start <- c(log(ape::yule(tree)$lambda), 0.01)"""
+PASS = """
+from pymittagleffler import mittag_leffler
+t = phylofy.mittag_leffler.rvs(0.7, size={}, random_state=1)
+def peer(): return np.log(mittag_leffler(-(t**0.7), 0.7, 0.7).real * t**-0.3)"""
+WAITS = "data = phylofy.simulate(nu=0.7, params={{'lambda': 1}}, tips={}, rng=1)"
+INTERVALS = "fit = phylofy.fit(data{}); [fit.interval(name) for name in fit.params]"
+START = "start = {'a': 0.1, 'b': 0, 'mu': 0.01}"
+OWN = {
+    "a formula": "phylofy.BirthDeath('a*exp(b*t)', 'mu', start)",
+    "functions": "phylofy.BirthDeath(lambda t, a, b: a * np.exp(b * t), lambda t, mu: mu, start)",
+}
+DENDROPY = """
+for tree in dendropy.Tree.yield_from_files([{!r}], "nexus"):
+    tree.internal_node_ages(ultrametricity_precision=1e-5)"""
 
 
-def best(function, repeats=5):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def process(*command):
-    return lambda: subprocess.run(command, check=True, capture_output=True)
-
-
-def inside_r(code, file):
-    """The time of the code alone, once R has started and loaded ape."""
-    timed = f"min(replicate(3, system.time({code})[[3]]))"
-    script = f"library(ape); file <- commandArgs(TRUE); cat({timed})"
-    return float(subprocess.check_output(["Rscript", "-e", script, file]))
-
-
-def peak_megabytes(*command):
-    """Measured from a small process, as a child starts with its parent's high-water mark."""
-    probe = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+def numerics(bench, files):
+    setup, density = PASS.format(100_000), "phylofy.mittag_leffler.logpdf(t, 0.7)"
+    peer = bench.code("peer()", setup, 1)
+    bench.beside_release(
+        "log density, 100,000 points", partial(bench.code, density, setup, 10), pymittagleffler=peer
     )
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return int(subprocess.check_output([sys.executable, "-c", probe, *command])) / unit
+    tasks = [
+        ("200-tip point estimate", "phylofy.fit(data)", 200, 10),
+        ("200-tip fit with intervals", INTERVALS.format(""), 200, 40),
+        *(
+            (f"{n:,}-tip fit with intervals", INTERVALS.format(""), n, 0)
+            for n in (1000, 10_000, 100_000)
+        ),
+    ]
+    for task, code, tips, passes in tasks:
+        peer = bench.code(f"for _ in range({passes}): peer()", PASS.format(200), 10)
+        peers = {f"{passes} passes": peer} if passes else {}
+        bench.beside_release(
+            task, partial(bench.code, code, WAITS.format(tips), 50 if passes else 5), **peers
+        )
 
 
-def show(task, ours, peer="", theirs=None):
-    beside = f"{peer}: {theirs:.4g} s, which is {theirs / ours:.3g} times ours" if theirs else ""
-    print(f"{task:46}{ours:10.4g} s   {beside}", flush=True)
-
-
-def write_inputs(folder):
-    rng = np.random.default_rng(1)
-
-    def tree(tips):
-        return phylofy.simulate_tree(params={"lambda": 0.1}, tips=tips, rng=rng).to_newick()
-
-    def annotated():
-        bare = tree(200).replace("t", "")
-        return re.sub(":", lambda _: f":[&rate={float(rng.lognormal(-7, 0.3))!r}]", bare)
-
-    names = ",\n".join(f"\t\t{k} t{k}" for k in range(1, 201))
-    trees = "".join(f"tree STATE_{k} = [&R] {annotated()}\n" for k in range(1000))
-    (folder / "run.trees").write_text(
-        f"#NEXUS\nBegin trees;\n\tTranslate\n{names}\n;\n{trees}End;\n"
+def reading(bench, files):
+    posterior, big = files.posterior(), files.yule(100_000)
+    bench.beside_release(
+        "posterior to branching times",
+        partial(bench.code, f"list(phylofy.load_all({posterior!r}))", "", 2),
+        ape=bench.inside_r(R_NEXUS, posterior),
     )
-    (folder / "big.nwk").write_text(tree(100_000))
-    return str(folder / "run.trees"), str(folder / "big.nwk")
-
-
-def numerics():
-    def peer(t):
-        return np.log(pymittagleffler.mittag_leffler(-(t**0.7), 0.7, 0.7).real * t**-0.3)
-
-    def waits(tips):
-        return phylofy.simulate(nu=0.7, params={"lambda": 1}, tips=tips, rng=1)
-
-    def with_intervals(data):
-        fit = phylofy.fit(data)
-        return fit.interval("nu"), fit.interval("lambda")
-
-    t, small = phylofy.mittag_leffler.rvs(0.7, size=100_000, random_state=1), waits(200)
-    ours = best(lambda: phylofy.mittag_leffler.logpdf(t, 0.7), 20)
-    show("log density, 100,000 points", ours, "pymittagleffler", best(lambda: peer(t)))
-    one = best(lambda: peer(t[:200]), 200)
-    show("200-tip point estimate", best(lambda: phylofy.fit(small), 200), "10 passes", 10 * one)
-    show(
-        "200-tip fit with intervals",
-        best(lambda: with_intervals(small), 200),
-        "40 passes",
-        40 * one,
+    bench.show(
+        "the same by DendroPy",
+        bench.code(DENDROPY.format(posterior), "import dendropy", 1),
+        repeats=1,
     )
-    for tips in (1000, 10_000, 100_000):
-        show(f"{tips:,}-tip fit with intervals", best(lambda d=waits(tips): with_intervals(d)))  # noqa: B008
+    bench.beside_release(
+        "100,000-tip tree to branching times",
+        partial(bench.code, f"phylofy.load({big!r})", "", 3),
+        ape=bench.inside_r("ape::read.tree(file)", big),
+    )
 
 
-def reading(posterior, big):
-    def with_dendropy():
-        for tree in dendropy.Tree.yield_from_files([posterior], "nexus"):
-            tree.internal_node_ages(ultrametricity_precision=1e-5)
-
-    ours = best(lambda: list(phylofy.load_all(posterior)))
-    show("posterior to branching times", ours, "ape", inside_r(R_NEXUS, posterior))
-    show("", ours, "DendroPy", best(with_dendropy, 1))
-    theirs = inside_r("ape::read.tree(file)", big)
-    show("100,000-tip tree to branching times", best(lambda: phylofy.load(big)), "ape", theirs)
+def starting(bench, files):
+    for words in (["--help"], ["fit", "example:yule"]):
+        bench.beside_release(" ".join(words), partial(bench.command, *words), repeats=15)
 
 
-def whole_processes(posterior, folder):
-    fit = [*PHYLOFY, "fit", "--method", "ml", "--csv"]
-    theirs = best(process("Rscript", "-e", R_YULE, posterior))
-    show("fit the posterior", best(process(*fit, posterior)), "Rscript with ape::yule", theirs)
-    head, mark, rest = Path(posterior).read_text().partition("tree STATE")
-    tenfold = folder / "tenfold.trees"
-    tenfold.write_text(head + (mark + rest.rpartition("End;")[0]) * 10 + "End;\n")
-    show("ten times the trees", best(process(*fit, tenfold), 1))
-    show("ten times the trees, --jobs 2", best(process(*fit, tenfold, "--jobs", "2"), 1))
-    print(f"{'peak memory for ten times the trees':46}{peak_megabytes(*fit, tenfold):10.0f} MB")
-    show("--help", best(process(*PHYLOFY, "--help")))
-    show("fit one small tree", best(process(*PHYLOFY, "fit", "example:yule")))
-    compare = process(*PHYLOFY, "compare", posterior, "--tree", "1")
-    show("compare, 200 tips", best(compare, 3))
+def posterior(bench, files):
+    fit, ape = ["fit", files.posterior()], bench.process("Rscript", "-e", R_YULE, files.posterior())
+    ml = partial(bench.command, *fit, "--method", "ml", "--csv")
+    bench.beside_release("posterior, --method ml --csv", ml, repeats=5, ape=ape)
+    for form in ([], ["--csv"], ["--json"]):
+        ours = bench.command(*fit, "--model", "birth-death", *form)
+        bench.show(" ".join(["posterior, birth-death", *form]), ours, ape=ape)
+
+
+def tenfold(bench, files):
+    fit = ["fit", files.tenfold(), "--method", "ml", "--csv"]
+    for jobs in ("1", "2"):
+        ours = partial(bench.command, *fit, "--jobs", jobs)
+        bench.beside_release(f"ten times the trees, --jobs {jobs}", ours, repeats=1)
+
+
+def large(bench, files):
+    bench.beside_release(
+        "fit, 200,000 tips", partial(bench.command, "fit", files.yule(200_000)), repeats=1
+    )
+    for model in ("birth-death", "exp-birth"):
+        for tips in (10_000, 100_000, 200_000):
+            ours = bench.command("fit", files.yule(tips), "--model", model)
+            bench.show(f"{model}, {tips:,} tips", ours, repeats=1)
+
+
+def comparing(bench, files, tips=200, seeds=(1, 2, 3), repeats=3):
+    trees = {"Yule": files.yule(tips), "slowing": files.slowing(tips), "bursty": files.bursty(tips)}
+    for kind, tree in trees.items():
+        for seed in seeds:
+            ours = partial(bench.command, "compare", tree, "--seed", str(seed))
+            bench.beside_release(f"compare, {tips:,} tips, {kind}, seed {seed}", ours, repeats)
+
+
+def histories(bench, files):
+    """Each fit has all three of its intervals. ape is given no primitive, and finds none."""
+    for tips in (100, 1000):
+        tree = files.yule(tips)
+        setup = f"data = phylofy.load({tree!r}); {START}"
+        built_in = bench.code(INTERVALS.format(", model='exp-birth'"), setup, 5)
+        call = 'yule_time(tree, birth, opti = "nlminb", start = start)'
+        ape = bench.inside_r(call, tree, R_YULE_TIME)
+        bench.show(f"exp-birth, {tips:,} tips", built_in, **{"ape::yule.time": ape})
+        for kind, model in OWN.items():
+            own = bench.code(INTERVALS.format(f", model={model}"), setup, 5)
+            bench.show(f"the same as {kind}", own, **{"built in": built_in})
+    rates = ["--birth", "a*exp(b*x)", "--death", "mu", "--start", "a=0.1,b=0,mu=0.01"]
+    covariate = ["--covariate", f"x={files.covariate()}", "--json"]
+    bench.show(
+        "a covariate of 17,000 rows, --json",
+        bench.command("fit", files.yule(100), *rates, *covariate),
+        repeats=1,
+    )
+
+
+PARTS = {
+    "numerics": numerics,
+    "reading": reading,
+    "starting": starting,
+    "posterior": posterior,
+    "tenfold": tenfold,
+    "large": large,
+    "compare": comparing,
+    "compare-large": partial(comparing, tips=10_000, seeds=(1,), repeats=1),
+    "histories": histories,
+}
 
 
 def main():
-    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
-    print(f"{os.cpu_count()} cores")
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--inputs", type=Path, help="a folder of trees; any that it lacks are made")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - PARTS.keys():
+        parser.error(f"there is no part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
+    print(
+        f"{os.cpu_count()} cores; {'CPU' if args.cpu else 'elapsed'} time; ratios are ours/theirs"
+    )
     with tempfile.TemporaryDirectory() as name:
-        posterior, big = sys.argv[1:] or write_inputs(Path(name))
-        numerics()
-        reading(posterior, big)
-        whole_processes(posterior, Path(name))
+        bench, files = Bench(Path(name), args.cpu), Inputs(Path(name), args.inputs)
+        for part in args.parts or PARTS:
+            PARTS[part](bench, files)
 
 
 if __name__ == "__main__":
