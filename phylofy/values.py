@@ -35,6 +35,13 @@ def frozen(values: Any, dtype: type = float) -> Array:
     return array
 
 
+def copy_with(original: V, **changes: Any) -> V:
+    """As `dataclasses.replace`, and far quicker, for a class that checks and caches nothing."""
+    copy = object.__new__(type(original))
+    vars(copy).update(vars(original), **changes)
+    return copy
+
+
 def finite(name: str, value: Any) -> float:
     real = isinstance(value, (float, numbers.Real))  # asking for the second alone is slow
     if isinstance(value, bool) or not real or not math.isfinite(value):

@@ -1,5 +1,7 @@
 """What can be wrong with a maximum: no convergence, a boundary, or blurred parameters."""
 
+import math
+
 import numpy as np
 
 from phylofy.models.contract import Likelihood
@@ -31,7 +33,7 @@ def inseparable(likelihood: Likelihood, points: Array) -> Array:
     return marks & ~on_boundary(likelihood, rows, points)
 
 
-def on_boundary(likelihood: Likelihood, rows: Array, points: Array) -> Array:
+def on_boundary(likelihood: Likelihood, rows: Array | int, points: Array) -> Array:
     low, high = likelihood.box
     return likelihood.free & ((points <= low[rows]) | (points >= high[rows]))
 
@@ -46,7 +48,7 @@ def optimum_notes(
             "The best fit may lie where a rate reaches zero or a parameter runs to infinity: "
             "try --bounds, another --start, or --fix."
         )
-    if blurred.any():
+    if np.count_nonzero(blurred):
         names = " and ".join(likelihood.axes[k].name for k in blurred.nonzero()[0])
         notes.append(
             f"the data cannot separate or identify {names}: other values fit equally well along a "
@@ -54,14 +56,14 @@ def optimum_notes(
         )
     if likelihood.users_own and (edge := likelihood.edges(rows, point[None])[0]):
         notes.append(f"the fit is at a boundary: {edge} has fallen to zero.")
-    for k in on_boundary(likelihood, rows, point[None])[0].nonzero()[0]:
+    for k in on_boundary(likelihood, row, point).nonzero()[0].tolist():
         axis = likelihood.axes[k]
         value = float(axis.to_natural(point[k]))
         if not axis.shown:
             continue
         if axis.name == "nu" and value == 1:
             cause = "1: the waits are no burstier than classical ones"
-        elif np.isinf(value):
+        elif math.isinf(value):
             cause = "infinity: the data show no limit"
         elif axis.nominal[int(point[k] >= likelihood.box[1][row, k])]:
             cause = f"{value:.4g}, where the search ends: it lies on a ridge that runs to infinity"

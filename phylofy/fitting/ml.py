@@ -1,5 +1,6 @@
 """Maximum-likelihood fits of many trees at once, with their intervals and warnings."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -113,7 +114,7 @@ def fits_from(
     about_ties, spread = tie_notes(solved, level), covariances(solved)
     fits: list[Fit | PhylofyError] = []
     for row, problem in enumerate(problems):
-        if not np.isfinite(solved.best.value[row]):
+        if not math.isfinite(solved.best.value[row]):
             remedy = "Check the fixed values, the start and the unit of time (--scale)."
             fits.append(PhylofyError(f"the likelihood is zero or cannot be evaluated. {remedy}"))
             continue
@@ -170,7 +171,7 @@ def _fit(
         params=FrozenDict(params),
         k=likelihood.size,
         level=options.level,
-        n_waits=int(np.count_nonzero(sample.events[row])),
+        n_waits=int(sample.splits[row]),
         n_ties=sample.complete - int(np.count_nonzero(sample.waits[row, : sample.complete])),
         ties=options.ties,
         warnings=(*problem.waits.warnings, *problem.notes, *about, *notes),

@@ -1,7 +1,7 @@
 """The result of fitting one model by one method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +11,7 @@ from phylofy.display import Record, Result, number, plain, rendering
 from phylofy.errors import PhylofyError, emit, suggestion
 from phylofy.fitting.curves import Curve
 from phylofy.models.families.rates import Family
-from phylofy.values import Array, FrozenDict, finite
+from phylofy.values import Array, FrozenDict, copy_with, finite
 from phylofy.version import __version__
 
 Interval = tuple[float, float]
@@ -162,7 +162,7 @@ def basis_of(fit: Fit) -> Basis:
 
 def detached(fit: Fit) -> Fit:
     """Its numbers alone, which is all that a set keeps of most of its trees."""
-    return replace(fit, _basis=None, _intervals={fit.level: fit._intervals_at(fit.level)})
+    return copy_with(fit, _basis=None, _intervals={fit.level: fit._intervals_at(fit.level)})
 
 
 def has_curve(fit: Fit) -> bool:

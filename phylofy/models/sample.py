@@ -51,7 +51,7 @@ class Sample:
     def tips(self) -> int:
         return int(self.j[-1])
 
-    @property
+    @cached_property
     def is_tree(self) -> bool:
         """Whether the waits run from a crown or a stem to the present, and so give ages."""
         return self.censored and self.j[0] in (1, 2) and self.j[-1] - self.j[0] == len(self.j) - 1

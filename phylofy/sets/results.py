@@ -10,7 +10,7 @@ from phylofy.data.waits import WaitingTimes
 from phylofy.display import Fields
 from phylofy.fitting.result import Fit, detached
 from phylofy.fitting.yule import YuleFit
-from phylofy.values import Array
+from phylofy.values import Array, copy_with
 
 if TYPE_CHECKING:
     from phylofy.verdicts.comparison_result import Comparison
@@ -82,10 +82,10 @@ class TreeResult:
         if self.data is None:
             return self
         fitted, comparison, diagnosis = self.fitted, self.comparison, self.diagnosis
-        return replace(
+        return copy_with(
             self,
             data=None,
-            fitted=fitted and replace(fitted, fits=tuple(map(detached, fitted.fits))),
+            fitted=fitted and copy_with(fitted, fits=tuple(map(detached, fitted.fits))),
             featured=self.featured and detached(self.featured),
             comparison=comparison and replace(comparison, fit=detached(comparison.fit)),
             diagnosis=diagnosis and replace(diagnosis, fit=detached(diagnosis.fit)),

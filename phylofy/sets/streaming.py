@@ -19,6 +19,7 @@ from phylofy.read.options import Reading
 from phylofy.sets.analyses import Analysis
 from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult
+from phylofy.values import copy_with
 
 T = TypeVar("T")
 
@@ -72,7 +73,7 @@ def _analyse_chunk(
             failure = _failure(entry, placed(entry, found))
             results[entry.number] = replace(failure, tips=tips, n_tips=n_tips)
             continue
-        results[entry.number] = replace(
+        results[entry.number] = copy_with(
             found,
             name=entry.name,
             number=entry.number,
