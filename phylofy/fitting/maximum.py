@@ -119,7 +119,7 @@ def _side_by_side(likelihood: Likelihood, starts: Sequence[Array]) -> tuple[Arra
 
 
 def _by_start(found: Optimum, count: int) -> list[Optimum]:
-    return [found.rows(part) for part in np.split(np.arange(len(found.value)), count)]
+    return [found.rows(part) for part in np.arange(len(found.value)).reshape(count, -1)]
 
 
 def _from_few(

@@ -19,6 +19,8 @@ def covariances(solved: Solved) -> Array:
         axis=1
     )
     regular &= ~np.array(likelihood.edges(rows, best.point), dtype=bool) & (not likelihood.shifts)
+    if not regular.any():
+        return np.full((len(rows), *[len(likelihood.params(best.point))] * 2), np.nan)
     information = -best.hessian * np.outer(free, free) + np.diag(~free)
     with np.errstate(all="ignore"):
         regular[regular] = np.linalg.slogdet(information[regular])[0] > 0

@@ -73,7 +73,8 @@ def maximise(
     A coordinate whose bounds are equal is held there.
     """
     point = np.clip(start, low, high)
-    low, high = np.broadcast_to(low, point.shape), np.broadcast_to(high, point.shape)
+    if not low.shape == high.shape == point.shape:
+        low, high = np.broadcast_to(low, point.shape), np.broadcast_to(high, point.shape)
     converged, trust = np.zeros(len(point), dtype=bool), np.ones(len(point))
     with np.errstate(all="ignore"):
         value, gradient, hessian = _checked(objective, np.arange(len(point)), point)
@@ -88,7 +89,7 @@ def maximise(
             # Rounding noise in the value can stop the climb a little short of the tolerance.
             converged[rows] = gain < max(tolerance, 1e-5)
             done = gain < tolerance
-            if done.any():
+            if np.count_nonzero(done):
                 last = rows[done]
                 value[last] += (gain * share * (2 - share))[done]
                 gradient[last] += (hessian[last] @ (trial - here)[done, :, None])[:, :, 0]
@@ -122,7 +123,7 @@ def _newton_step(point: Array, gradient: Array, hessian: Array, low: Array, high
     while True:
         step = solve_free(hessian, gradient, ~held)
         blocked = pressed(point, step, low, high) & ~held
-        if not blocked.any():
+        if not np.count_nonzero(blocked):
             return step
         held |= blocked
 

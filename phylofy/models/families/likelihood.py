@@ -76,6 +76,8 @@ class FamilyLikelihood(Likelihood):
         sample = self.sample
         if not self.free.all() or len(sample.j) < _MANY_WAITS or start[:, 0].max() < 0.9:
             return start
+        if not nested and sample.waits.size < 2000:  # finding it would cost more than it saves
+            return start
         classical = nested[0] if nested else self._classical_maximum(start)
         rates = np.exp(self.predictor.predict(classical[:, 1:]).log_rates)
         squares = ((rates * sample.waits * sample.keep) ** 2).sum(axis=1) / sample.splits

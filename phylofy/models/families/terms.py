@@ -82,7 +82,7 @@ def _rounded(nu: Array, log_rates: Array, waits: Array, resolution: Array) -> Je
     else:
         jet = wait_jets(nu, log_z, censored=False).times_line(nu[:, None], 1)
         marks = near[:, :, 0].repeat(3, axis=1)
-        if len(some := marks.any(axis=0).nonzero()[0]):
+        if len(some := np.flatnonzero(marks.any(axis=0))):
             areas = area_jets(nu, log_z[:, some]).stacked
             jet.stacked[..., some] = np.where(marks[:, some], areas, jet.stacked[..., some])
     jet = jet.times_exp(np.exp(log_z)).at_fixed_rate(log_t)
