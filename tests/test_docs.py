@@ -27,10 +27,12 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
         assert linked.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
-            assert anchor in [h.lower().replace("'", "").replace(" ", "-") for h in headings]
+            assert anchor in [re.sub("['.]", "", h.lower()).replace(" ", "-") for h in headings]
     if page.name == "r.md":
         request.getfixturevalue("r")
     monkeypatch.chdir(tmp_path)
+    for name, table in re.findall(r"as `(\S+)`:\n\n```csv\n(.*?)```", page.read_text(), re.DOTALL):
+        (tmp_path / name).write_text(table)
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *words = shlex.split(line, comments=True)
         if program in ("phylofy", "./run"):
@@ -42,9 +44,11 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
         subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env)
 
 
-def test_the_readme_shows_real_output(cli):
+def test_the_readme_shows_its_commands_whole_output(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (shown,) = blocks(PAGES[0], "text")
-    assert shown in cli("fit", "example:bursty").out
+    result = cli(*shlex.split(blocks(PAGES[0], "sh")[0])[1:])
+    assert shown in (result.out + result.err, result.err + result.out)
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda module: module.__name__)

@@ -43,7 +43,7 @@ def region(solved: Solved, level: float) -> Region:
         return _across_shifts(solved, level)
     count, cut = len(solved.best.value), normal_quantile(level) ** 2 / 2
     if not solved.peaks:
-        return _region(solved, solved.best.value, level)
+        return _widened(_region(solved, solved.best.value, level), solved, level)
     rows, points = _other_peaks(solved, cut)
     owner, members = np.arange(count), solved.best
     if len(rows):
@@ -61,6 +61,20 @@ def region(solved: Solved, level: float) -> Region:
         more = Optimum(points, *solved.likelihood.derivatives(rows, points), rows >= 0)
     owner = np.append(owner, rows)
     return _hull(solved, joined([members, more]), solved.likelihood.rows(owner), owner, level)
+
+
+def _widened(found: Region, solved: Solved, level: float) -> Region:
+    """The intervals take in those of the restricted likelihood, where there is one."""
+    likelihood = solved.likelihood.restricted()
+    if likelihood is None:
+        return found
+    best = climb(likelihood, found.owner, solved.best.point, tolerance=1e-5)
+    wanted = wanted_in(solved)
+    other = _profile(Solved(likelihood, best), best.value, wanted, level)
+    for name, ends in _named(likelihood, other, wanted)[0].items():
+        found.ends[name][:, 0] = np.fmin(found.ends[name][:, 0], ends[:, 0])
+        found.ends[name][:, 1] = np.fmax(found.ends[name][:, 1], ends[:, 1])
+    return found
 
 
 def _strays(solved: Solved, found: Region, cut: float) -> tuple[Array, Array]:

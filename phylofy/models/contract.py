@@ -211,6 +211,10 @@ class Likelihood(ABC):
         """A quicker version, good enough to search with, if this one is slow."""
         return self
 
+    def restricted(self) -> Self | None:
+        """A version that allows for what many unreported parameters take from the scatter."""
+        return None
+
     def other_chart(self) -> "Likelihood | None":
         """The same likelihood with the rest of `params` as its axes."""
         return None

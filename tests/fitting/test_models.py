@@ -342,3 +342,11 @@ def test_a_long_noisy_covariate_gives_one_fit_however_it_reaches_the_rate():
     at_splits = np.interp(TIMES.ages, dense, hazard)
     expected = np.log(np.arange(2, 80) * a * np.exp(b * warmth(TIMES.ages[1:]))).sum()
     assert found.loglik == pytest.approx(expected - at_splits.sum() - at_splits[0], abs=1e-5)
+
+
+def test_the_interval_over_a_free_trend_allows_for_its_knots():
+    rng = np.random.default_rng(1)
+    trees = [truths.fractional(30, 0.8, 1, 0.5, 1, rng) for _ in range(200)]
+    table = phylofy.fit_all(trees, model="trend-free")
+    assert table["nu"].median() > 0.84
+    assert ((table["nu_lower"] <= 0.8) & (table["nu_upper"] >= 0.8)).mean() >= 0.92

@@ -19,6 +19,7 @@ from phylofy.models.families.model import family_model
 from phylofy.models.families.predictors import Prediction, Predictor
 from phylofy.models.sample import Sample
 from phylofy.models.sampling import Sampling
+from phylofy.numerics.newton import Derivatives
 from phylofy.values import Array
 
 
@@ -107,6 +108,27 @@ class _BetweenKnots(Prediction):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Likelihood(FamilyLikelihood):
+    """The log waits scatter as ``1/nu``, and each knot takes up one degree of their freedom.
+
+    That biases ``nu`` upward. As in REML, the restricted version adds ``-ln(nu)`` for each of its
+    ``lost`` degrees. Simulation shows that a knot must count for 1.5, since near ``nu = 1`` it can
+    absorb one of the few long waits that are the evidence.
+    """
+
+    lost: float = 0
+
+    def restricted(self) -> Self | None:
+        return replace(self, lost=1.5 * (len(self.axes) - 1)) if self.free[0] else None
+
+    def values(self, rows: Array, points: Array) -> Array:
+        return super().values(rows, points) - self.lost * np.log(points[:, 0])
+
+    def derivatives(self, rows: Array, points: Array) -> Derivatives:
+        (value, gradient, hessian), nu = super().derivatives(rows, points), points[:, 0]
+        gradient[:, 0] -= self.lost / nu
+        hessian[:, 0, 0] += self.lost / nu**2
+        return Derivatives(value - self.lost * np.log(nu), gradient, hessian)
+
     def on(self, sample: Sample) -> Self:
         return super().on(_complete_waits(sample))
 
