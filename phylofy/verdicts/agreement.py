@@ -50,11 +50,13 @@ def closed_form_rows(ours: Mapping[str, float], theirs: list[float]) -> list[Row
 def birth_death_rows(times: BranchingTimes, theirs: list[float], share: float = 1.0) -> list[Row]:
     """``theirs`` is R's log-likelihood, net rate and turnover."""
     loglik, net_rate, turnover = theirs
-    model, rate = (
-        replace(MODELS["birth-death"], sampling=Sampling(share)),
-        net_rate / (1 - turnover or np.nan),
+    rate = net_rate / (1 - turnover or np.nan)
+    model, trend = (
+        replace(MODELS[name], sampling=Sampling(share)) for name in ("birth-death", "exp-birth")
     )
-    at_theirs = _loglik_at(model, times, {"lambda": rate, "mu": rate * turnover})
+    # With no slope, exp-birth is the same likelihood, and it lets mu exceed lambda.
+    able = trend if turnover > 1 else model
+    at_theirs = _loglik_at(able, times, {"lambda": rate, "mu": rate * turnover})
     excuse = (
         None if 0 <= turnover <= 1 else "R's mu is not between 0 and lambda, where ours is kept."
     )

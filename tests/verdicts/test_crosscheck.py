@@ -31,6 +31,14 @@ def test_live_ape_and_lm_agree(r, times):
     assert result.agrees, result
 
 
+def test_phytools_may_find_more_extinction_than_speciation(r):
+    result = phylofy.crosscheck([10, 0.9, 0.7, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.05])
+    rows = {row["quantity"]: row for row in result.rows if row["function"] == "phytools::fit.bd"}
+    assert rows["turnover"]["r"] > 1 >= rows["turnover"]["phylofy"]
+    assert "not between 0 and lambda" in rows["loglik"]["note"]
+    assert result.agrees, result
+
+
 def test_fixing_nu_gives_ape_yule_on_the_tree_itself(r, file):
     path = file(phylofy.simulate_tree(nu=0.9, params={"lambda": 0.3}, tips=90, rng=1).to_newick())
     rate, se, loglik = rscript("show(unlist(ape::yule(ape::read.tree(args))))", path)

@@ -91,8 +91,8 @@ def test_stopping_early_decides_as_the_full_count_would(share, count):
 
 
 def test_the_verdict_starts_with_the_rate_and_says_what_changed():
-    result = compare(tree("shift down", seed=2), simulations=39, rng=1)
-    fit = phylofy.fit(tree("shift down", seed=2), model=result.chosen)
+    result = compare(tree("shift down", 300), simulations=39, rng=1)
+    fit = phylofy.fit(tree("shift down", 300), model=result.chosen)
     assert (result.chosen, result.rate_change["model"]) == ("two-rate", "two-rate")
     assert result.fit.params == pytest.approx(fit.params)
     assert result.verdict.startswith(
