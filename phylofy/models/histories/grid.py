@@ -14,6 +14,9 @@ from phylofy.values import Array
 
 # The rounding of a simulated tree is scored in at most this many runs of waits.
 _RUNS = 48
+# That of an observed tree is scored wait by wait, unless under this share of any wait's mean is
+# rounded away. Only its ties then matter, and the other waits go in about this many runs.
+_FINE, _FINE_RUNS = 0.01, 1000
 # A first search keeps at most this many of a covariate's rows as the ends of panels.
 FEW_KNOTS = 300
 
@@ -75,9 +78,20 @@ class Grid:
         return np.maximum(np.where(long, steps, pulled[..., 1:]), 1e-300)
 
     @cached_property
-    def _runs(self) -> _Runs:
+    def run_starts(self) -> Array:
+        """The first wait of each run in which rounding is scored."""
         sample, done = self.sample, self.sample.complete
-        firsts = np.arange(0, done, -(-done // _RUNS) if sample.simulated else 1)
+        if sample.simulated:
+            return np.arange(0, done, -(-done // _RUNS))
+        if (sample.resolution * sample.pace).max() * sample.j.max() > _FINE:
+            return np.arange(done)
+        tied = (sample.waits[:, :done] == 0).any(axis=0)
+        regular = np.arange(done) % max(done // _FINE_RUNS, 1) == 0
+        return np.flatnonzero(regular | tied | np.roll(tied, 1))
+
+    @cached_property
+    def _runs(self) -> _Runs:
+        sample, done, firsts = self.sample, self.sample.complete, self.run_starts
         counted, waits = sample.keep[:, :done], sample.waits[:, :done]
 
         def total(values: Array) -> Array:

@@ -86,8 +86,10 @@ class HistoryLikelihood(Likelihood):
     def blockwise(self, rows: Array, points: Array) -> Array:
         """`outputs`, in pieces that fit the processor's cache."""
         size = self.grid.panels.edges.shape[1] * self.grid.panels.order
-        if self.users_own or (self.sample.rounded and not self.sample.simulated):
+        if self.users_own:
             size += len(self.sample.j)
+        elif self.sample.rounded and not self.sample.simulated:
+            size += len(self.grid.run_starts)
         versions = min(max(1, 8 * _BLOCK // size), points.shape[1])
         band = max(1, _BLOCK // (size * versions))
         pieces = [

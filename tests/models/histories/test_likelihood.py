@@ -86,6 +86,13 @@ def test_yule_is_the_classical_case_of_the_family(times, ties):
     assert history.interval("lambda") == pytest.approx(family.interval("lambda"), rel=1e-4)
 
 
+def test_fine_rounding_in_a_large_tree_is_scored_in_runs_without_loss():
+    times = rounded(crown(20_000), steps_per_median=1500)
+    family, history = fit(times, fixed={"nu": 1}), fit(times, model="yule")
+    assert 0 < (times.waiting_times().durations == 0).sum() < 100
+    assert history.loglik == pytest.approx(family.loglik, abs=1e-6)
+
+
 def test_a_noisy_unsorted_covariate_is_linear_between_its_rows():
     rng = np.random.default_rng(1)
     ages = np.append(rng.uniform(0, 60, 400).round(1), [0, 60])
