@@ -4,6 +4,7 @@
 
 The parts are claims, noise and diagnose. The trees come from `truths`, which shares no code with
 the models. compare runs at its defaults, and is told the sampling where a user would know it.
+The steady truths, whose error rates must be pinned down, get five times as many trees.
 """
 
 import argparse
@@ -19,6 +20,7 @@ import phylofy
 from phylofy.verdicts.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
 
 SIZES = (30, 100, 500)
+STEADY = [name for name in TRUTHS if name.startswith(("yule", "turnover"))]
 NOISY = ("yule", "turnover 0.5", "shift down", "nu 0.9", "nu 0.7")
 NOISE = (0.01, 0.05)
 CLAIMS = {
@@ -56,6 +58,9 @@ def answers(cell):
     shares["extinction, unaided"] = (table["extinction_aic_lead"] >= UNAIDED_EXTINCTION).mean()
     shares["two-rate best"] = (table["best"] == "two-rate").mean()
     shares["two-rate chosen"] = (table["chosen"] == "two-rate").mean()
+    if name in STEADY and not noise:
+        low, high = (table[f"speciation_rate_{end}"] for end in ("lower", "upper"))
+        shares["rate covered"] = ((low <= 1) & (high.fillna(np.inf) >= 1)).mean()
     return shares | {"failed": table["error"].notna().mean()}
 
 
@@ -98,9 +103,11 @@ def main():
     args = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         if "claims" in args.parts:
-            table_of(pool, [(name, 0) for name in args.only], args.trees)
+            for steady, trees in ((False, args.trees), (True, 5 * args.trees)):
+                names = [name for name in args.only if (name in STEADY) == steady]
+                table_of(pool, [(name, 0) for name in names], trees)
         if "noise" in args.parts:
-            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees // 2)
+            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees)
         if "diagnose" in args.parts:
             print(f"\n| Truth | Model | Overall | Fit | Dependence | Trend | of {2 * args.trees} |")
             print(*pool.map(rejections, [(pair, 2 * args.trees) for pair in DIAGNOSED]), sep="\n")

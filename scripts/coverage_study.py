@@ -96,6 +96,11 @@ CASES = {
         )
         for nu, turnover, sampling in ((0.8, 0, 0.3), (0.8, 0.8, 1), (0.6, 0.5, 0.5))
     },
+    "two-rate-extinction": (
+        partial(history, shifting, 0.8, 1),
+        {"model": "two-rate-extinction"},
+        {"lambda1": 3, "lambda2": 1, "mu": 0.8, "shift": 0.7},
+    ),
 }
 
 

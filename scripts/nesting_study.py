@@ -19,6 +19,7 @@ from phylofy.read.side_tables import read_species
 SPECIAL_CASES = {
     "birth-death": ["yule"],
     "two-rate": ["yule"],
+    "two-rate-extinction": ["two-rate", "birth-death"],
     "power": ["yule"],
     "logistic": ["yule"],
     "exp-birth": ["birth-death"],

@@ -6,8 +6,9 @@ from phylofy.cli.arguments import Parser
 
 FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse", "--birth", "--death")
 MODEL_NAMES = (
-    "yule, birth-death, two-rate, power, logistic, exp-birth, exp-death, exp-both, skyline, "
-    "fractional-yule, fractional-power, fractional-logistic, fractional-birth-death"
+    "yule, birth-death, two-rate, two-rate-extinction, power, logistic, exp-birth, exp-death, "
+    "exp-both, skyline, fractional-yule, fractional-power, fractional-logistic, "
+    "fractional-birth-death"
 )
 
 

@@ -27,11 +27,14 @@ class _Unasked(str):
 
 
 DEFAULT_RATES = _Unasked("yule")
+# These are told by lambda1, lambda2 and shift, and not by a curve.
+TWO_RATE_MODELS = ("two-rate", "two-rate-extinction")
 # Each model's module within `phylofy.models`, and its name there.
 _HOMES = {
     "yule": "histories.builtin:YULE",
     "birth-death": "histories.builtin:BIRTH_DEATH",
     "two-rate": "histories.builtin:TWO_RATE",
+    "two-rate-extinction": "histories.builtin:TWO_RATE_EXTINCTION",
     "power": "families.model:CLASSICAL_POWER",
     "logistic": "families.model:CLASSICAL_LOGISTIC",
     "exp-birth": "histories.builtin:EXP_BIRTH",

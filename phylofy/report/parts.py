@@ -10,7 +10,7 @@ from phylofy.report.fit_sections import fit_section, yule_line
 from phylofy.report.headline import features_the_chosen
 from phylofy.report.html import Block
 from phylofy.report.request import Request
-from phylofy.report.text import Section, figure, span
+from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.verdicts.comparison_result import Comparison
@@ -77,7 +77,7 @@ def _trend_free(comparison: Comparison) -> list[Section]:
     supported = "support" if comparison.fractional_supported else "give no good evidence of"
     lead = f"The tests {supported} bursts. This estimate holds whatever the trend in the rate."
     header = ["nu", "95% interval", "likelihood ratio", "p"]
-    row = [figure(free.nu), span(free.lower, free.upper), figure(free.ratio, 3)]
+    row = [figure(free.nu), span(free.lower, free.upper), decimals(free.ratio, 1)]
     return [
         Section("nu over a free trend", [lead], header, [[*row, figure(free.p_value, 2)]], "rlrr")
     ]

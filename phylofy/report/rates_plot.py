@@ -184,6 +184,8 @@ def _draw_band(
         ax.plot(ages, edges.T, color=colour, linewidth=0.5, alpha=0.6)
     dashed, width = others and name == "pulled", 1.8 if _is_smooth(band) else 0.7
     style = "--" if dashed and width > 1 else "-"
+    if name == "extinction":  # speciation must show around it where the two are nearly equal
+        width *= 0.6
     ax.plot(ages, band.estimate, style, color=colour, linewidth=width, label=label, zorder=3)
     over = ages[band.upper > high]
     if len(over):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from phylofy.models.catalogue import MODELS
 from phylofy.models.contract import Model
 from phylofy.models.families.builtin import DEATH_FAMILIES
 from phylofy.models.histories.own import BirthDeath
@@ -40,8 +41,8 @@ class Request:
 
     @cached_property
     def models(self) -> dict[str, Model]:
-        """The comparison's, by name."""
-        return {model.name: model for model in self.options.comparing.rows(1, True)}
+        """Those that the comparison can choose, by name."""
+        return dict(MODELS) | {model.name: model for model in self.options.comparing.rows(1, True)}
 
     def featured_model(self, name: str | None) -> Model | None:
         return self.options.named.chosen if self.options.named else self.models.get(name or "")

@@ -105,6 +105,8 @@ def set_models_section(comparison: PooledComparison) -> Section:
     ]
     if not all(model.uses_sampling for model in comparison.models):
         notes.insert(0, "* cannot use the sampling fraction, and treats the trees as complete.")
+    if (rest := 1 - sum(model.chosen_share for model in comparison.models)) > 0.005:
+        notes.insert(0, f"The other {rest:.0%} choose a model that is not ranked here.")
     header = ["model", "chosen in", "lowest AIC in", "mean weight"]
     return Section("Models across the trees", (), header, rows, "lrrr", notes)
 

@@ -2,6 +2,7 @@
 
 from phylofy.fitting.readings import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
+from phylofy.verdicts.bursts import MIN_LEAD
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.crosscheck import Crosscheck
 from phylofy.verdicts.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
@@ -67,10 +68,11 @@ def answers_section(comparison: Comparison) -> Section:
         ),
         row("One rate for all lineages?", shape, None, None, balance.p_value if balance else None),
     ]
+    needed = f"{MIN_LEAD:g} and {free.least_ratio - 2:.1f}" if free else f"{MIN_LEAD:g}"
     simulated = any(p is not None for p in (change.p_value, dying.p_value, bursts.p_value))
     note = (
         f"Each lead is calibrated on simulated trees, with seed {comparison.seed}. Bursts "
-        "must pass both tests."
+        f"must pass both tests, with leads of at least {needed}."
         if simulated
         else "Nothing was simulated, so the first three are judged by fixed AIC leads."
     )

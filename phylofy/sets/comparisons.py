@@ -8,6 +8,7 @@ import numpy as np
 
 from phylofy.display import Fields
 from phylofy.fitting.result import has_curve
+from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.sentences import DELIMITATION, MISSING_SPECIES, per_lineage, with_interval
@@ -140,7 +141,7 @@ def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
     )
     model = f"(model: {fit.model}{mark}, chosen in {count:,} of {len(comparisons):,} trees)"
     band = fit.curve and (fit.curve.speciation or fit.curve.pulled)
-    if fit.model == "two-rate":
+    if fit.model in TWO_RATE_MODELS:
         return (
             f"The clade split at {stated('lambda1', first)} {per} until age {stated('shift')}, "
             f"and then at {stated('lambda2')} {model}."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from phylofy.display import Fields
 from phylofy.fitting.curves import Curve
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
+from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.sets.pooling import pooled_fit
 
 
@@ -41,7 +42,7 @@ def pace(fits: Sequence[Fit], changes: bool) -> Pace:
             name: _quantity(math.inf if own.median is None else own.median, own.lower, own.upper)
             for name, own in pooled.params.items()
         }
-    if first.model == "two-rate":
+    if first.model in TWO_RATE_MODELS:
         return Pace(params, params["lambda1"], params["lambda2"])
     if curve:
         return Pace(params, _at(curve, -1), _at(curve, 0))

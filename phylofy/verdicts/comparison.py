@@ -136,6 +136,8 @@ def judged(data: Data, trial: Trial, options: CompareOptions) -> Comparison:
         change, how = questions.rate_change(trial, bursty)
         extinction, dying = questions.extinction(trial, bursty, how.tested if how else None)
         trial.finish()
+        if how and extinction.supported and not bursty and sample.is_tree:
+            how = questions.with_extinction(trial, how)
         steady = questions.steady_models(trial, bursty)
         chosen = how.chosen if how else _simplest(trial, steady, extinction.supported)
         fit = _fit_of(chosen, trial, options)

@@ -18,7 +18,7 @@ from phylofy.verdicts.replicates import ALPHA
 DEFAULT_SIMULATIONS = 199
 Families = Mapping[str, str | Family] | Sequence[str | Family]
 Models = Mapping[str, ModelLike] | Sequence[ModelLike] | ModelLike | None
-_ON_REQUEST = ("exp-death", "exp-both", "skyline")
+_ON_REQUEST = ("two-rate-extinction", "exp-death", "exp-both", "skyline")
 ALL = tuple(name for name in MODELS if name != "trend-free")
 DEFAULT = tuple(name for name in ALL if name not in _ON_REQUEST)
 

@@ -60,11 +60,13 @@ class Change:
     """``tested`` has the lowest AIC, and ``chosen`` the lowest once searched shifts are paid for.
 
     ``rival`` is nearly as good as ``chosen``, with another number of searched shifts.
+    ``varying`` are all that were considered.
     """
 
     tested: Model
     chosen: Model
     rival: Model | None
+    varying: tuple[Model, ...]
 
 
 def steady_models(trial: Trial, bursty: bool) -> tuple[Model, Model]:
@@ -107,7 +109,17 @@ def _described(trial: Trial, tested: Model, varying: tuple[Model, ...]) -> Chang
     cost = {m: round(float(trial.fitter[m].aic[0]), 7) + _SEARCH * shifts[m] for m in varying}
     chosen, *others = sorted(varying, key=cost.__getitem__)
     rivals = (m for m in others if shifts[m] != shifts[chosen] and cost[m] < cost[chosen] + _CLOSE)
-    return Change(tested, chosen, next(rivals, None))
+    return Change(tested, chosen, next(rivals, None), varying)
+
+
+def with_extinction(trial: Trial, change: Change) -> Change:
+    """The change, told by a model with extinction. One without gives rates that are far too low."""
+    able = [model for model in change.varying if _has_extinction(trial, model)]
+    if trial.built_in("two-rate") in change.varying:
+        able.append(trial.built_in("two-rate-extinction"))
+    able = able or [trial.built_in("exp-birth")]
+    sound = tuple(model for model in dict.fromkeys(able) if is_sound(trial.fitter, model))
+    return _described(trial, change.tested, sound) if sound else change
 
 
 def extinction(

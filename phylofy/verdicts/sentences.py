@@ -8,6 +8,7 @@ from phylofy.fitting.intervals import region
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.result import Fit, curve_of, has_curve
 from phylofy.fitting.transforms import solved_of
+from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.models.contract import Model
 from phylofy.models.histories.model import History
 from phylofy.verdicts.bursts import BurstTest
@@ -103,7 +104,7 @@ def _pace(found: Findings) -> str:
     fit, first = found.fit, "95% interval "
     per = per_lineage(found.unit, "nu" in fit.params)
     model = f"model: {found.named(fit.model)}"
-    if "shift" in fit.params and fit.model == "two-rate":
+    if "shift" in fit.params and fit.model in TWO_RATE_MODELS:
         return (
             f"The clade split at {_parameter(fit, 'lambda1', first)} {per} at first, and later at "
             f"{_parameter(fit, 'lambda2')} ({model})."
@@ -132,7 +133,7 @@ def _change(found: Findings) -> str:
     given = "Allowing for bursts, t" if "nu" in fit.params else "T"
     if not change.supported:
         return f"{given}here is no good evidence that the rate changed ({_p(change.p_value)})."
-    if fit.model == "two-rate":
+    if fit.model in TWO_RATE_MODELS:
         before, after = fit.params["lambda1"], fit.params["lambda2"]
     elif has_curve(fit):
         before, after = _course(fit).estimate[[-1, 0]]
@@ -160,7 +161,7 @@ def _change(found: Findings) -> str:
 
 def _how(before: float, after: float, fit: Fit) -> str:
     low, high = sorted((before, after))
-    if has_curve(fit) and fit.model != "two-rate":
+    if has_curve(fit) and fit.model not in TWO_RATE_MODELS:
         course = _course(fit).estimate
         if course.max() > 1.2 * high or course.min() < low / 1.2 or high < 1.05 * low:
             if course.max() < 1.05 * course.min():
@@ -184,19 +185,41 @@ def _extinction(found: Findings) -> str:
     if not test.supported:
         return (
             f"{given}here is no clear sign of extinction ({_p(test.p_value)}), which a tree of "
-            "living species can easily hide."
+            f"living species can easily hide{_if_hidden(found, dying)}."
         )
     name = "turnover" if "turnover" in dying.params else "mu"
-    own = found.fit.model == test.model
-    ends = found.fit.interval(name) if own else tuple(region(dying, 0.95).ends[name][0])
-    size = with_interval(float(dying.params[name][0]), ends)
+    # The test holds the shift at its estimate, and the chosen model lets it move.
+    own = found.fit.model in (test.model, "two-rate-extinction")
+    if own:
+        size = _parameter(found.fit, name)
+    else:
+        (size,) = _estimates(dying, [name])
     amount = f"at {size} of speciation" if name == "turnover" else f"at a rate of {size}"
+    amount += "" if own else f" in the {test.model} model"
     doubt = (
         "rates that differ among lineages give the same sign"
         if found.lopsided
         else "a recent rise in speciation gives the same sign"
     )
-    return f"{given}here is a sign of extinction ({_p(test.p_value)}), {amount}; but {doubt}."
+    text = f"{given}here is a sign of extinction ({_p(test.p_value)}), {amount}; but {doubt}."
+    if "nu" in found.fit.params and "mu" not in found.fit.params:
+        text += " The rates above leave it out, so speciation was faster."
+    return text
+
+
+def _estimates(solved: Solved, names: list[str]) -> list[str]:
+    ends = region(solved, 0.95).ends
+    return [with_interval(float(solved.params[name][0]), tuple(ends[name][0])) for name in names]
+
+
+def _if_hidden(found: Findings, dying: Solved) -> str:
+    """The intervals of a model without extinction are too narrow if some went unnoticed."""
+    fit = found.fit
+    names = ["lambda1", "lambda2"] if fit.model == "two-rate" else ["lambda"]
+    alike = fit.model == "two-rate" or not found.change.supported
+    if "mu" in fit.params or not alike or not set(names) <= dying.params.keys():
+        return ""
+    return f"; a model with it puts speciation at {' and then '.join(_estimates(dying, names))}"
 
 
 def _bursts(found: Findings) -> str:

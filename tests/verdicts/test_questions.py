@@ -103,6 +103,32 @@ def test_the_verdict_starts_with_the_rate_and_says_what_changed():
     assert "Missing species" not in compare(tree("shift down"), simulations=0, species=100).verdict
 
 
+def shift_with_extinction(rng):
+    return truths.history(400, lambda age: np.where(age < 0.25, 1, 3), 1.5, rng)
+
+
+def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported():
+    rng = np.random.default_rng(1)
+    table = phylofy.compare_all([shift_with_extinction(rng) for _ in range(16)], simulations=0)
+    both = table[table["extinction_supported"] & table["rate_change_supported"]]
+    assert len(both) >= 6
+    assert set(both["best"]) == {"two-rate"}
+    assert set(both["chosen"]) == {"two-rate-extinction"}
+    # two-rate puts the older rate near 1.8, with a narrow interval.
+    covers = (both["speciation_rate_lower"] < 3) & (both["speciation_rate_upper"] > 3)
+    assert covers.mean() > 0.8
+
+
+def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
+    result, dying = compare(crown(30), simulations=0), phylofy.fit(crown(30), model="birth-death")
+    low, high = dying.interval("lambda")
+    assert result.chosen == "yule"
+    assert high > result.fit.interval("lambda")[1]
+    assert f"puts speciation at {dying.params['lambda']:.3g} ({low:.3g} to {high:.3g})" in (
+        result.verdict
+    )
+
+
 def test_a_shift_near_the_present_may_be_how_species_are_delimited():
     assert "delimited" in compare(crown(150).ages + 0.15, simulations=0).verdict
 

@@ -115,6 +115,14 @@ BIRTH_DEATH = _BirthDeath(
     timeless=True,
     simpler=(YULE,),
 )
+TWO_RATE_EXTINCTION = replace(
+    _UNLIMITED,
+    name="two-rate-extinction",
+    meaning="one shift in speciation, with constant extinction",
+    epochs=TWO_RATE.epochs,
+    varies=True,
+    simpler=(BIRTH_DEATH, TWO_RATE),
+)
 EXP_BIRTH = History(
     name="exp-birth",
     meaning="speciation that changes steadily with time",
