@@ -43,7 +43,7 @@ def run(args: Namespace) -> int:
     job.simulate(partial(reported, options), args.simulations, comparing.assumptions, comparing)
     first = job.first
     assert first.data is not None
-    sampling = options.comparing.assumptions.for_clade(first.clade or first.name)[0].sampling
+    sampling = options.comparing.assumptions.for_clade(first.given_clade, first.name)[0].sampling
     seed = ["--seed", str(job.seed)] if args.seed is None else []
     request = Request(
         title=listing([Path(source).name for source in args.sources], 3),

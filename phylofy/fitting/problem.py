@@ -131,7 +131,7 @@ class Problem:
 
 
 def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem:
-    assumptions, unmatched = options.assumptions.for_clade(clade or data.name)
+    assumptions, unmatched = options.assumptions.for_clade(clade, data.name)
     data, notes, first = assumptions.with_stem(data), list(unmatched), options.first_index
     if options.rates in DEATH_FAMILIES and isinstance(data, BranchingTimes):
         first = 1 if first is None else first

@@ -88,27 +88,38 @@ def find_model(model: Any) -> Model:
 
 @dataclass(frozen=True)
 class Assumptions:
-    """``totals`` has each clade's number of species, where they were given as a table."""
+    """``totals`` has each clade's number of species, where they were given as a table.
+
+    ``file`` is the name of a lone file, which stands for its trees where the table lacks theirs.
+    """
 
     sampling: Sampling = Sampling()
     totals: Mapping[str, int] | None = None
     epochs: Epochs = Epochs()
     extinctions: tuple[float, ...] = ()
     stem_age: float | None = None
+    file: str | None = None
 
     @property
     def breaks(self) -> bool:
         return bool(self.epochs.count or self.extinctions)
 
-    def for_clade(self, name: str) -> tuple["Assumptions", tuple[str, ...]]:
+    def listed_as(self, clade: str, tree: str) -> str | None:
+        """The table's row for this tree. ``clade`` is empty if the source names none."""
+        if clade in (totals := self.totals or {}):
+            return clade
+        rows = {name_key(row): row for row in totals}
+        keys = map(name_key, [clade] if clade else [tree, self.file or ""])
+        return next((rows[key] for key in keys if key in rows), None)
+
+    def for_clade(self, clade: str, tree: str) -> tuple["Assumptions", tuple[str, ...]]:
         """With this clade's total in place of the table, and a warning if it is not there."""
         if self.totals is None:
             return self, ()
-        total = self.totals.get(name) or {name_key(k): v for k, v in self.totals.items()}.get(
-            name_key(name)
-        )
-        if total is not None:
-            return replace(self, sampling=replace(self.sampling, species=total), totals=None), ()
+        if (row := self.listed_as(clade, tree)) is not None:
+            sampling = replace(self.sampling, species=self.totals[row])
+            return replace(self, sampling=sampling, totals=None), ()
+        name = clade or tree
         note = f"{name} is not in the table of species, so it is analysed as if it had them all."
         return replace(self, sampling=Sampling(), totals=None), (note,)
 
@@ -154,18 +165,21 @@ def name_key(name: str) -> str:
 def assumptions_from(given: Mapping[str, Any]) -> Assumptions:
     """From a public function's arguments, or the command line's, by their names."""
     species, totals, stem_age = given.get("species"), None, given.get("stem_age")
+    source, file = given.get("source"), None
     if isinstance(species, str) and species.strip().replace(",", "").isdigit():
         species = int(species.replace(",", ""))
     if species is not None and not isinstance(species, numbers.Real):
+        from phylofy.read.several import lone_name
         from phylofy.read.side_tables import read_species
 
-        species, totals = 1, read_species(species)
+        species, totals, file = 1, read_species(species), lone_name(source)
     return Assumptions(
         checked_sampling(given.get("sampling"), species, given.get("scheme", "uniform")),
         totals,
         checked_epochs(given.get("shift_ages"), given.get("shifts"), given.get("shifting")),
         checked_ages("mass_extinction", given.get("mass_extinction")),
         None if stem_age is None else positive("stem_age", stem_age),
+        file,
     )
 
 

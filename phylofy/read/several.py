@@ -24,6 +24,14 @@ def named_sources(texts: Sequence[str]) -> str | dict[str, str]:
     return dict(zip(triage.clade_names(by_path), by_path.values(), strict=True))
 
 
+def lone_name(source: object) -> str | None:
+    """The name that a source of one file would have as a clade among others."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    located = paths.split_path(os.fsdecode(source))
+    return triage.stem(located[0].name) if located and located[0].is_file() else None
+
+
 def _as_path(text: str) -> str:
     """A path whose stem is the clade's name: a file's own, or the name after a colon."""
     located = paths.split_path(text)

@@ -124,7 +124,7 @@ def _chapter(
         drawn = featured_rates(first.featured, request) | lineages
         tables = [replace(fit_section([first.featured]), notes=_reading_notes(first))]
         folded = _tree_tables(first)
-    unmatched = request.options.comparing.assumptions.for_clade(clade.name)[1]
+    unmatched = request.options.comparing.assumptions.for_clade(first.given_clade, first.name)[1]
     headline = replace(headline, cautions=[*unmatched, *headline.cautions, *_lost_claims(clade)])
     warnings = counted_messages(summary)
     return Chapter(clade.name, _title(clade), headline, [drawn, *tables], folded, warnings)

@@ -115,7 +115,7 @@ def diagnosed(
 def crosschecked(first_index: int | None, assumptions: Assumptions, tree: Subject) -> TreeResult:
     from phylofy.verdicts.crosscheck import crosscheck_data
 
-    own, unmatched = assumptions.for_clade(tree.clade or tree.data.name)
+    own, unmatched = assumptions.for_clade(tree.clade, tree.data.name)
     check = crosscheck_data(tree.data, first_index, own.sampling)
     return TreeResult(crosscheck=check, warnings=(*unmatched, *check.warnings))
 

@@ -2,8 +2,8 @@
 
 import difflib
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from phylofy.display import Fields
@@ -82,37 +82,54 @@ def in_clades(warning: CountedWarning, trees: dict[str, int]) -> str:
     return f"in {where}{f', as in {names[0]}' if warning.varies else ''}: {warning.message}"
 
 
-def assumption_notes(names: Sequence[str], assumptions: Assumptions) -> Iterator[str]:
-    """Where the clades of these names do not go with what was said of their species and stems."""
-    sampling, several = assumptions.sampling, len(names) > 1
+def assumption_notes(firsts: Mapping[str, TreeResult], assumptions: Assumptions) -> Iterator[str]:
+    """Where the clades do not go with what was said of their species and stems.
+
+    ``firsts`` has the first tree of each clade.
+    """
+    sampling, several = assumptions.sampling, len(firsts) > 1
     if assumptions.totals is not None:
-        yield from _unmatched(names, list(assumptions.totals))
+        rows = {
+            clade: assumptions.listed_as(own.given_clade, own.name) for clade, own in firsts.items()
+        }
+        yield from _unmatched(rows, list(assumptions.totals))
+        yield from _shared_totals(rows)
     elif several and (sampling.species or sampling.tips):
         given = f"total of {sampling.species:,} species" if sampling.species else "count of species"
         yield (
-            f"the one {given} was applied to all {len(names):,} clades, which is right only if it "
+            f"the one {given} was applied to all {len(firsts):,} clades, which is right only if it "
             "is true of each. Give each clade's own total with --species TABLE."
         )
     if several and assumptions.stem_age is not None:
         yield (
-            f"the one stem age of {assumptions.stem_age:g} was applied to all {len(names):,} "
+            f"the one stem age of {assumptions.stem_age:g} was applied to all {len(firsts):,} "
             "clades. Leave it out, or give each tree its root edge and use --stem."
         )
 
 
-def _unmatched(names: Sequence[str], listed: Sequence[str]) -> Iterator[str]:
+def _shared_totals(rows: Mapping[str, str | None]) -> Iterator[str]:
+    for row, count in Counter(rows.values()).items():
+        if row is not None and count > 1:
+            yield (
+                f"the total for {row!r} was applied to each of {count:,} clades with different "
+                f"tips ({listing([clade for clade in rows if rows[clade] == row], MOST_NAMED)}). "
+                "Give each its own file and its own row in the table."
+            )
+
+
+def _unmatched(rows: Mapping[str, str | None], listed: Sequence[str]) -> Iterator[str]:
     """The trees that the table lacks have warned of that already."""
-    have, known = set(map(name_key, names)), set(map(name_key, listed))
-    unused = {name_key(name): name for name in listed if name_key(name) not in have}
-    if unused and len(names) > 1:
+    used = set(rows.values())
+    unused = {name_key(name): name for name in listed if name not in used}
+    if unused and len(rows) > 1:
         yield (
             f"the table of species has {counted(len(unused), 'name')} that no clade has: "
             f"{listing(list(unused.values()), MOST_NAMED)}."
         )
     guesses = [
         f"{unused[near[0]]!r} for {name}"
-        for name in names
-        if name_key(name) not in known
+        for name, row in rows.items()
+        if row is None
         and (near := difflib.get_close_matches(name_key(name), unused, n=1, cutoff=0.75))
     ]
     if guesses:

@@ -8,7 +8,7 @@ import numpy as np
 
 from phylofy.display import Fields
 from phylofy.fitting.result import has_curve
-from phylofy.models.catalogue import TWO_RATE_MODELS
+from phylofy.models.catalogue import MODELS, TWO_RATE_MODELS
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.sentences import DELIMITATION, MISSING_SPECIES, per_lineage, with_interval
@@ -109,7 +109,7 @@ def pooled_comparison(comparisons: Sequence[Comparison]) -> PooledComparison:
         verdict=" ".join(
             [
                 _pace(fit, len(fits), comparisons),
-                *_answers(comparisons, change, extinction, bursts, shape),
+                *_answers(comparisons, change, extinction, bursts, shape, _lacks_extinction(fit)),
             ]
         ),
         models=tuple(
@@ -156,12 +156,18 @@ def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
     return f"The clade split at {stated(name, first)} {per} {model}."
 
 
+def _lacks_extinction(fit: PooledFit) -> bool:
+    """Whether it is a built-in model without extinction."""
+    return fit.model in MODELS and fit.model != "skyline" and "mu" not in fit.params
+
+
 def _answers(
     comparisons: Sequence[Comparison],
     change: Support,
     extinction: Support,
     bursts: Support,
     shape: Support | None,
+    without_extinction: bool,
 ) -> list[str]:
     count = len(comparisons)
 
@@ -179,7 +185,10 @@ def _answers(
     text = [said(change, "a change in the rate")]
     if change.supported_share >= 0.5:
         text += _change_cautions(comparisons)
-    text += [said(extinction, "extinction"), said(bursts, "bursts")]
+    text.append(said(extinction, "extinction"))
+    if without_extinction:
+        text.append("The rate above assumes none, and speciation was faster if there was some.")
+    text.append(said(bursts, "bursts"))
     if fragile := sum(c.fractional_supported and c.test.rests_on_one_wait for c in comparisons):
         text.append(f"In {fragile:,} that rests on one long wait: check for an outgroup.")
     if free := [c.test.trend_free for c in comparisons if c.test.trend_free]:

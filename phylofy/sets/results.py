@@ -47,16 +47,19 @@ class Fitted:
 class TreeResult:
     """A tree that failed has an ``error``, and ``damaged`` says that its text was at fault.
 
-    ``clade`` names its clade, as it always does in a set of clades, and ``tips`` is the same for
-    trees with the same tips. Only the first usable tree of a clade keeps its ``data``, and with it
-    fits that can be drawn; but each one that was compared keeps its ``compared_waits``. In a
-    report, ``fitted`` is the rate family's and ``featured`` the model's.
+    ``clade`` names its clade, as it always does in a set of clades, and ``given_clade`` is what the
+    source called it. ``tips`` is the same for trees with the same tips.
+
+    Only the first usable tree of a clade keeps its ``data``, and with it fits that can be drawn;
+    but each one that was compared keeps its ``compared_waits``. In a report, ``fitted`` is the
+    rate family's and ``featured`` the model's.
     """
 
     name: str = ""
     number: int = 1
     n_tips: int | None = None
     clade: str = ""
+    given_clade: str = ""
     tips: int = 0
     warnings: tuple[str, ...] = ()
     error: str | None = None

@@ -101,8 +101,10 @@ def summarise(
         else None,
         warnings=cautions.counted_warnings(results),
     )
-    names = list(dict.fromkeys(result.clade or results[0].name for result in results))
-    summary = _noting(summary, cautions.assumption_notes(names, setting.assumptions))
+    firsts: dict[str, TreeResult] = {}
+    for result in results:
+        firsts.setdefault(result.clade or results[0].name, result)
+    summary = _noting(summary, cautions.assumption_notes(firsts, setting.assumptions))
     if summary.kind == "clades":
         return _with_clades(summary, results, curves, setting)
     return _with_pooled(summary, good, curves) if pool else summary

@@ -94,7 +94,7 @@ def opened(
     clade: str,
 ) -> Trial:
     """The tree and its models, none of them fitted yet."""
-    assumptions, unmatched = options.assumptions.for_clade(clade or data.name)
+    assumptions, unmatched = options.assumptions.for_clade(clade, data.name)
     waits = waits_of(assumptions.with_stem(data))
     if len(waits) + (waits.censored is not None) < 2 or waits.index.min() < 1:
         raise PhylofyError("too few waits to compare models. Give at least two, with j from 1 up.")

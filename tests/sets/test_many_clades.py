@@ -1,5 +1,6 @@
 import csv
 import io
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -111,6 +112,32 @@ def test_species_that_do_not_match_are_reported_both_ways(folder):
     assert "'Ranna' for Rana" in text
     assert "the one total of 99 species was applied to all 4" in warned(species=99)
     assert "applied to all 4" in warned(sampling="30/60")
+
+
+def test_a_lone_file_finds_its_total_by_its_own_name(folder, cli, file):
+    totals, posterior = file("clade,species\nbufo,40\nRana,60\n", "totals.csv"), folder / "Bufo.nwk"
+    by_table, by_number = (
+        cli("fit", posterior, "--model", "yule", "--species", given) for given in (totals, 40)
+    )
+    assert (by_table.out, by_table.err) == (by_number.out, by_number.err)
+    named = file(f"#NEXUS\nbegin trees;\ntree mcc = {newick(30, 1, 'Rana')}end;\n", "Rana.nex")
+    assert fit(named, model="yule", species=totals).sampling == 0.5
+
+
+def test_a_named_clade_never_takes_the_total_of_the_file_that_holds_it(folder):
+    archive = shutil.make_archive(str(folder), "zip", folder)
+    with pytest.warns(PhylofyWarning, match="Rana is not in the table"):
+        fit_all(archive, model="yule", species={"frogs": 900, "Bufo": 40, "Hyla": 30, "Pipa": 7})
+
+
+def test_one_total_for_a_file_of_several_clades_is_reported(folder):
+    (folder / "Bufo.nwk").write_text(newick(20, 2, "Bufo") + newick(22, 3, "Anaxyrus"))
+    for source in (folder, folder / "Bufo.nwk"):
+        with pytest.warns(PhylofyWarning) as caught:
+            fit_all(source, model="yule", species={"Bufo": 40})
+        text = "\n".join(str(warning.message) for warning in caught)
+        assert "the total for 'Bufo' was applied to each of 2 clades" in text
+        assert "that no clade has" not in text
 
 
 def test_results_depend_on_neither_the_workers_nor_the_other_clades():
