@@ -212,7 +212,7 @@ def _table_notes(table: Sequence[ModelRow], trial: Trial) -> list[str]:
     using, ignoring = (
         [m.name for m in trial.rows if (m.sampling is None) == k] for k in (False, True)
     )
-    if ignoring and trial.assumptions.sampling.share(sample.tips) < 1:
+    if ignoring and trial.incomplete:
         using.sort(key=lambda name: name != "birth-death")
         notes.append(
             f"only {', '.join([*using, 'gamma'])} use the sampling fraction. {', '.join(ignoring)} "

@@ -74,7 +74,7 @@ def steady_models(trial: Trial, bursty: bool) -> tuple[Model, Model]:
     if not bursty:
         return trial.built_in("yule"), trial.built_in("birth-death")
     dying = trial.built_in("fractional-birth-death")
-    if not trial.assumptions.sampling.given:
+    if not trial.incomplete:
         return trial.built_in("fractional-yule"), dying
     return dying.fixing({"mu": 0}), dying
 
@@ -83,7 +83,7 @@ def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Change | None]:
     """Gives the models of the change too, if it is supported."""
     rows = [model for model in trial.rows if model.fractional == bursty]
     varying = [model for model in rows if model.varies]
-    if trial.assumptions.sampling.given:
+    if trial.incomplete:
         # A model that ignores the missing species would find a slowdown in them.
         varying = [model for model in varying if model.sampling is not None] or varying
     steady = steady_models(trial, bursty)

@@ -43,12 +43,8 @@ class Findings:
     def named(self, name: str | None) -> str:
         """A model's name, marked if it ignores the sampling that was given."""
         rows = (model for model in self.trial.rows if model.name == name)
-        ignores = any(model.sampling is None for model in rows) and self.sampled
+        ignores = any(model.sampling is None for model in rows) and self.trial.incomplete
         return f"{name}, which cannot use the sampling fraction" if ignores else f"{name}"
-
-    @property
-    def sampled(self) -> bool:
-        return self.trial.assumptions.sampling.share(self.trial.fitter.sample.tips) < 1
 
     @property
     def lopsided(self) -> bool:

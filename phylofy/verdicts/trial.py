@@ -48,6 +48,10 @@ class Trial:
         return self.assumptions.sampled(MODELS[name])
 
     @property
+    def incomplete(self) -> bool:
+        return self.assumptions.sampling.share(self.fitter.sample.tips) < 1
+
+    @property
     def diversified(self) -> bool:
         return self.assumptions.sampling.diversified(self.fitter.sample.tips)
 

@@ -129,6 +129,14 @@ def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_i
     )
 
 
+@pytest.mark.parametrize("source", ["example:bursty", "example:slowdown"])
+def test_saying_that_no_species_are_missing_changes_no_answer(source):
+    tips = phylofy.load(source).n_tips
+    plain, told = (compare(source, simulations=19, rng=1, species=n) for n in (None, tips))
+    for key in ("chosen", "rate_change", "extinction", "test"):
+        assert told.to_dict()[key] == plain.to_dict()[key]
+
+
 def test_a_shift_near_the_present_may_be_how_species_are_delimited():
     assert "delimited" in compare(crown(150).ages + 0.15, simulations=0).verdict
 
