@@ -4,13 +4,14 @@ Bursts make a steady rate look as if it shifted, and a rise in the rate looks li
 each question is asked of the models that the earlier answers leave standing.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 from phylofy.data.times import BranchingTimes, Data
 from phylofy.display import Fields
 from phylofy.fitting.maximum import Solved
 from phylofy.models.contract import Model
-from phylofy.models.histories.epochs import Epochs
+from phylofy.models.histories.epochs import MOST_SEARCHED, Epochs
 from phylofy.models.histories.model import History
 from phylofy.verdicts.balance import balance_test
 from phylofy.verdicts.contests import Contest, best_of
@@ -139,12 +140,30 @@ def extinction(
         else (without,)
     )
     lead = float(Contest((dying,), rivals).leads(trial.fitter)[0])
+    if lead >= 0 and change is not None:
+        lead = min(lead, _lead_over_another_shift(trial, change, dying))
     outcome = trial.decide("extinction", contest, lead, without)
     supported = outcome.passes(0, UNAIDED_EXTINCTION)
     found = Extinction(
         supported=supported, p_value=outcome.p_value, model=dying.name, aic_lead=lead
     )
     return found, trial.fitter[dying]
+
+
+def _lead_over_another_shift(trial: Trial, change: Model, dying: Model) -> float:
+    """A rise that the change leaves out passes for extinction, but one more shift fits it better.
+
+    Some shift imitates true extinction too, so it must be clearly better, after its search.
+    """
+    found, yule = len(trial.fitter[change].likelihood.shifts), trial.built_in("yule")
+    if not 0 < found < MOST_SEARCHED or not isinstance(yule, History):
+        return math.inf
+    rival = yule.on_top(Epochs(searched=found + 1), ())
+    if not is_sound(trial.fitter, rival):
+        return math.inf
+    # ``dying`` is given the shifts that were found, so the rival does not pay for them either.
+    cost = trial.fitter[rival].aic[0] - 2 * found + _SEARCH + _CLOSE
+    return float(cost - trial.fitter[dying].aic[0])
 
 
 def _has_extinction(trial: Trial, model: Model) -> bool:

@@ -119,6 +119,12 @@ def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported()
     assert covers.mean() > 0.8
 
 
+def test_a_second_shift_does_not_pass_for_extinction():
+    table = answers("two shifts", 500, 10, 0)
+    assert table["rate_change_supported"].all()
+    assert not table["extinction_supported"].any()
+
+
 def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
     result, dying = compare(crown(30), simulations=0), phylofy.fit(crown(30), model="birth-death")
     low, high = dying.interval("lambda")
