@@ -107,7 +107,7 @@ def main():
                 names = [name for name in args.only if (name in STEADY) == steady]
                 table_of(pool, [(name, 0) for name in names], trees)
         if "noise" in args.parts:
-            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees)
+            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees // 2)
         if "diagnose" in args.parts:
             print(f"\n| Truth | Model | Overall | Fit | Dependence | Trend | of {2 * args.trees} |")
             print(*pool.map(rejections, [(pair, 2 * args.trees) for pair in DIAGNOSED]), sep="\n")

@@ -73,7 +73,8 @@ class Grid:
         both = ends.rows(rows).interpolate(np.concatenate([course.hazard, course.pulled], axis=1))
         hazard, pulled = np.split(both, 2, axis=1)
         lengths = lengths[rows, None]
-        long = lengths * self.sample.pace[rows, None, None] > 1e-7
+        # A step too small to resolve is replaced by the rate at its end, unless that rate is huge.
+        long = lengths * np.maximum(self.sample.pace[rows, None, None], pulled[..., 1:]) > 1e-7
         steps = (hazard[..., :-1] - hazard[..., 1:]) / np.where(long, lengths, 1)
         return np.maximum(np.where(long, steps, pulled[..., 1:]), 1e-300)
 

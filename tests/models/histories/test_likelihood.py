@@ -93,6 +93,14 @@ def test_fine_rounding_in_a_large_tree_is_scored_in_runs_without_loss():
     assert history.loglik == pytest.approx(family.loglik, abs=1e-6)
 
 
+def test_a_huge_rate_within_one_tiny_wait_gains_nothing_from_rounding():
+    """Its ages span nine orders of magnitude. No epoch this short can explain it well."""
+    rng = np.random.default_rng(1)
+    times = [truths.lineage_varying(500, rng) for _ in range(2)][1]
+    late = fit(times, model="yule", shift_ages=1.46434254e-9)
+    assert late.loglik < fit(times, model="two-rate").loglik
+
+
 def test_a_noisy_unsorted_covariate_is_linear_between_its_rows():
     rng = np.random.default_rng(1)
     ages = np.append(rng.uniform(0, 60, 400).round(1), [0, 60])
