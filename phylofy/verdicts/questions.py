@@ -96,7 +96,8 @@ def rate_change(trial: Trial, bursty: bool) -> tuple[RateChange, Change | None]:
     if contest is None or not is_sound(trial.fitter, steady[1]):
         return RateChange(), None
     winner, lead = best_of(trial.fitter, contest.challengers), float(contest.leads(trial.fitter)[0])
-    outcome = trial.decide("rate change", contest, lead, steady[1])
+    # Leads are larger without extinction, so a chance trace of it would make p too small.
+    outcome = trial.decide("rate change", contest, lead, best_of(trial.fitter, steady))
     supported = outcome.passes(0, UNAIDED_CHANGE)
     found = RateChange(
         supported=supported, p_value=outcome.p_value, model=winner.name, aic_lead=lead
