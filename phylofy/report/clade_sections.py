@@ -13,6 +13,7 @@ from phylofy.sets.pace import Quantity
 from phylofy.sets.shared_nu import SharedNu
 from phylofy.sets.summary import Summary
 from phylofy.verdicts.replicates import ALPHA
+from phylofy.verdicts.sentences import lacks_extinction
 
 Columns = dict[str, list[str]]
 _HEADINGS = {"rate_change": "change"}
@@ -102,6 +103,8 @@ def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
             figure(c.present_rate.estimate, 3) if c.present_rate else "" for c in clades
         ]
         note += " Where the rate changes, it is given at the clade's start and now."
+    if any(lacks_extinction(clade.model, clade.params) for clade in clades):
+        note += " A model without extinction gives too low a rate if some went unnoticed."
     ignoring = not all(clade.uses_sampling for clade in clades)
     mark = "* cannot use the sampling fraction, and treats the tree as complete."
     return columns, [note, *([mark] if ignoring else [])]

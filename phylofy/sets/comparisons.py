@@ -8,10 +8,16 @@ import numpy as np
 
 from phylofy.display import Fields
 from phylofy.fitting.result import has_curve
-from phylofy.models.catalogue import MODELS, TWO_RATE_MODELS
+from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.sentences import DELIMITATION, MISSING_SPECIES, per_lineage, with_interval
+from phylofy.verdicts.sentences import (
+    DELIMITATION,
+    MISSING_SPECIES,
+    lacks_extinction,
+    per_lineage,
+    with_interval,
+)
 
 # A posterior supports a claim when this share of its trees do.
 AGREEMENT = 0.95
@@ -109,7 +115,14 @@ def pooled_comparison(comparisons: Sequence[Comparison]) -> PooledComparison:
         verdict=" ".join(
             [
                 _pace(fit, len(fits), comparisons),
-                *_answers(comparisons, change, extinction, bursts, shape, _lacks_extinction(fit)),
+                *_answers(
+                    comparisons,
+                    change,
+                    extinction,
+                    bursts,
+                    shape,
+                    lacks_extinction(fit.model, fit.params),
+                ),
             ]
         ),
         models=tuple(
@@ -154,11 +167,6 @@ def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
         return f"The clade split at {then} {per} at its start, and at {now} at the present {model}."
     name = "lambda" if "lambda" in fit.params else next(k for k in fit.params if k != "nu")
     return f"The clade split at {stated(name, first)} {per} {model}."
-
-
-def _lacks_extinction(fit: PooledFit) -> bool:
-    """Whether it is a built-in model without extinction."""
-    return fit.model in MODELS and fit.model != "skyline" and "mu" not in fit.params
 
 
 def _answers(

@@ -1,6 +1,7 @@
 """The comparison's verdict, in sentences that could go into a paper."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from phylofy.fitting.curves import Band
@@ -8,7 +9,7 @@ from phylofy.fitting.intervals import region
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.result import Fit, curve_of, has_curve
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.catalogue import TWO_RATE_MODELS
+from phylofy.models.catalogue import MODELS, TWO_RATE_MODELS
 from phylofy.models.contract import Model
 from phylofy.models.histories.model import History
 from phylofy.verdicts.bursts import BurstTest
@@ -71,6 +72,11 @@ def per_lineage(unit: str | None, fractional: bool) -> str:
     return f"per lineage per ({unit})^nu" if fractional else f"per lineage per {unit}"
 
 
+def lacks_extinction(model: str | None, params: Collection[str]) -> bool:
+    """Whether it is a built-in model of speciation alone."""
+    return model in MODELS.keys() - {"skyline"} and "mu" not in params
+
+
 def _p(p_value: float | None) -> str:
     return (
         "by AIC alone"
@@ -100,6 +106,8 @@ def _pace(found: Findings) -> str:
     fit, first = found.fit, "95% interval "
     per = per_lineage(found.unit, "nu" in fit.params)
     model = f"model: {found.named(fit.model)}"
+    if lacks_extinction(fit.model, fit.params):
+        model += "; it assumes no extinction"
     if "shift" in fit.params and fit.model in TWO_RATE_MODELS:
         return (
             f"The clade split at {_parameter(fit, 'lambda1', first)} {per} at first, and later at "
@@ -195,10 +203,12 @@ def _extinction(found: Findings) -> str:
     doubt = (
         "rates that differ among lineages give the same sign"
         if found.lopsided
+        else "slight errors in dating give a bursty tree the same sign"
+        if "nu" in found.fit.params
         else "a recent rise in speciation gives the same sign"
     )
     text = f"{given}here is a sign of extinction ({_p(test.p_value)}), {amount}; but {doubt}."
-    if "nu" in found.fit.params and "mu" not in found.fit.params:
+    if lacks_extinction(found.fit.model, found.fit.params):
         text += " The rates above leave it out, so speciation was faster."
     return text
 

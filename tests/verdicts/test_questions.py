@@ -128,7 +128,7 @@ def test_a_second_shift_does_not_pass_for_extinction():
 def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
     result, dying = compare(crown(30), simulations=0), phylofy.fit(crown(30), model="birth-death")
     low, high = dying.interval("lambda")
-    assert result.chosen == "yule"
+    assert "(model: yule; it assumes no extinction)" in result.verdict
     assert high > result.fit.interval("lambda")[1]
     assert f"puts speciation at {dying.params['lambda']:.3g} ({low:.3g} to {high:.3g})" in (
         result.verdict
