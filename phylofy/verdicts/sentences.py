@@ -187,10 +187,13 @@ def _extinction(found: Findings) -> str:
         else "T"
     )
     if not test.supported:
-        return (
+        text = (
             f"{given}here is no clear sign of extinction ({_p(test.p_value)}), which a tree of "
             f"living species can easily hide{_if_hidden(found, dying)}."
         )
+        # Its own special case leads by 2 at most, so a larger lead is another history's.
+        outdone = found.change.supported and (test.aic_lead or 0) < -2.1
+        return text + (" Other changes in speciation alone fit better." if outdone else "")
     name = "turnover" if "turnover" in dying.params else "mu"
     # The test holds the shift at its estimate, and the chosen model lets it move.
     own = found.fit.model in (test.model, "two-rate-extinction")

@@ -123,6 +123,7 @@ def test_a_second_shift_does_not_pass_for_extinction():
     table = answers("two shifts", 500, 10, 0)
     assert table["rate_change_supported"].all()
     assert not table["extinction_supported"].any()
+    assert table["verdict"].str.contains("Other changes in speciation alone fit better").any()
 
 
 def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
