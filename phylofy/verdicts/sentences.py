@@ -187,33 +187,39 @@ def _extinction(found: Findings) -> str:
         else "T"
     )
     if not test.supported:
-        text = (
-            f"{given}here is no clear sign of extinction ({_p(test.p_value)}), which a tree of "
-            f"living species can easily hide{_if_hidden(found, dying)}."
-        )
         # Its own special case leads by 2 at most, so a larger lead is another history's.
         outdone = found.change.supported and (test.aic_lead or 0) < -2.1
-        return text + (" Other changes in speciation alone fit better." if outdone else "")
-    name = "turnover" if "turnover" in dying.params else "mu"
-    # The test holds the shift at its estimate, and the chosen model lets it move.
-    own = found.fit.model in (test.model, "two-rate-extinction")
-    if own:
-        size = _parameter(found.fit, name)
-    else:
-        (size,) = _estimates(dying, [name])
-    amount = f"at {size} of speciation" if name == "turnover" else f"at a rate of {size}"
-    amount += "" if own else f" in the {test.model} model"
-    doubt = (
-        "rates that differ among lineages give the same sign"
-        if found.lopsided
-        else "slight errors in dating give a bursty tree the same sign"
-        if "nu" in found.fit.params
-        else "a recent rise in speciation gives the same sign"
+        return (
+            f"{given}here is no clear sign of extinction ({_p(test.p_value)}), which a tree of "
+            f"living species can easily hide{_if_hidden(found, dying)}."
+        ) + (" Other changes in speciation alone fit better." if outdone else "")
+    text = (
+        f"{given}here is a sign of extinction ({_p(test.p_value)}), {_amount(found, dying)}; "
+        f"but {_doubt(found)}."
     )
-    text = f"{given}here is a sign of extinction ({_p(test.p_value)}), {amount}; but {doubt}."
     if lacks_extinction(found.fit.model, found.fit.params):
         text += " The rates above leave it out, so speciation was faster."
     return text
+
+
+def _amount(found: Findings, dying: Solved) -> str:
+    """How much extinction: by the chosen model, if it is the one that was tested."""
+    name = "turnover" if "turnover" in dying.params else "mu"
+    wording = "at {} of speciation" if name == "turnover" else "at a rate of {}"
+    tested = found.extinction.model
+    # The test holds the shift at its estimate, and two-rate-extinction lets it move.
+    if found.fit.model in (tested, "two-rate-extinction"):
+        return wording.format(_parameter(found.fit, name))
+    return f"{wording.format(*_estimates(dying, [name]))} in the {tested} model"
+
+
+def _doubt(found: Findings) -> str:
+    """The likeliest other cause of a sign of extinction."""
+    if found.lopsided:
+        return "rates that differ among lineages give the same sign"
+    if "nu" in found.fit.params:
+        return "slight errors in dating give a bursty tree the same sign"
+    return "a recent rise in speciation gives the same sign"
 
 
 def _estimates(solved: Solved, names: list[str]) -> list[str]:
