@@ -14,8 +14,8 @@ from phylofy.values import Array
 
 # The rounding of a simulated tree is scored in at most this many runs of waits.
 _RUNS = 48
-# That of an observed tree is scored wait by wait, unless under this share of any wait's mean is
-# rounded away. Only its ties then matter, and the other waits go in about this many runs.
+# That of an observed tree is scored wait by wait, unless the step is under this share of the last
+# wait's mean at the Yule rate. Only ties then matter, and the rest go in about this many runs.
 _FINE, _FINE_RUNS = 0.01, 1000
 # A first search keeps at most this many of a covariate's rows as the ends of panels.
 FEW_KNOTS = 300
