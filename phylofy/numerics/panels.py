@@ -28,7 +28,8 @@ class _Rule(NamedTuple):
 
 @cache
 def _rule(order: int) -> _Rule:
-    inner = legendre.legroots(legendre.legder(np.eye(order)[-1]))
+    # The roots are all real, but NumPy 2.5 and later return them as complex numbers.
+    inner = legendre.legroots(legendre.legder(np.eye(order)[-1])).real
     nodes = np.concatenate([[-1], inner, [1]])
     series = np.linalg.inv(legendre.legvander(nodes, order - 1))
     integral = legendre.legval(nodes, legendre.legint(series, lbnd=-1, scl=0.5))
