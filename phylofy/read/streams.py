@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import sys
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -13,10 +14,20 @@ from zipfile import BadZipFile
 
 from phylofy.errors import DamagedFileError, PhylofyError
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 # The most that is held at once: one line, one tree, or a whole table or R file.
 MAX_BYTES = 2**30
 _CHUNK = 2**20
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKERS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": zstd.open,
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -30,7 +41,7 @@ def reading(place: str) -> Iterator[None]:
     """Turn a failure to read or unpack into our own error."""
     try:
         yield
-    except (EOFError, OSError, lzma.LZMAError, zlib.error, BadZipFile) as error:
+    except (EOFError, OSError, lzma.LZMAError, zlib.error, zstd.ZstdError, BadZipFile) as error:
         raise DamagedFileError(
             f"{place}: it cannot be read to the end ({error}). Copy or compress it again."
         ) from None

@@ -7,7 +7,9 @@ saved beside it. None of these kinds can hold a tree, so only their length matte
 import sys
 from typing import Any
 
-from rdata.parser import DEFAULT_ALTREP_MAP, _ascii, _binary, _parser, _xdr
+from rdata.parser import _ascii, _binary, _parser, _xdr
+
+from phylofy.read.r_data.r_compact import expanded
 
 _PAIRS, _CALL, _BYTECODE, _WEAK_REFERENCE, _RAW = 2, 6, 21, 23, 24
 _ATTRIBUTED, _REPEAT, _FIRST_OF_REPEATS = (239, 240), 243, 244
@@ -16,7 +18,6 @@ _NAMESPACE, _GLOBAL_ENVIRONMENT = 249, 253
 # then the base namespace and an unbound value.
 _ALIKE = {247: _NAMESPACE, 248: _NAMESPACE, 250: _GLOBAL_ENVIRONMENT, 252: _GLOBAL_ENVIRONMENT}
 _HAS_ATTRIBUTES = 1 << 9
-_MAX_SEQUENCE = 2 * 10**7
 # Each object of a workspace lies one level below the last.
 _MAX_DEPTH = 30_000
 
@@ -26,7 +27,7 @@ def parse(body: bytes) -> Any:
     mark, _, rest = body.partition(b"\n")
     base = {b"X": _xdr.ParserXDR, b"B": _binary.ParserBinary}.get(mark, _ascii.ParserASCII)
     parser = type("Parser", (_Tolerant, base), {})(
-        rest, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP
+        rest, expand_altrep=True, altrep_constructor_dict={}
     )
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _MAX_DEPTH))
@@ -87,11 +88,5 @@ class _Tolerant(_parser.Parser):
             self._skip_constant(self.parse_int(), references)
 
     def expand_altrep_to_object(self, info: Any, state: Any) -> tuple[Any, Any]:
-        """Packages define compact vectors of their own, and 1:1e9 must not be written out."""
-        try:
-            compact = _parser.get_altrep_name(info).startswith(b"compact")
-            if not compact or state.value[0] <= _MAX_SEQUENCE:
-                return super().expand_altrep_to_object(info, state)
-        except (KeyError, TypeError, ValueError):
-            pass
-        return _parser.parse_r_object_info(0), None
+        kind, values = expanded(_parser.get_altrep_name(info), state)
+        return _parser.parse_r_object_info(kind.value), values

@@ -87,6 +87,8 @@ class _Converter:
             return RValue("list", [self.value(item, depth + 1) for item in node.value], attributes)
         with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
             numbers = np.ma.filled(node.value.astype(float), np.nan) + 0.0
+        if "integer64" in attributes.get("class", RValue("other")).items:
+            numbers = _long_integers(node.value)
         if kind == "LGL":
             return _labelled(numbers + 1, ["FALSE", "TRUE"], attributes)
         if kind == "INT" and "levels" in attributes:
@@ -103,6 +105,12 @@ class _Converter:
             return node.value.decode("utf-8" if marked else self.encoding)
         except (LookupError, UnicodeError):
             return decoded(node.value)
+
+
+def _long_integers(doubles: Any) -> Any:
+    """bit64, which ``data.table::fread`` uses, keeps each integer in the bits of a double."""
+    integers = np.asarray(doubles, dtype=float).view(np.int64)
+    return np.where(integers == np.iinfo(np.int64).min, np.nan, integers)
 
 
 def _labelled(codes: Any, levels: Any, attributes: dict[str, RValue]) -> RValue:
