@@ -6,13 +6,14 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
-from support import strict_json
+from support import STARTUP, python_path, strict_json
 
 from phylofy.cli.main import main
 from phylofy.r.doctor import doctor
 from phylofy.r.session import library_path_kept
 
 os.environ["MPLBACKEND"] = "Agg"
+os.environ["PYTHONPATH"] = python_path(STARTUP)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150
 )

@@ -14,6 +14,7 @@ import phylofy
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "fixtures" / "inputs"
+STARTUP = ROOT / "tests" / "startup"
 DATA = Path(os.environ.get("PHYLOFY_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
 PROGRAM = [sys.executable, "-m", "phylofy"]
 SMALL = "((A:1,B:1):2,(C:2,D:2):1);"
@@ -48,9 +49,14 @@ def rscript(code, *arguments):
     return np.array(subprocess.check_output(command, text=True).split(), dtype=float)
 
 
+def python_path(*folders):
+    """PYTHONPATH with these folders in front."""
+    return os.pathsep.join(filter(None, [*map(str, folders), os.environ.get("PYTHONPATH")]))
+
+
 def reticulate_environment():
     """This Python, with the older NumPy and pandas that scripts/check.py installs if needed."""
-    libraries = os.pathsep.join([str(ROOT), str(Path(sys.prefix, "for-reticulate"))])
+    libraries = python_path(ROOT, Path(sys.prefix, "for-reticulate"))
     return os.environ | {"RETICULATE_PYTHON": sys.executable, "PYTHONPATH": libraries}
 
 
