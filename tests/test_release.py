@@ -1,24 +1,40 @@
-"""What release 0.1.0 offered and computed still holds. Later releases may only add to it.
+"""What each release offered and computed still holds. Later releases may only add to it.
 
-The fixtures are that release's own output, from scripts/freeze_release.py.
+The fixtures are each release's own output, from scripts/freeze_release.py.
 """
 
 import csv
 import io
 import json
 import re
+from functools import cache
 
-import freeze_release as release
 import pytest
+from freezing import interface, records, values
+from freezing.commands import FOLDER, STORED, opened, opened_details, run
 
 import phylofy
 
+RELEASES = sorted(path.parent.name for path in FOLDER.glob("*/names.json"))
+# Searches and differences end a little apart on different processors: a curve's band by up to
+# 1.4e-3 of itself, and a covariance by 7e-5.
+LESS_EXACT = {r"\.curve\.\w+\.(lower|upper)\[": 1e-2, r"\.fits\[\d\]\.covariance": 1e-3}
 
-def frozen(name):
-    return json.loads((release.FOLDER / f"{name}.json").read_text())
+
+@cache
+def frozen(release, kind):
+    path = FOLDER / release / f"{kind}.json"
+    return json.loads(path.read_text()) if path.exists() else {}
 
 
-NAMES, FLAGS, LAYOUTS, VALUES = map(frozen, ("names", "flags", "layouts", "values"))
+def for_each(kind, part=None):
+    """Run a test on each entry that any release froze: its ``name``, and its value ``then``."""
+    cases = []
+    for release in RELEASES:
+        entries = frozen(release, kind).get(part, {}) if part else frozen(release, kind)
+        cases += [pytest.param(*entry, id=f"{release}-{entry[0]}") for entry in entries.items()]
+    assert cases
+    return pytest.mark.parametrize(("name", "then"), cases)
 
 
 def assert_holds(now, then, path="", rel=1e-4):
@@ -37,22 +53,26 @@ def assert_holds(now, then, path="", rel=1e-4):
         assert now == then, path
     elif path.endswith((".loglik", ".aic")):
         assert now == pytest.approx(then, rel=0, abs=2e-6 if "aic" in path else 1e-6), path
-    else:  # an estimate on a boundary of 0 has no relative precision
+    else:
+        rel = next((wider for part, wider in LESS_EXACT.items() if re.search(part, path)), rel)
+        # An estimate on a boundary of 0 has no relative precision.
         assert now == pytest.approx(then, rel=rel, abs=rel / 1000), path
 
 
-def test_public_names_remain():
-    assert set(NAMES["exports"]) <= set(phylofy.__all__)
-    assert [name for name in NAMES["exports"] if not hasattr(phylofy, name)] == []
+@pytest.mark.parametrize("release", RELEASES)
+def test_public_names_remain(release):
+    exports = frozen(release, "names")["exports"]
+    assert set(exports) <= set(phylofy.__all__)
+    assert [name for name in exports if not hasattr(phylofy, name)] == []
 
 
-@pytest.mark.parametrize("name", NAMES["signatures"])
-def test_every_call_that_worked_still_binds(name):
+@for_each("names", "signatures")
+def test_every_call_that_worked_still_binds(name, then):
     owner, _, method = name.partition(".")
     function = getattr(phylofy, owner)
-    now = release.arguments(getattr(function, method) if method else function)
+    now = interface.arguments(getattr(function, method) if method else function)
     by_name = {argument[0]: argument for argument in now}
-    for position, (argument, kind, default) in enumerate(NAMES["signatures"][name]):
+    for position, (argument, kind, default) in enumerate(then):
         if kind.startswith("VAR_"):
             assert kind in [each[1] for each in now]
             continue
@@ -60,57 +80,59 @@ def test_every_call_that_worked_still_binds(name):
         assert kind == "KEYWORD_ONLY" or now[position][:2] == [argument, kind]
         assert default is None or by_name[argument][2] == default
     required = {each[0] for each in now if each[2] is None and not each[1].startswith("VAR_")}
-    assert required <= {each[0] for each in NAMES["signatures"][name]}
+    assert required <= {each[0] for each in then}
 
 
-@pytest.mark.parametrize("name", release.ATTRIBUTES)
-def test_documented_attributes_remain(name, request):
-    if name == "Crosscheck":
+@for_each("names", "attributes")
+def test_attributes_remain(name, then, request):
+    if name.startswith("Crosscheck"):
         request.getfixturevalue("r")
-        value = phylofy.crosscheck(release.results()["BranchingTimes"])
-    else:
-        value = release.results()[name]
-    assert isinstance(value, getattr(phylofy, name))
-    assert [each for each in release.ATTRIBUTES[name].split() if not hasattr(value, each)] == []
+    value = interface.example(name)
+    assert "." in name or isinstance(value, getattr(phylofy, name))
+    assert [each for each in then if not hasattr(value, each)] == []
 
 
 def test_results_still_read_as_mappings():
-    comparison, diagnosis = (release.results()[name] for name in ("Comparison", "Diagnosis"))
+    comparison, diagnosis = (interface.results()[name] for name in ("Comparison", "Diagnosis"))
     assert comparison.test["aic_lead"] == comparison.to_dict()["test"]["aic_lead"]
     for check in ("goodness_of_fit", "dependence"):
         assert dict(getattr(diagnosis, check)) == diagnosis.to_dict()[check]
     assert diagnosis.normality[0]["name"] == "Shapiro-Wilk"
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_flags_and_their_choices_remain(command):
-    now = release.flags(command)
-    for flag, choices in FLAGS[command].items():
+@for_each("flags")
+def test_flags_and_their_choices_remain(name, then):
+    now = interface.flags(name)
+    for flag, choices in then.items():
         assert flag in now
         assert (now[flag] is None) == (choices is None), f"{flag} changed whether it takes a value"
         for choice in choices or ():
-            assert release.run(f"{command} {flag} {choice} --help").startswith("usage")
+            assert run(f"{name} {flag} {choice} --help").startswith("usage")
 
 
-@pytest.mark.parametrize("line", release.LAYOUTS)
-def test_json_keys_and_csv_columns_remain(line, request):
-    if line.startswith(release.NEEDS_R):
+@for_each("layouts")
+def test_keys_and_columns_remain(name, then, request):
+    if name.startswith(interface.NEEDS_R):
         request.getfixturevalue("r")
-    now = release.layout(line)
-    for kind, keys in LAYOUTS[line].items():
+    now = interface.python_layouts() if name == "python" else interface.layout(name)
+    for kind, keys in then.items():
         # The versions are those of the R packages that happen to be installed.
-        assert [key for key in keys if key not in now[kind] and ".versions." not in key] == []
+        assert [key for key in keys if key not in now[kind] and ".versions." not in key] == [], kind
 
 
-def test_dictionary_keys_and_dataframe_columns_remain():
-    now = release.python_layouts()
-    for name, keys in LAYOUTS["python"].items():
-        assert [key for key in keys if key not in now[name]] == [], name
+@cache
+def computed(name):
+    return values.RUNS[name]()
 
 
-@pytest.mark.parametrize("name", VALUES)
-def test_seeded_runs_give_the_same_values(name):
-    assert_holds(release.RUNS[name](), VALUES[name], name)
+@for_each("values")
+def test_the_library_gives_the_same_values(name, then):
+    assert_holds(computed(name), then, name)
+
+
+@for_each("records")
+def test_commands_give_the_same_values(name, then):
+    assert_holds(records.record(name), then, name)
 
 
 def parsed(name, text):
@@ -135,12 +157,20 @@ def parsed_newick(text):
     return {"shape": parts[::2], "lengths": [float(length) for length in parts[1::2]]}
 
 
-@pytest.mark.parametrize("name", release.STORED)
-def test_commands_write_what_they_wrote(name):
-    now, then = release.run(release.STORED[name]), (release.FOLDER / name).read_text()
-    assert_holds(parsed(name, now), parsed(name, then), name, rel=1e-9)
+@pytest.mark.parametrize(
+    "path",
+    [path for release in RELEASES for name in STORED if (path := FOLDER / release / name).exists()],
+    ids=lambda path: f"{path.parent.name}-{path.name}",
+)
+def test_commands_write_what_they_wrote(path):
+    now, then = run(STORED[path.name]), path.read_text()
+    assert_holds(parsed(path.name, now), parsed(path.name, then), path.name, rel=1e-9)
 
 
-@pytest.mark.parametrize(("name", "ages"), frozen("ages").items())
-def test_stored_newick_opens_whole(name, ages):
-    assert_holds([times.ages for times in phylofy.load_all(release.FOLDER / name)], ages, rel=1e-9)
+@pytest.mark.parametrize(
+    ("release", "name"), [(each, name) for each in RELEASES for name in frozen(each, "ages")]
+)
+def test_stored_files_open_whole(release, name):
+    assert_holds(opened(FOLDER / release / name), frozen(release, "ages")[name], name, rel=1e-9)
+    if details := frozen(release, "details").get(name):
+        assert_holds(opened_details(FOLDER / release / name), details, name, rel=1e-9)
