@@ -33,7 +33,8 @@ class Entry:
     trees share one.
 
     ``stated_ages`` are the crown ages that the tree's annotations give. ``reading`` replaces the
-    source's options for a tree that has had some of them applied.
+    source's options for a tree that has had some of them applied. ``weight`` is the tree's
+    say in its set, where the file gives one.
     """
 
     content: TreeText | Tree | Data | Array | PhylofyError
@@ -46,6 +47,7 @@ class Entry:
     clade: str = ""
     stated_ages: tuple[float, ...] = ()
     reading: Reading | None = None
+    weight: float | None = None
 
     def changed(self, **fields: object) -> Self:
         """As `dataclasses.replace`, at a fifth of its cost for each tree of a large set."""

@@ -12,6 +12,11 @@ from phylofy.read.options import Reading
 from phylofy.read.sources import open_source
 from phylofy.read.trees.damage import damage
 
+_WEIGHTS_SKIPPED = (
+    "--burnin or --thin left out trees that have weights ([&W]). Such a file is a summary and not "
+    "a chain, and its heaviest trees may come first: leave these options out."
+)
+
 
 def selected_entries(source: Any, options: Reading) -> Iterator[Entry]:
     """The entries that the options keep. Notes about the whole source join the first of them."""
@@ -88,7 +93,7 @@ def _kept(source: Source, options: Reading) -> Iterator[Entry]:
 
 def _thinned(items: Iterator[Item], skip: int, place: str, options: Reading) -> Iterator[Entry]:
     """One entry is held back, so that a note about a cut-off tree can join the last of them."""
-    held, last, seen = None, None, 0
+    held, last, seen, weights = None, None, 0, set()
     try:
         for item in items:
             if isinstance(item, CutOff):
@@ -96,6 +101,8 @@ def _thinned(items: Iterator[Item], skip: int, place: str, options: Reading) -> 
                 held = held and held.noting(note)
                 continue
             last, seen = item, seen + 1
+            if item.weight is not None and (skip or options.thin > 1):
+                weights.add(item.weight)
             if isinstance(item, Failure) or (seen > skip and (seen - skip - 1) % options.thin == 0):
                 if held:
                     yield held
@@ -105,7 +112,7 @@ def _thinned(items: Iterator[Item], skip: int, place: str, options: Reading) -> 
             yield held
         raise
     if held:
-        yield held
+        yield held.noting(_WEIGHTS_SKIPPED) if len(weights) > 1 else held
     elif last:
         error = PhylofyError(
             f"{place}: a burn-in of {options.burnin:g} leaves none of its {counted(seen, 'tree')}"

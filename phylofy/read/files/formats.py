@@ -11,6 +11,7 @@ from phylofy.read.entries import Item
 from phylofy.read.files.kinds import container_kind, sniffed
 from phylofy.read.options import Reading
 from phylofy.read.streams import joined, text_chunks, whole_content
+from phylofy.read.trees.logs import recognised, report_entries
 from phylofy.read.trees.traces import trace_entries
 from phylofy.read.trees.treefiles import newick_entries, nexus_entries
 
@@ -37,6 +38,9 @@ def file_entries(
 
 def _text_entries(handle: IO[bytes], file: str, options: Reading) -> Iterable[Item]:
     kind, chunks = sniffed(text_chunks(handle, file, options.encoding), file)
+    report, chunks = recognised(chunks)
+    if report:
+        return report_entries(report, chunks, file)
     if kind == "nexus":
         return nexus_entries(chunks, file)
     if kind == "newick":

@@ -55,6 +55,8 @@ def open_file(path: Path, stack: ExitStack) -> IO[bytes]:
         handle = stack.enter_context(path.open("rb"))
     except OSError as error:
         remedy = "Name a file in it." if path.is_dir() else "Check the file's permissions."
+        if path.is_symlink() and not os.path.exists(path):
+            remedy = f"It is a link to {os.readlink(path)}: mend or remove it."
         raise PhylofyError(f"{path}: {error.strerror}. {remedy}") from None
     return handle if handle.seekable() else spooled(handle, stack)
 

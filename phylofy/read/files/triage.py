@@ -11,6 +11,7 @@ from phylofy.read.files.archives import Member
 from phylofy.read.files.kinds import container_kind, sniffed
 from phylofy.read.r_data.r_values import parse_r_data
 from phylofy.read.streams import composed, text_chunks, whole_content
+from phylofy.read.trees.logs import recognised, report_entries
 from phylofy.read.trees.treefiles import nexus_entries
 
 _PACKED = re.compile(r"(?:\.tar)?\.(?:gz|bz2|xz)$", re.IGNORECASE)
@@ -56,6 +57,9 @@ def _holding(path: str, member: Member, encoding: str | None) -> str:
             if kind != "text":
                 return "table" if kind == "workbook" else "trees"
             kind, chunks = sniffed(text_chunks(handle, path, encoding), path)
+            report, chunks = recognised(chunks)
+            if report:
+                return "trees" if next(report_entries(report, chunks, path), None) else "other"
             if kind == "nexus":  # it may be an alignment
                 return "trees" if next(nexus_entries(chunks, path), None) else "other"
             if kind == "xml":

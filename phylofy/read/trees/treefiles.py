@@ -1,5 +1,6 @@
 """The trees in Newick and Nexus files, one at a time and unparsed."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 
@@ -16,9 +17,11 @@ from phylofy.read.trees.lexing import (
     without_comments,
     words,
 )
+from phylofy.read.trees.taxa import Taxa
 
 _REMARK = re.compile(rb"\A(?:\s*(?:#|//)[^\n]*)+")
 _CLOCK_RATE = re.compile(rb"[&,\s]clockrate\s*=\s*([^\s,\]]*)", re.IGNORECASE)
+_WEIGHT = re.compile(rb"(?:\[\s*|\s)&w(?![a-z_])\s*=?([^\],&]*)", re.IGNORECASE)
 _COMMAND = re.compile(rb"\s*(?:#nexus\s*)?(\w*)(.*)", re.IGNORECASE | re.DOTALL)
 _CLOCK_NOTE = "branch lengths were divided by each tree's clock rate, to turn them into time."
 
@@ -46,25 +49,29 @@ def newick_entries(chunks: Iterator[bytes], file: str) -> Iterator[Entry | CutOf
 
 
 def nexus_entries(chunks: Iterator[bytes], file: str) -> Iterator[Entry | CutOff]:
-    block, taxa = b"", dict[str, str]()
-    translate = taxa
+    block, taxa, translate = b"", Taxa(), dict[str, str]()
     for statement in statements(chunks, file):
         start = find_mark(statement.text, b"(")
         head = without_comments(statement.text if start < 0 else statement.text[:start])
         command, rest = _COMMAND.findall(head)[0]
         command, among_trees = command.lower(), block in (b"", b"trees", b"smptrees")
         if command == b"begin" and start < 0:
-            block, translate = rest.strip().lower(), taxa
+            block, translate = rest.strip().lower(), {}
+            taxa.begin_block()
         elif command in (b"end", b"endblock") and start < 0:
             block = b""
         elif command == b"taxlabels":
-            taxa = {str(k): unquoted(word) for k, word in enumerate(words(rest), start=1)}
-            taxa = {} if taxa.keys() & taxa.values() else taxa
+            taxa.labels(rest)
+        elif command == b"title" and statement.ended:
+            taxa.title(rest)
+        elif command == b"link" and statement.ended:
+            taxa.link(rest)
         elif command == b"translate" and among_trees and statement.ended:
             translate = _translation(statement, file)
         elif command in (b"tree", b"utree") and among_trees and (start >= 0 or not statement.ended):
             name = unquoted(rest.strip().lstrip(b"*").rstrip(b"=").strip())
-            yield tree_entry(statement, start, name, file, translate)
+            entry = tree_entry(statement, start, name, file, translate or taxa.current)
+            yield entry.noting(*taxa.notes) if isinstance(entry, Entry) and not translate else entry
         elif _swallows_trees(statement) or (among_trees and _is_broken_tree(command, start)):
             yield Entry(_not_a_tree(statement, file), file)
         elif among_trees and not statement.ended and command and b"tree".startswith(command):
@@ -89,7 +96,22 @@ def tree_entry(
     text = TreeText(statement.text[start:], file, line, translate, rate)
     notes = (_CLOCK_NOTE,) if rate != 1 else ()
     stated = stated_ages(text.text) if rate == 1 else ()
-    return Entry(text, f"{file}, line {line}", name, notes, stated_ages=stated)
+    place, weight = f"{file}, line {line}", _weight(head)
+    if weight is not None and not 0 <= weight < math.inf:
+        cause = "the tree's weight [&W] is not a number or fraction of 0 or more. Mend it there."
+        return Entry(damage(file, line, cause), place, name)
+    return Entry(text, place, name, notes, stated_ages=stated, weight=weight)
+
+
+def _weight(head: bytes) -> float | None:
+    """That of ``[&W 0.25]`` or ``[&W 1/4]``, and NaN if it is neither."""
+    if not (match := _WEIGHT.search(head)):
+        return None
+    above, slash, below = match[1].partition(b"/")
+    try:
+        return float(above) / (float(below) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        return math.nan
 
 
 def _is_broken_tree(command: bytes, start: int) -> bool:
