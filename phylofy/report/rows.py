@@ -38,6 +38,8 @@ def tree_row(result: TreeResult, clade: Clade | None = None) -> Record:
     row: Record = {"name": result.name, "number": result.number, "n_tips": result.n_tips}
     if result.clade:
         row["clade"] = result.clade
+    if result.weight is not None:
+        row["tree_weight"] = result.weight
     if fitted := result.fitted:
         alone = len(fitted.fits) + len(fitted.failed) == 1
         for fit in fitted.fits:

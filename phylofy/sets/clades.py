@@ -1,6 +1,5 @@
 """A row for each clade. Its own trees are pooled, and different clades never are."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,6 +9,7 @@ from phylofy.sets.claims import CLAIMS, Answer, ClaimCount, clade_answers, claim
 from phylofy.sets.grouping import Clades
 from phylofy.sets.pace import Quantity, pace
 from phylofy.sets.results import TreeResult
+from phylofy.sets.weights import reached, shares, weights_of, with_a_say
 from phylofy.values import FrozenDict
 
 
@@ -44,7 +44,7 @@ class Clade(Fields):
 
 def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dict[str, ClaimCount]]:
     """The rows, and each claim's count. ``simulations`` is the number that compare was given."""
-    usable = {name: [t for t in trees if not t.error] for name, trees in clades.items()}
+    usable = {name: with_a_say(trees) for name, trees in clades.items()}
     alone = {name: clade_answers(trees, simulations > 0) for name, trees in usable.items()}
     by_claim = {
         claim: controlled({name: own[claim] for name, own in alone.items() if claim in own})
@@ -70,19 +70,20 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
     row = Clade(
         name=name,
         n_trees=len(trees),
-        n_failed=len(trees) - len(good),
+        n_failed=sum(bool(tree.error) for tree in trees),
         n_tips=(good or trees)[0].n_tips,
         error=None if good else trees[0].error,
     )
     fitted = [(tree, fit) for tree in good if (fit := _main_fit(tree))]
     if not fitted:
         return row
-    usual = Counter((fit.model, fit.method) for _, fit in fitted).most_common(1)[0][0]
+    kinds = [(fit.model, fit.method) for _, fit in fitted]
+    usual = next(iter(shares(kinds, weights_of(tree for tree, _ in fitted))))
     fitted = [(tree, fit) for tree, fit in fitted if (fit.model, fit.method) == usual]
     fit, comparison = fitted[0][1], fitted[0][0].comparison
     sampling = comparison.sampling if comparison else fit.sampling
     changes = comparison and comparison.rate_change.supported and comparison.chosen == fit.model
-    found = pace([fit for _, fit in fitted], bool(changes))
+    found = pace([fit for _, fit in fitted], bool(changes), weights_of(t for t, _ in fitted))
     return replace(
         row,
         sampling=sampling,
@@ -115,4 +116,6 @@ def typical_tree(trees: Sequence[TreeResult]) -> TreeResult | None:
         for position, tree in enumerate(trees)
         if tree.comparison and (free := tree.comparison.test.trend_free)
     )
-    return trees[ranked[len(ranked) // 2][2]] if ranked else None
+    if not (ordered := [trees[position] for _, _, position in ranked]):
+        return None
+    return ordered[int(reached(range(len(ordered)), weights_of(ordered), 0.5 + 2e-9))]

@@ -9,6 +9,7 @@ import numpy as np
 from phylofy.display import Fields
 from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
+from phylofy.sets.weights import reached, weights_of
 from phylofy.values import Array
 from phylofy.verdicts.bursts import BurstTest
 from phylofy.verdicts.questions import Extinction, RateChange
@@ -56,13 +57,14 @@ class ClaimCount(Fields):
 
 def clade_answers(trees: Sequence[TreeResult], simulated: bool) -> dict[str, Answer]:
     """A posterior needs 95% of its trees, so its p-value is the one that so many of them reach."""
-    found, rank = [_tree_answers(tree) for tree in trees], math.ceil(AGREEMENT * len(trees) - 1e-9)
+    found, weights = [_tree_answers(tree) for tree in trees], weights_of(trees)
     answers = {}
     for claim in (claim for claim in CLAIMS if any(claim in own for own in found)):
         verdicts, p_values = zip(*(own.get(claim, (False, 1.0)) for own in found), strict=True)
         has_p = simulated or claim in ("imbalance", "misfit")
         answers[claim] = Answer(
-            alone=sum(verdicts) >= rank, p_value=sorted(p_values)[rank - 1] if has_p else None
+            alone=not reached([not yes for yes in verdicts], weights, AGREEMENT),
+            p_value=reached(p_values, weights, AGREEMENT) if has_p else None,
         )
     return answers
 

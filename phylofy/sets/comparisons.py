@@ -1,15 +1,17 @@
 """What the comparisons of a posterior's trees say together."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from phylofy.display import Fields
+from phylofy.display import Fields, number
 from phylofy.fitting.result import has_curve
 from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
+from phylofy.sets.weights import are_equal, mean, quantile, shares
+from phylofy.values import Array
 from phylofy.verdicts.comparison_result import Comparison
 from phylofy.verdicts.sentences import (
     DELIMITATION,
@@ -70,40 +72,43 @@ class PooledComparison(Fields):
     gamma: Spread
 
 
-def _support(answers: Sequence[tuple[bool, float | None]]) -> Support:
-    share, p_values = (
-        float(np.mean([yes for yes, _ in answers])),
-        [p for _, p in answers if p is not None],
-    )
-    median = float(np.median(p_values)) if p_values else None
-    return Support(supported=share >= AGREEMENT, supported_share=share, p_value=median)
+def _support(answers: Sequence[tuple[bool, float | None]], weights: Array) -> Support:
+    verdicts, p_values = np.array(answers, dtype=float).T
+    share, median = mean(verdicts, weights), number(quantile(p_values, weights, 0.5))
+    return Support(supported=share >= AGREEMENT - 1e-9, supported_share=share, p_value=median)
 
 
-def pooled_comparison(comparisons: Sequence[Comparison]) -> PooledComparison:
-    count = len(comparisons)
-    best, chosen = (Counter(getattr(c, key) for c in comparisons) for key in ("best", "chosen"))
-    weights: dict[str, float] = defaultdict(float)
-    for row in (row for comparison in comparisons for row in comparison.models):
-        weights[row.name] += (row.weight or 0) / count
+def pooled_comparison(comparisons: Sequence[Comparison], weights: Array) -> PooledComparison:
+    best = shares([c.best for c in comparisons], weights)
+    chosen = shares([c.chosen for c in comparisons], weights)
+    akaike: dict[str, float] = defaultdict(float)
+    for comparison, share in zip(comparisons, (weights / weights.sum()).tolist(), strict=True):
+        for row in comparison.models:
+            akaike[row.name] += (row.weight or 0) * share
     ignoring = {
         row.name
         for row in comparisons[0].models
         if not row.uses_sampling and comparisons[0].sampling < 1
     }
-    usual = chosen.most_common(1)[0][0]
+    usual = next(iter(chosen))
     fits = [c.fit for c in comparisons if c.chosen == usual]
-    fit = pooled_fit(fits, all(map(has_curve, fits)))
-    bursts = _support([(c.fractional_supported, c.test.p_value) for c in comparisons])
-    change = _support([(c.rate_change.supported, c.rate_change.p_value) for c in comparisons])
-    extinction = _support([(c.extinction.supported, c.extinction.p_value) for c in comparisons])
+    choosing = np.array([c.chosen == usual for c in comparisons])
+    fit = pooled_fit(fits, weights[choosing], all(map(has_curve, fits)))
+    bursts = _support([(c.fractional_supported, c.test.p_value) for c in comparisons], weights)
+    change = _support(
+        [(c.rate_change.supported, c.rate_change.p_value) for c in comparisons], weights
+    )
+    extinction = _support(
+        [(c.extinction.supported, c.extinction.p_value) for c in comparisons], weights
+    )
     shapes = [(c.balance.rejected, c.balance.p_value) for c in comparisons if c.balance]
-    shape = _support(shapes) if shapes else None
+    shape = _support(shapes, weights[[bool(c.balance) for c in comparisons]]) if shapes else None
     return PooledComparison(
-        n=count,
+        n=len(comparisons),
         supported_share=bursts.supported_share,
         fractional_supported=bursts.supported,
         chosen=usual,
-        chosen_share=chosen[usual] / count,
+        chosen_share=chosen[usual],
         fit=fit,
         rate_change=change,
         extinction=extinction,
@@ -114,9 +119,10 @@ def pooled_comparison(comparisons: Sequence[Comparison]) -> PooledComparison:
         ),
         verdict=" ".join(
             [
-                _pace(fit, len(fits), comparisons),
+                _pace(fit, _in_trees(chosen[usual], weights), comparisons),
                 *_answers(
                     comparisons,
+                    weights,
                     change,
                     extinction,
                     bursts,
@@ -128,18 +134,24 @@ def pooled_comparison(comparisons: Sequence[Comparison]) -> PooledComparison:
         models=tuple(
             ModelShare(
                 name=name,
-                best_share=best[name] / count,
-                chosen_share=chosen[name] / count,
+                best_share=best.get(name, 0.0),
+                chosen_share=chosen.get(name, 0.0),
                 mean_weight=weight,
                 uses_sampling=name not in ignoring,
             )
-            for name, weight in sorted(weights.items(), key=lambda item: -item[1])
+            for name, weight in sorted(akaike.items(), key=lambda item: -item[1])
         ),
-        gamma=spread([comparison.gamma for comparison in comparisons]),
+        gamma=spread([comparison.gamma for comparison in comparisons], weights),
     )
 
 
-def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
+def _in_trees(share: float, weights: Array) -> str:
+    if are_equal(weights):
+        return f"{round(share * len(weights)):,} of {len(weights):,} trees"
+    return f"{share:.0%} of the trees by weight"
+
+
+def _pace(fit: PooledFit, chosen_in: str, comparisons: Sequence[Comparison]) -> str:
     def stated(name: str, label: str = "") -> str:
         own = fit.params[name]
         ends = None if own.lower is None or own.upper is None else (own.lower, own.upper)
@@ -152,7 +164,7 @@ def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
         if ignores and comparisons[0].sampling < 1
         else ""
     )
-    model = f"(model: {fit.model}{mark}, chosen in {count:,} of {len(comparisons):,} trees)"
+    model = f"(model: {fit.model}{mark}, chosen in {chosen_in})"
     band = fit.curve and (fit.curve.speciation or fit.curve.pulled)
     if fit.model in TWO_RATE_MODELS:
         return (
@@ -171,14 +183,13 @@ def _pace(fit: PooledFit, count: int, comparisons: Sequence[Comparison]) -> str:
 
 def _answers(
     comparisons: Sequence[Comparison],
+    weights: Array,
     change: Support,
     extinction: Support,
     bursts: Support,
     shape: Support | None,
     without_extinction: bool,
 ) -> list[str]:
-    count = len(comparisons)
-
     def said(support: Support, claim: str) -> str:
         share = support.supported_share
         opening = (
@@ -188,11 +199,11 @@ def _answers(
             if share < 0.5
             else f"The trees disagree about {claim}"
         )
-        return f"{opening} (supported in {round(share * count):,} of {count:,} trees)."
+        return f"{opening} (supported in {_in_trees(share, weights)})."
 
     text = [said(change, "a change in the rate")]
     if change.supported_share >= 0.5:
-        text += _change_cautions(comparisons)
+        text += _change_cautions(comparisons, weights)
     text.append(said(extinction, "extinction"))
     if without_extinction:
         text.append("The rate above assumes none, and speciation was faster if there was some.")
@@ -200,9 +211,9 @@ def _answers(
     if fragile := sum(c.fractional_supported and c.test.rests_on_one_wait for c in comparisons):
         text.append(f"In {fragile:,} that rests on one long wait: check for an outgroup.")
     if free := [c.test.trend_free for c in comparisons if c.test.trend_free]:
-        nu, lower, upper = np.nanmedian(
-            np.array([(t.nu, t.lower, t.upper) for t in free], dtype=float), axis=0
-        )
+        own = weights[[bool(c.test.trend_free) for c in comparisons]]
+        table = np.array([(t.nu, t.lower, t.upper) for t in free], dtype=float)
+        nu, lower, upper = (quantile(column, own, 0.5) for column in table.T)
         text.append(
             f"In the typical tree, nu is {with_interval(nu, (lower, upper))} over a free "
             "trend; dating blurs bursts."
@@ -216,11 +227,12 @@ def _answers(
     return text
 
 
-def _change_cautions(comparisons: Sequence[Comparison]) -> list[str]:
+def _change_cautions(comparisons: Sequence[Comparison], weights: Array) -> list[str]:
     """The cautions about a change that most of the trees with one carry."""
     changed = [c.verdict for c in comparisons if c.rate_change.supported]
+    own = weights[[c.rate_change.supported for c in comparisons]]
     return [
         note
         for note in (MISSING_SPECIES, DELIMITATION)
-        if 2 * sum(note in v for v in changed) > len(changed)
+        if mean([note in v for v in changed], own) > 0.5
     ]

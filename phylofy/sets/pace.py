@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from phylofy.display import Fields
 from phylofy.fitting.curves import Curve
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
 from phylofy.models.catalogue import TWO_RATE_MODELS
 from phylofy.sets.pooling import pooled_fit
+from phylofy.values import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,14 +32,14 @@ class Pace(NamedTuple):
     present_rate: Quantity | None
 
 
-def pace(fits: Sequence[Fit], changes: bool) -> Pace:
+def pace(fits: Sequence[Fit], changes: bool, weights: Array | None = None) -> Pace:
     """For fits of one model to the trees of one clade."""
     first, drawn = fits[0], changes and all(map(has_curve, fits))
     if len(fits) == 1:
         curve = curve_of(first) if drawn else None
         params = {name: _quantity(*own[:3]) for name, own in estimates(first).items()}
     else:
-        pooled = pooled_fit(fits, drawn)
+        pooled = pooled_fit(fits, np.ones(len(fits)) if weights is None else weights, drawn)
         curve = pooled.curve
         params = {
             name: _quantity(math.inf if own.median is None else own.median, own.lower, own.upper)

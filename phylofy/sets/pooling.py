@@ -11,6 +11,7 @@ from phylofy.display import Fields, number
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
 from phylofy.numerics.profile import normal_quantile
+from phylofy.sets.weights import are_equal, mean, quantile
 from phylofy.values import Array, FrozenDict
 
 _AGES = 101
@@ -51,29 +52,34 @@ class PooledFit(Fields):
     curve: Curve | None
 
 
-def spread(values: Sequence[float], level: float = 0.95) -> Spread:
+def spread(values: Sequence[float], weights: Array, level: float = 0.95) -> Spread:
+    """Trees of equal weight are a sample, and those of unequal weight the distribution itself."""
     array, tail = np.array(values, dtype=float), (1 - level) / 2
     with np.errstate(all="ignore"):
-        low, median, high = np.quantile(array, [tail, 0.5, 1 - tail])
+        low, median, high = (quantile(array, weights, share) for share in (tail, 0.5, 1 - tail))
+        centre, count = mean(array, weights), len(array)
+        variance = mean((array - centre) ** 2, weights) * count / max(count - are_equal(weights), 1)
         return Spread(
             n=len(array),
-            mean=number(array.mean()),
+            mean=number(centre),
             median=number(median),
-            between_sd=number(array.std(ddof=1)) if len(array) > 1 else None,
+            between_sd=number(np.sqrt(variance)) if count > 1 else None,
             between_lower=number(low),
             between_upper=number(high),
         )
 
 
-def pooled_fit(fits: Sequence[Fit], with_curve: bool = False) -> PooledFit:
+def pooled_fit(fits: Sequence[Fit], weights: Array, with_curve: bool = False) -> PooledFit:
     """For fits of one model by one method."""
     first = fits[0]
-    sound = [fit for fit in fits if fit.converged] or [first]
+    kept = [k for k, fit in enumerate(fits) if fit.converged] or [0]
+    sound, weights = [fits[k] for k in kept], weights[kept]
     tables, params = [estimates(fit) for fit in sound], {}
     for name in first.params:
         rows = [table[name][:3] for table in tables if name in table]
         logged = name != "nu" and first.method == "ml"
-        params[name] = _pooled(np.array(rows, dtype=float), first.level, logged)
+        own = weights[[name in table for table in tables]]
+        params[name] = _pooled(np.array(rows, dtype=float), own, first.level, logged)
     drawn = with_curve and first.model and all(map(has_curve, sound))
     return PooledFit(
         method=first.method,
@@ -82,25 +88,28 @@ def pooled_fit(fits: Sequence[Fit], with_curve: bool = False) -> PooledFit:
         level=first.level,
         params=FrozenDict(params),
         notes=tuple(note for note in first.notes if all(note in fit.notes for fit in fits)),
-        curve=pooled_curve([curve_of(fit) for fit in sound], first.level) if drawn else None,
+        curve=pooled_curve(list(map(curve_of, sound)), weights, first.level) if drawn else None,
     )
 
 
-def _pooled(table: Array, level: float, logged: bool) -> Pooled:
+def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:
     """``table`` has each tree's estimate and the two ends of its interval."""
-    between, finite = spread(table[:, 0].tolist(), level), table[np.isfinite(table).all(axis=1)]
+    between, bounded = spread(table[:, 0].tolist(), weights, level), np.isfinite(table).all(axis=1)
+    finite, own = table[bounded], weights[bounded]
     # Trees without a finite interval are the extreme ones, so leaving many out would mislead.
-    if len(finite) < level * len(table):
+    if mean(bounded, weights) < level:
         return Pooled(**between, n_intervals=len(finite))
     with np.errstate(over="ignore"):
-        within = np.sqrt(np.mean((finite[:, 2] - finite[:, 1]) ** 2)) / (2 * normal_quantile(level))
-    lower, upper = _mixture_ends(Band(*finite.T[:, :, None]), level, logged)[:, 0].tolist()
+        within = np.sqrt(mean((finite[:, 2] - finite[:, 1]) ** 2, own)) / (
+            2 * normal_quantile(level)
+        )
+    lower, upper = _mixture_ends(Band(*finite.T[:, :, None]), own, level, logged)[:, 0].tolist()
     return Pooled(
         **between, n_intervals=len(finite), within_sd=number(within), lower=lower, upper=upper
     )
 
 
-def _mixture_ends(band: Band, level: float, logged: bool) -> Array:
+def _mixture_ends(band: Band, weights: Array, level: float, logged: bool) -> Array:
     """Each tree's estimate and interval define a split normal; these are their mixture's quantiles.
 
     The band is (trees, quantities), with NaN where a tree has no say.
@@ -110,11 +119,12 @@ def _mixture_ends(band: Band, level: float, logged: bool) -> Array:
         centre, lower, upper = (np.where(logs, np.log(part), part) for part in band)
         shares, z = np.array([[1 - level], [1 + level]]) / 2, normal_quantile(level)
         low, high = np.nanmin(lower, axis=0) + 0 * shares, np.nanmax(upper, axis=0) + 0 * shares
+        say = np.where(np.isnan(centre + lower + upper), 0, weights[:, None])
         for _ in range(30):
             middle = (low + high) / 2
             gap = middle[:, None] - centre
             width = np.maximum(np.where(gap < 0, centre - lower, upper - centre) / z, 1e-290)
-            short = np.nanmean(_normal_cdf(gap / width), axis=1) < shares
+            short = np.nansum(say * _normal_cdf(gap / width), axis=1) < shares * say.sum(axis=0)
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return np.where(logs, np.exp(high), high)
 
@@ -130,10 +140,11 @@ def _normal_table() -> tuple[Array, Array]:
     return points, np.array([*map(math.erfc, (points / -math.sqrt(2)).tolist())]) / 2
 
 
-def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:
+def pooled_curve(curves: Sequence[Curve], weights: Array, level: float) -> Curve:
     """Back to the trees' median age. At each age, the trees that reach it have a say."""
-    curves = curves[:: -(-len(curves) // _MOST_CURVES)]
-    ages = np.linspace(0, np.median([curve.age[-1] for curve in curves]), _AGES)
+    kept, weights = _fewer(weights)
+    curves = [curves[k] for k in kept]
+    ages = np.linspace(0, quantile([curve.age[-1] for curve in curves], weights, 0.5), _AGES)
     bands: dict[str, Band | None] = {"speciation": None, "extinction": None}
     for name in set.intersection(*(set(curve.bands) for curve in curves)):
         steady = all(_is_flat(c.bands[name]) for c in curves)
@@ -149,12 +160,22 @@ def pooled_curve(curves: Sequence[Curve], level: float) -> Curve:
         unbounded = band.upper > 1e200
         widest = np.nanmax(np.where(unbounded, band.estimate, band.upper), axis=0)
         lower, upper = _mixture_ends(
-            band._replace(upper=np.where(unbounded, widest, band.upper)), level, True
+            band._replace(upper=np.where(unbounded, widest, band.upper)), weights, level, True
         )
-        upper[unbounded.mean(axis=0) > 1 - level] = np.inf
-        bands[name] = Band(np.nanmedian(band.estimate, axis=0), lower, upper)
+        upper[np.average(unbounded, axis=0, weights=weights) > 1 - level] = np.inf
+        medians = [quantile(at_age, weights, 0.5) for at_age in band.estimate.T]
+        bands[name] = Band(np.array(medians), lower, upper)
     assert bands["pulled"] is not None
     return Curve(ages, bands["speciation"], bands["extinction"], bands["pulled"])
+
+
+def _fewer(weights: Array) -> tuple[Array, Array]:
+    """The trees at even steps along the sample's weight, and the weights that they then have."""
+    if are_equal(weights) or len(weights) <= _MOST_CURVES:
+        kept = np.arange(0, len(weights), -(-len(weights) // _MOST_CURVES))
+        return kept, weights[kept]
+    steps = (np.arange(_MOST_CURVES) + 0.5) / _MOST_CURVES * weights.sum()
+    return np.unique(weights.cumsum().searchsorted(steps), return_counts=True)
 
 
 def _is_flat(band: Band) -> bool:

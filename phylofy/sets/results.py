@@ -48,7 +48,8 @@ class TreeResult:
     """A tree that failed has an ``error``, and ``damaged`` says that its text was at fault.
 
     ``clade`` names its clade, as it always does in a set of clades, and ``given_clade`` is what the
-    source called it. ``tips`` is the same for trees with the same tips.
+    source called it. ``tips`` is the same for trees with the same tips. ``weight`` is the tree's
+    say in what is pooled, where its file gives one.
 
     Only the first usable tree of a clade keeps its ``data``, and with it fits that can be drawn;
     but each one that was compared keeps its ``compared_waits``. In a report, ``fitted`` is the
@@ -61,6 +62,8 @@ class TreeResult:
     clade: str = ""
     given_clade: str = ""
     tips: int = 0
+    weight: float | None = None
+    crown_age: float | None = None
     warnings: tuple[str, ...] = ()
     error: str | None = None
     damaged: bool = False

@@ -11,6 +11,7 @@ from phylofy.sets.grouping import Clades, overlapping
 from phylofy.sets.nu_inversion import inverted
 from phylofy.sets.nu_scores import Evidence, evidence, profile
 from phylofy.sets.results import TreeResult
+from phylofy.sets.weights import with_a_say
 from phylofy.verdicts.lineup import CompareOptions
 
 MIN_WAITS = 8
@@ -41,7 +42,7 @@ def shared_nu(clades: Clades, options: CompareOptions, seed: int, workers: Worke
     """It runs its own few simulations, whatever number the comparisons were given."""
     tasks, small, untied, posteriors = {}, [], [], []
     for name, trees in clades.items():
-        compared = [tree for tree in trees if tree.comparison]
+        compared = [tree for tree in with_a_say(trees) if tree.comparison]
         found = _evidence(typical_tree(compared), options.resolution)
         if found:
             tasks[name] = found

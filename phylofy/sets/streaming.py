@@ -81,6 +81,8 @@ def _analyse_chunk(
             clade=entry.clade,
             given_clade=entry.clade,
             tips=tips,
+            weight=entry.weight,
+            crown_age=float(tree.data.ages[0]) if isinstance(tree.data, BranchingTimes) else None,
             data=tree.data,
             compared_waits=waits_of(tree.data) if found.comparison else None,
             warnings=tuple(dict.fromkeys([*tree.data.warnings, *found.warnings])),

@@ -8,14 +8,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from phylofy.display import Fields, Record, plain
 from phylofy.models.catalogue import Assumptions
 from phylofy.parallel import Workers
 from phylofy.sets import cautions
 from phylofy.sets.cautions import CountedWarning
+from phylofy.sets.doubts import posterior_doubts
 from phylofy.sets.grouping import by_clade, holds_clades, overlapping
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.sets.results import TreeResult
+from phylofy.sets.weights import mean, weights_of, with_a_say
 
 if TYPE_CHECKING:
     from phylofy.sets.clades import Clade
@@ -87,14 +91,18 @@ def summarise(
 ) -> Summary:
     """``curves`` asks for each model's pooled rates through time. A lone tree needs no ``pool``."""
     good, setting = [result for result in results if not result.error], setting or Setting()
-    diagnoses = [result.diagnosis.rejected for result in good if result.diagnosis]
+    kind = "clades" if holds_clades(results) else "posterior"
+    diagnosed = [result for result in with_a_say(good) if result.diagnosis]
+    rejected = [bool(result.diagnosis and result.diagnosis.rejected) for result in diagnosed]
+    # A weight holds only among the trees of one clade.
+    weights = weights_of(diagnosed) if kind == "posterior" else np.ones(len(diagnosed))
     checks = [result.crosscheck.agrees for result in good if result.crosscheck]
     summary = Summary(
-        kind="clades" if holds_clades(results) else "posterior",
+        kind=kind,
         n_trees=len(results),
         n_failed=len(results) - len(good),
-        diagnosis=Rejected(n=len(diagnoses), rejected_share=sum(diagnoses) / len(diagnoses))
-        if diagnoses
+        diagnosis=Rejected(n=len(rejected), rejected_share=mean(rejected, weights))
+        if rejected
         else None,
         crosscheck=Agreeing(n=len(checks), agrees_share=sum(checks) / len(checks))
         if checks
@@ -107,11 +115,12 @@ def summarise(
     summary = _noting(summary, cautions.assumption_notes(firsts, setting.assumptions))
     if summary.kind == "clades":
         return _with_clades(summary, results, curves, setting)
-    return _with_pooled(summary, good, curves) if pool else summary
+    summary = _noting(summary, posterior_doubts(good))
+    return _with_pooled(summary, with_a_say(good), curves) if pool else summary
 
 
-def _noting(summary: Summary, notes: Iterable[str]) -> Summary:
-    added = (CountedWarning(message=note) for note in notes)
+def _noting(summary: Summary, notes: Iterable[str], *clades: str) -> Summary:
+    added = (CountedWarning(message=note, clades=clades) for note in notes)
     return replace(summary, warnings=(*summary.warnings, *added))
 
 
@@ -129,6 +138,12 @@ def _with_clades(
         if row.n_trees - row.n_failed > 1
     }
     summary = replace(summary, clades=rows, claims=claims or None, posteriors=posteriors or None)
+    doubted = defaultdict(list)
+    for name, trees in clades.items():
+        for note in posterior_doubts(trees):
+            doubted[note].append(name)
+    for note, names in doubted.items():
+        summary = _noting(summary, [note], *names)
     if claims:
         summary = _noting(summary, cautions.overlap_notes(overlapping(clades)))
     if comparing is None:
@@ -142,24 +157,30 @@ def _with_clades(
 
 def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> Summary:
     by_method = defaultdict(list)
-    for fit in (fit for result in good if result.fitted for fit in result.fitted.fits):
-        by_method[fit.method].append(fit)
+    for result in good:
+        for fit in result.fitted.fits if result.fitted else ():
+            by_method[fit.method].append((fit, result))
     yule = None
     if rates := [result.fitted.yule for result in good if result.fitted and result.fitted.yule]:
-        within = math.sqrt(sum(rate.se**2 for rate in rates) / len(rates))
-        yule = PooledYule(**spread([rate.rate for rate in rates]), within_sd=within)
+        weights = weights_of(result for result in good if result.fitted and result.fitted.yule)
+        within = math.sqrt(mean([rate.se**2 for rate in rates], weights))
+        yule = PooledYule(**spread([rate.rate for rate in rates], weights), within_sd=within)
     comparison = None
     if comparisons := [result.comparison for result in good if result.comparison]:
         from phylofy.sets.comparisons import pooled_comparison
 
-        comparison = pooled_comparison(comparisons)
+        comparison = pooled_comparison(comparisons, weights_of(r for r in good if r.comparison))
     featured = [result.featured for result in good if result.featured]
     one_model = len({fit.model for fit in featured}) == 1
     return replace(
         summary,
-        fits=tuple(pooled_fit(fits, curves) for fits in by_method.values()) or None,
+        fits=tuple(
+            pooled_fit([fit for fit, _ in own], weights_of(tree for _, tree in own), curves)
+            for own in by_method.values()
+        )
+        or None,
         yule=yule,
-        featured=pooled_fit(featured, True)
+        featured=pooled_fit(featured, weights_of(r for r in good if r.featured), True)
         if one_model
         else comparison.fit
         if featured and comparison
