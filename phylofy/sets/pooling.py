@@ -97,7 +97,7 @@ def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:
     between, bounded = spread(table[:, 0].tolist(), weights, level), np.isfinite(table).all(axis=1)
     finite, own = table[bounded], weights[bounded]
     # Trees without a finite interval are the extreme ones, so leaving many out would mislead.
-    if mean(bounded, weights) < level:
+    if own.sum() < level * weights.sum():
         return Pooled(**between, n_intervals=len(finite))
     with np.errstate(over="ignore"):
         within = np.sqrt(mean((finite[:, 2] - finite[:, 1]) ** 2, own)) / (

@@ -51,7 +51,7 @@ def reached(values: Sequence[float] | Array, weights: Array, share: float) -> fl
     """The least value that this share of the weight does not exceed."""
     order = np.argsort(values)
     rank = np.searchsorted(weights[order].cumsum() / weights.sum(), share - 1e-9)
-    return float(values[order[min(rank, len(order) - 1)]])
+    return float(values[order[min(int(rank), len(order) - 1)]])
 
 
 def shares(keys: Iterable[K], weights: Array) -> dict[K, float]:

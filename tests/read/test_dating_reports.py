@@ -41,6 +41,13 @@ def test_a_report_with_no_dated_tree_says_so(cli, file):
     assert "r8s with no tree" in cli("times", file("r8s version 1.81\nError\n")).err
 
 
+@pytest.mark.parametrize("form", ["{}", "#NEXUS\nbegin trees;\n{}end;"])
+def test_a_tree_file_that_quotes_a_program_is_read_whole(form, file):
+    trees = f"{'tree t = ' * ('NEXUS' in form)}{SMALL}\n" * 2
+    text = form.format(f"[r8s version 1.81]\n[TREE DESCRIPTION of tree t]\n{trees}")
+    assert len(list(phylofy.load_all(file(text)))) == 2
+
+
 def tips(*commands):
     taxa = "BEGIN TAXA; TITLE {}; TAXLABELS {}; END;\n"
     text = "#NEXUS\n" + taxa.format("'Frogs (all)'", "A B C") + taxa.format("Old_toads", "X Y Z")

@@ -25,7 +25,7 @@ def followed(files: set[str], links: Mapping[str, str]) -> dict[str, str | None]
                 for path, file in leaves.items()
                 if path.startswith(f"{end}/")
             }
-            found |= inside or {link: None}
+            found.update(inside or dict.fromkeys([link]))
     return found
 
 

@@ -12,6 +12,7 @@ from phylofy.read.trees.lexing import Statement, unquoted
 from phylofy.read.trees.treefiles import tree_entry
 
 _TREE = rb"(?P<tree>\([^;]*;?)"
+_TREE_FILE = re.compile(rb"(?i)\s*(?:\[[^\]]*\]\s*)*(?:\(|#nexus)")
 _R8S_TREE = rb" DESCRIPTION of tree[^\]]*\]\s*tree\s+(?P<name>[^=\n]*?)\s*=[^(;]*" + _TREE
 
 
@@ -52,8 +53,8 @@ def recognised(chunks: Iterator[bytes]) -> tuple[Report | None, Iterator[bytes]]
     first = next(chunks)
     head = first[: 2**16]
     report = next((report for report in _REPORTS if re.search(report.signature, head)), None)
-    # A tree file may quote the program that made it.
-    if re.match(rb"(?i)\s*#nexus", head) and b"DESCRIPTION of tree" not in head:
+    # An ordinary tree file may quote the program that made it.
+    if report and _TREE_FILE.match(head) and not re.search(report.undated, first):
         report = None
     return report, chain([first], chunks)
 
