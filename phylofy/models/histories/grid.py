@@ -19,6 +19,8 @@ _RUNS = 48
 _FINE, _FINE_RUNS = 0.01, 1000
 # A first search keeps at most this many of a covariate's rows as the ends of panels.
 FEW_KNOTS = 300
+# A covariate with more rows than this within the tree's age is searched on this many panels.
+MOST_KNOTS = 25_000
 
 
 class _Runs(NamedTuple):
@@ -114,6 +116,16 @@ class Grid:
         tied = runs.ties.any(axis=(0, 2))
         total = log_window(y) @ runs.others[rows]
         return (total + log_tie_window(y[..., tied]) @ runs.ties[:, tied][rows])[..., 0]
+
+
+def scattered(knots: Array) -> Array:
+    """`MOST_KNOTS` ages as dense as the knots are, but out of step with any cycle in them.
+
+    They are not the knots themselves, since a noisy curve is more extreme there than between.
+    """
+    jitter = np.random.default_rng(0).random(MOST_KNOTS)
+    positions = (np.arange(MOST_KNOTS) + jitter) / MOST_KNOTS * (len(knots) - 1)
+    return np.interp(positions, np.arange(len(knots)), knots)
 
 
 def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) -> Grid:

@@ -1,10 +1,11 @@
 """The likelihood of a user's history, whose rates may bend anywhere and may reach zero."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from phylofy.models.histories.grid import MOST_KNOTS, grid_for, scattered
 from phylofy.models.histories.likelihood import HistoryLikelihood, weighted
 from phylofy.models.histories.timeline import SPECK, Course, bad_rate
 from phylofy.models.sample import Sample
@@ -15,12 +16,24 @@ from phylofy.values import Array
 _STRETCHES = 8
 
 
+class _Correction(NamedTuple):
+    """What each tree's log-likelihood gains from every row of a covariate, near some point."""
+
+    point: Array
+    gain: Array
+    slope: Array
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OwnLikelihood(HistoryLikelihood):
     """Its formula runs on smoothly past a rate of zero, which lets differences straddle that edge.
 
     So beside it come the *margins*: each rate's lowest value in each stretch of ages.
+
+    There is a ``correction`` where a covariate is too long for the panels to end at each row.
     """
+
+    correction: _Correction | None = None
 
     @property
     def users_own(self) -> bool:
@@ -32,6 +45,11 @@ class OwnLikelihood(HistoryLikelihood):
         timeline, ages = self.timeline.rows(rows), self.sample.ages[own, None, 1:, None]
         birth = timeline.rate(timeline.shape.birth, ages, self.natural(points))[..., 0]
         logs = np.where(self.sample.events[own, None], np.log(birth), 0).sum(axis=2)
+        if self.correction and self.panels:
+            point, gain, slope = (part[own, None] for part in self.correction)
+            # The slope holds only nearby, and must not tilt a long ridge.
+            reach = self.typical[own, None]
+            logs = logs + gain + (slope * reach * np.tanh((points - point) / reach)).sum(axis=2)
         return logs + weighted(course.growth, self.grid.split_weights, rows)
 
     def outputs(self, rows: Array, points: Array) -> Array:
@@ -114,10 +132,46 @@ class OwnLikelihood(HistoryLikelihood):
         age = self.grid.panels.rows(rows).nodes.ravel()[(birth if is_birth else death).argmin()]
         return f"the {'speciation' if is_birth else 'extinction'} rate at age {age:.4g}"
 
+    def refined(self, points: Array) -> Self:
+        knots = self.timeline.shape.knots
+        knots = knots[(knots > 0) & (knots < self.sample.ages[:, 0].max())]
+        if len(knots) <= MOST_KNOTS or self.sample.simulated:
+            return super().refined(points)
+        known = self.correction if self.panels else None
+        near = self.typical / np.sqrt(len(self.sample.j))  # about a standard error
+        if known and (abs(points - known.point) < 2 * near).all():
+            return self
+        rows, fewer = np.arange(len(points)), self._with_edges(scattered(knots))
+        steps = 1e-4 * self.typical * self.free
+        steps = np.where(points + steps > self.box[1], -steps, steps)
+        moves = np.eye(len(self.axes) + 1)[:, 1:] * steps[:, None]
+        probes, gains = points[:, None] + moves, np.zeros(moves.shape[:2])
+        wanted, first = np.append(True, self.free), np.zeros(1, int)
+        with np.errstate(all="ignore"):
+            for row in rows[:, None]:
+                exact, rough = (
+                    version.blockwise(first, probes[row][:, wanted])[0, 0]
+                    for version in (self.rows(row)._with_edges(knots), fewer.rows(row))
+                )
+                gains[row, wanted] = exact - rough
+            parts = gains[:, 0], (gains[:, 1:] - gains[:, :1]) / steps
+        gain, slope = (np.where(np.isfinite(part), part, 0) for part in parts)
+        return replace(fewer, correction=_Correction(points, gain, slope))
+
+    def _with_edges(self, knots: Array) -> Self:
+        grid = grid_for(self.sample, self.timeline.breaks, knots, thinned=False)
+        return replace(self, panels=grid.panels, correction=None)
+
+    def rows(self, rows: Array) -> Self:
+        some = super().rows(rows)
+        if some is self or not self.correction:
+            return some
+        return replace(some, correction=_Correction(*(part[rows] for part in self.correction)))
+
     def on(self, sample: Sample) -> Self:
         """Other trees keep the bends that refining has found."""
         other = super().on(sample)
         if self.panels is None:
             return other
         shape = replace(other.timeline.shape, knots=np.unique(self.panels.edges[0]))
-        return replace(other, timeline=replace(other.timeline, shape=shape))
+        return replace(other, timeline=replace(other.timeline, shape=shape), correction=None)
