@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import pickle
 import signal
 from collections import deque
@@ -11,7 +12,7 @@ from functools import cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from phylofy.errors import PhylofyError
+from phylofy.errors import PhylofyError, emit
 from phylofy.values import whole
 
 if TYPE_CHECKING:
@@ -22,12 +23,17 @@ R = TypeVar("R")
 # Called with the amount of work just finished.
 Progress = Callable[[int], None]
 _IN_FLIGHT = 64
+_STAYS_HERE = (
+    "an R function cannot leave its R session, so the work is done in one process. The results "
+    "are the same. To share the work, write the function as a formula or in Python."
+)
 
 
 class Workers:
     """``jobs`` local processes (-1 for one on each core), or an executor. Use it in ``with``.
 
     The processes start only when there are two tasks to share, and serve every later `map`.
+    Work that calls an R function is done here, with a warning.
     """
 
     def __init__(self, jobs: int = 1, executor: Executor | None = None) -> None:
@@ -43,12 +49,12 @@ class Workers:
 
     def map(self, function: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:
         with one_thread():
-            if self.executor is not None:
+            if self.executor is not None and self._can_send(function):
                 yield from _on_executor(function, tasks, self.executor, _IN_FLIGHT)
                 return
             rest = iter(tasks)
             first = list(islice(rest, 2)) if self.jobs != 1 else []
-            if len(first) < 2:
+            if len(first) < 2 or not self._can_send(function):
                 yield from map(function, chain(first, rest))
                 return
             from concurrent.futures import BrokenExecutor
@@ -63,6 +69,12 @@ class Workers:
                     "a worker died, perhaps for lack of memory. Use fewer --jobs."
                 ) from None
 
+    def _can_send(self, function: Callable[..., Any]) -> bool:
+        if stays := _holds_r_object(function):
+            emit([_STAYS_HERE])
+            self.jobs, self.executor = 1, None
+        return not stays
+
     def _started(self) -> Executor:
         if self._pool is None:
             import loky
@@ -76,6 +88,24 @@ class Workers:
                 self.jobs, initializer=_ignore_interrupts, env=single
             )
         return self._pool
+
+
+def _holds_r_object(function: Callable[..., Any]) -> bool:
+    """reticulate's cannot be pickled, and rpy2's would arrive without the user's workspace."""
+    import cloudpickle
+
+    found = []
+
+    class Search(cloudpickle.Pickler):
+        def persistent_id(self, value: Any) -> int | None:
+            kind = type(value)
+            if kind.__name__ == "PyCapsule" or str(kind.__module__).startswith("rpy2."):
+                found.append(kind)
+                return 0  # in place of pickling it
+            return None
+
+    Search(io.BytesIO()).dump(function)
+    return bool(found)
 
 
 def _on_executor(

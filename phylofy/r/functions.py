@@ -13,8 +13,9 @@ from phylofy.r.host import evaluate, is_hosted, plain, r_errors
 
 _APPLY = """function(f, x, names, ...) {
   result <- do.call(f, c(list(x), setNames(list(...), names)))
-  if (!is.numeric(result)) stop("your function returned ", class(result)[1], ", not numbers")
-  result
+  if (!is.numeric(result) && !(is.logical(result) && all(is.na(result))))
+    stop("your function returned ", class(result)[1], ", not numbers")
+  as.double(result)
 }"""
 _FORMALS = """function(f)
   if (is.primitive(f)) character() else setdiff(names(formals(f))[-1], "...")"""
@@ -70,13 +71,15 @@ def r_argument_names(function: Any) -> tuple[str, ...]:
     """The names after the first argument."""
     if _is_from_rpy2(function):
         return tuple(session.strings(_FORMALS, function))
+    if hasattr(function, "r_has_default"):
+        return tuple(name for name, has in dict(function.r_has_default).items() if not has)
     if _is_from_py_func(function):
         return tuple(inspect.signature(function).parameters)[1:]
     return _names_asked_for(python_callable(function))
 
 
 def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:
-    """reticulate hides a function's arguments, but R's error quotes each one that is missing.
+    """A function fetched as ``r.f`` hides its arguments, but R's error quotes each missing one.
 
     An argument may be used only for some values, so a wide range is tried, and both ways round.
     """

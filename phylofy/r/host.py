@@ -1,8 +1,11 @@
 """Running inside R, through reticulate."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +17,12 @@ _SEALED = """function(...) {{
   given <- lapply(list(...), function(x) if (is.raw(x)) unserialize(x) else x)
   serialize(do.call({function}, given, quote = TRUE), NULL)
 }}"""
+# The message of the error that our R code gives when R itself sees Ctrl-C.
+INTERRUPTED = "phylofy was interrupted"
+
+
+class Serialised(bytes):
+    """An R object as R's ``serialize`` wrote it."""
 
 
 def is_hosted() -> bool:
@@ -21,10 +30,27 @@ def is_hosted() -> bool:
     return "rpycall" in sys.builtin_module_names or "rpycall" in sys.modules
 
 
+def prepare_host() -> None:
+    """Have R hand values to our functions whole: see handover.R. R runs on one thread only."""
+    if is_hosted() and threading.current_thread() is threading.main_thread():
+        run = evaluate("function(code) invisible(eval(str2expression(code), new.env()))")
+        run(Path(__file__).with_name("handover.R").read_text("utf-8") + "NULL")
+
+
 def evaluate(code: str) -> Any:
     """Run our own R code in the host's session, out of sight of the user's workspace."""
     with r_errors():
-        return sys.modules["__main__"].r[f"base::evalq({code}, base::baseenv())"]
+        return _evaluator()[f"base::evalq({code}, base::baseenv())"]
+
+
+@cache
+def _evaluator() -> Any:
+    """reticulate offers one as ``r``, a name that users reuse. Its class outlives the name."""
+    for kind in object.__subclasses__():
+        getter = vars(kind).get("__getitem__")
+        if kind.__name__ == "R" and getattr(getter, "__module__", "") == "rpytools.call":
+            return kind()
+    raise PhylofyError("this reticulate gives Python no way to call R. Use the command line.")
 
 
 @contextmanager
@@ -35,7 +61,9 @@ def r_errors() -> Iterator[None]:
         raise r_failure(error) from None
 
 
-def r_failure(error: Exception) -> PhylofyError:
+def r_failure(error: Exception) -> PhylofyError | KeyboardInterrupt:
+    if INTERRUPTED in str(error):
+        return KeyboardInterrupt()
     return PhylofyError(f"R failed: {' '.join(str(error).split())}")
 
 

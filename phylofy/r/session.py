@@ -17,6 +17,7 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.r import host
 from phylofy.r.doctor import INSTALL_R, package_remedy, r_version, rpy2_remedy
+from phylofy.r.interrupts import handlers_kept, interruptible
 
 _LOCK = threading.RLock()
 # Our code sees base, stats and utils alone, so a user's own `lm` or `c` is never called.
@@ -52,6 +53,7 @@ def _interface() -> Any:
     try:
         with (
             library_path_kept(),
+            handlers_kept(),
             warnings.catch_warnings(),
             contextlib.redirect_stdout(io.StringIO()),
         ):
@@ -94,14 +96,18 @@ def call(function: str, *arguments: Any) -> Any:
     The source can name what is in base, stats and utils; anything else needs ``package::``.
     """
     with session() as r:
-        given = [_to_r(r, argument) for argument in arguments] if r else arguments
-        return _compiled(function)(*given)
+        if not r:
+            return _compiled(function)(*arguments)
+        with interruptible():
+            return _compiled(function)(*(_to_r(r, argument) for argument in arguments))
 
 
 @cache
 def _compiled(function: str) -> Any:
     # R would otherwise save its warnings up, and print them when it exits.
-    quiet = f"function(...) suppressWarnings(({function})(...))"
+    quiet = f"""function(...) tryCatch(
+      suppressWarnings(({function})(...)), interrupt = function(e) stop("{host.INTERRUPTED}")
+    )"""
     if host.is_hosted():
         return host.hosted_function(quiet, _PRIVATE)
     return _interface().evalr(quiet, envir=_private_environment())

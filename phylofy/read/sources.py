@@ -15,6 +15,7 @@ from phylofy.data.times import BranchingTimes
 from phylofy.data.tree import Tree
 from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, suggestion
+from phylofy.r.host import Serialised
 from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
 from phylofy.read.files import paths, triage
 from phylofy.read.files.archives import on_disk
@@ -41,6 +42,9 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
         if os.path.exists(source) or not re.search(r"^\s*[(\[]|\(.*;|\n|^#", source):
             return _named(source, opener)
         source = source.encode(errors="replace")
+    if isinstance(source, Serialised):
+        found = r_entries(source, "the R object", None, options)
+        return Source("the R object", "data", lambda: found)
     if isinstance(source, bytes):
         return _stream(io.BytesIO(source), "the text", "tree", opener)
     if hasattr(source, "read") and paths.library_of(source) != "dendropy":

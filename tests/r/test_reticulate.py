@@ -51,6 +51,50 @@ def test_what_reticulate_loses_is_named_with_its_remedy(got):
     assert "unname(trees)" in got["same_names"]
 
 
+def test_a_set_keeps_its_shared_labels(got):
+    assert got["shared_labels"] == pytest.approx(got["ape_dropped"])
+
+
+def test_joined_runs_keep_every_tree(got):
+    both = got["ape_rates"] + got["ape_rates"][::-1]
+    assert got["joined"] == pytest.approx(both)
+    assert got["joined_list"] == pytest.approx(both)
+    assert "the name 'a'" in got["repeated"]
+
+
+def test_a_sets_summary_is_an_attribute(got):
+    assert (got["summary"]["kind"], got["summary"]["n_trees"]) == ("posterior", 6)
+    mean = got["summary"]["fits"][0]["params"]["lambda"]["mean"]
+    assert mean == pytest.approx(np.mean(got["ape_rates"]))
+    assert got["analyses"] == "clades"
+
+
+def test_na_is_never_a_number(got):
+    assert got["first_call"] == 5 or "row 2" in got["first_call"]
+    assert got["with_na"]["integer"] == got["with_na"]["double"]
+    assert "2147483648" not in str(got["with_na"])
+    assert "prune_extinct is NA" in got["logical_na"]
+    assert "not finite at j = 6" in got["returned_na"]
+
+
+def test_primitives_and_functions_with_defaults_are_m_and_q(got):
+    assert got["thetas"] == pytest.approx([got["ape_rates"][0]] * 4)
+
+
+def test_jobs_with_an_r_function_give_the_same_fits(got):
+    assert got["jobs"][0] == got["jobs"][1] == pytest.approx(got["ape_rates"] * 50)
+    assert "one process" in session().stderr
+
+
+def test_ctrl_c_stops_a_fit(got):
+    assert "KeyboardInterrupt" in got["interrupted"]
+
+
+def test_the_rest_of_reticulate_is_unchanged(got):
+    assert got["unconverted"].endswith("DataFrame")
+    assert got["others"] == '{"a": 2}'
+
+
 def test_r_functions_are_rate_families(got):
     times = phylofy.BranchingTimes(got["ape_ages"])
     yule = phylofy.fit(times).params
@@ -65,6 +109,7 @@ def test_r_functions_are_rate_families(got):
 
 
 def test_the_arguments_of_r_functions_are_found(got):
+    assert sorted(got["fetched_arguments"]) == ["early", "late.rate", "shift"]
     assert list(map(sorted, got["arguments"])) == [
         ["alpha", "lambda"],
         ["early", "late.rate", "shift"],
@@ -79,5 +124,6 @@ def test_gaps_in_a_table_reach_r_as_na(got):
 
 
 def test_our_own_calls_to_r_use_the_hosts_session(got):
+    """The script has given the Python name r to a number."""
     assert (got["bird_orders"], got["agrees"]) == (23, True)
     assert "install.packages" in got["no_package"]

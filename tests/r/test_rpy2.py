@@ -86,6 +86,48 @@ def test_an_r_function_gets_arguments_that_vary_with_its_first(run, smaller):
     assert rate(np.array([1.0, 2, 3]), a=2).tolist() == [2, 8, 10]
 
 
+def test_na_from_an_r_function_is_no_number(run):
+    for body in ("ifelse(j > 5, NA_integer_, 1L)", "if (j > 5) NA else 1"):
+        with pytest.raises(PhylofyError, match="not finite at j = 6"):
+            phylofy.fit("example:yule", phylofy.Case1(np.log, run(f"function(j) {body}")))
+
+
+def test_defaults_and_the_workspace_are_seen_with_any_jobs(r):
+    from rpy2 import robjects
+
+    q = robjects.r("phylofy_test_power <- 1; function(j, k = phylofy_test_power) k * log(j)")
+    family = phylofy.Case1(robjects.r("logb"), q)
+    with pytest.warns(phylofy.PhylofyWarning, match="one process"):
+        table = phylofy.fit_all("example:posterior", family, fixed={"nu": 1}, jobs=2)
+    assert table["theta"].tolist() == pytest.approx(table["yule_lambda"].tolist())
+
+
+INTERRUPTED = """
+import signal, sys, phylofy
+from phylofy.r.session import call, numbers
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(143))
+for number in (2, 15):
+    for work in ("repeat sum(1:9)", "repeat try(sum(1:9))", "repeat Sys.sleep(0.05)", "1"):
+        try:
+            call(f"function(number) {{ tools::pskill(Sys.getpid(), number); {work} }}", number)
+        except (KeyboardInterrupt, SystemExit) as stop:
+            print(type(stop).__name__, numbers("function() { for (k in 1:1e5) k; k }")[0])
+try:
+    later = "system(paste('(sleep 0.3; kill -INT', Sys.getpid(), ') &'))"
+    call(f"function() {{ {later}; Sys.sleep(50) }}")
+except KeyboardInterrupt:
+    print("woken")
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
+def test_ctrl_c_stops_r_and_leaves_it_working(r):
+    printed = subprocess.check_output([sys.executable, "-c", INTERRUPTED], text=True, timeout=120)
+    stops = ["KeyboardInterrupt 100000.0"] * 4 + ["SystemExit 100000.0"] * 4
+    assert printed.splitlines() == [*stops, "woken"]
+
+
 def test_argument_names(run):
     assert argument_names(run("function(t, lambda, a.b = 2, ...) t")) == ("lambda", "a.b")
     assert argument_names(lambda t, a, *rest, b=2, **more: t) == ("a", "b")

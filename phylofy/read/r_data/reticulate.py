@@ -1,7 +1,7 @@
 """R's lists after a bridge has turned them into Python's containers, and dropped their classes.
 
-reticulate makes dicts and lists of them. rpy2 makes containers of its own, inside a
-``pandas2ri`` or ``numpy2ri`` context.
+reticulate makes dicts and lists of those that Python code fetches, as in ``r.trees``. rpy2 makes
+containers of its own, inside a ``pandas2ri`` or ``numpy2ri`` context.
 """
 
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError
+from phylofy.errors import PhylofyError, counted
 from phylofy.r.host import is_hosted
 from phylofy.read.entries import Source
 from phylofy.read.options import Reading
@@ -20,6 +20,7 @@ from phylofy.read.r_data.r_values import RValue
 from phylofy.values import named_items
 
 PLACE = "the R object"
+_NA_INTEGER = -(2**31)
 
 
 def is_converted(value: Any) -> bool:
@@ -41,10 +42,11 @@ def _are_phylos(values: list[Any]) -> bool:
 
 def converted_source(value: Any, options: Reading) -> Source:
     restored, notes = _restored(value, options), []
-    if is_hosted() and isinstance(value, Mapping) and len(value) == 1:
+    if is_hosted() and isinstance(value, Mapping) and _are_phylos(list(value.values())):
         notes.append(
-            "one named tree arrived from R, where reticulate keeps only the last of trees that "
-            "share a name. If there were more, pass unname(trees)."
+            f"{counted(len(value), 'named tree')} came from R, but reticulate keeps only the last "
+            "of trees that share a name. If there were more, call phylofy from R, or fetch "
+            "unname(trees)."
         )
     entries = value_entries({"": restored}, PLACE, None, options)
     return Source(PLACE, "data", lambda: entries, tuple(notes))
@@ -72,7 +74,7 @@ def _vector(value: Any) -> RValue:
     items = array.ravel(order="F")
     if array.dtype.kind in "iuf":
         shape = {"dim": RValue("numbers", np.array(array.shape))} if array.ndim > 1 else {}
-        return RValue("numbers", items.astype(float), shape)
+        return RValue("numbers", np.where(items == _NA_INTEGER, np.nan, items), shape)
     texts = all(isinstance(item, str) for item in items)
     return RValue("strings", items.tolist()) if texts else RValue("other")
 
