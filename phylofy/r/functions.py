@@ -62,6 +62,9 @@ def python_callable(function: Any) -> Callable[..., Any]:
 
     def called(values: Any, /, **parameters: Any) -> Any:
         result = np.asarray(through(values, **parameters))
+        if result.dtype.kind == "f":
+            # R leaves the processor's error flags set, and NumPy would warn of them later.
+            result = np.asarray(result + 0.0)
         return result.reshape(()) if result.size == 1 else result
 
     return called

@@ -9,7 +9,7 @@ import tarfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import DATA, SMALL, program, rscript
+from support import DATA, SMALL, program, python_path, rscript
 
 import phylofy
 from phylofy import PhylofyError, load, load_all
@@ -172,7 +172,7 @@ def test_without_r_the_remedy_is_given_and_the_rest_works(tmp_path):
 def test_doctor_survives_an_rpy2_that_crashes(r, tmp_path):
     (tmp_path / "rpy2.py").write_text("import os; os.abort()")
     result = program(
-        "doctor", "--json", env=os.environ | {"PYTHONPATH": str(tmp_path)}, cwd=tmp_path
+        "doctor", "--json", env=os.environ | {"PYTHONPATH": python_path(tmp_path)}, cwd=tmp_path
     )
     checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
     assert (checks["R"]["ok"], checks["rpy2"]["ok"]) == (True, False)

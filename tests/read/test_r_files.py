@@ -28,9 +28,10 @@ for (v in c(1, 1.5)) phytools::write.simmap(
     mapped, paste0(v, ".nex"), quiet = TRUE, format = "nexus", version = v);
 levelled <- tree; levelled$tip.label <- factor(tree$tip.label, c("D", "C", "B", "A"));
 saveRDS(levelled, "factor.rds");
-suppressMessages(library(phylobase)); four <- as(tree, "phylo4");
-saveRDS(reorder(four, "postorder"), "phylo4.rds");
-saveRDS(phylo4d(four, data.frame(mass = 1:4, row.names = tree$tip.label)), "4d.rds");
+if (suppressWarnings(suppressMessages(require(phylobase)))) {
+    four <- as(tree, "phylo4"); saveRDS(reorder(four, "postorder"), "phylo4.rds");
+    saveRDS(phylo4d(four, data.frame(mass = 1:4, row.names = tree$tip.label)), "4d.rds")
+};
 setwd("..");
 saveRDS(list(x = tree, y = try(stop(), TRUE)), "failed.rds");
 saveRDS(data.frame(clade = c("x", "y"), tree = I(list(tree, other))), "frame.rds");
@@ -62,7 +63,8 @@ def saved(r, folder):
 
 def test_nothing_beside_a_tree_blocks_it(saved):
     paths = list((saved / "one").iterdir())
-    assert len(paths) == 9
+    (has_phylobase,) = rscript("show(nzchar(system.file(package = 'phylobase')) + 0)")
+    assert len(paths) == (9 if has_phylobase else 7)
     for path in paths:
         times = load(path, drop="A")
         assert (times.ages.tolist(), times.warnings) == (pytest.approx([3, 2]), ()), path.name
