@@ -1,13 +1,15 @@
 """Set everything up, R included where it can, then lint, type-check and test.
 
-    python3 scripts/check.py [--no-r] [pytest arguments]
+    python3 scripts/check.py [--no-r] [--newest] [pytest arguments]
     py scripts\\check.py                                      (on Windows)
 
+--no-r installs no R. --newest runs on conda-forge's Python and R, and needs micromamba.
 With CI set in the environment, a missing R is a failure.
 """
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -17,18 +19,29 @@ from environment import PYTHON, ROOT, VENV, WINDOWS, pip_install, prepare, progr
 
 R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
+NEWEST = VENV / "newest"
+NEWEST_PYTHON = "3.14"
 FOR_RETICULATE = VENV / "for-reticulate"
 RETICULATE_NEEDS = (
     "cat(c('numpy<2', 'pandas<3')[packageVersion('reticulate') < c('1.38', '1.45')])\n"
 )
 
 
-def faults():
+def doctor():
     report = subprocess.check_output([PYTHON, "-m", "phylofy", "doctor", "--json"], cwd=ROOT)
-    checks = json.loads(report)["checks"]
+    return json.loads(report)["checks"]
+
+
+def faults(checks):
     return {
         check["name"]: check for check in checks if not check["ok"] and check["name"] != "laser"
     }
+
+
+def r_is_debians_or_absent():
+    """Debian's packages are of no use to another R, such as conda's."""
+    rscript = shutil.which("Rscript")
+    return not rscript or os.path.realpath(rscript).startswith(("/usr/bin/", "/usr/lib/R/"))
 
 
 def missing_debian_packages():
@@ -47,7 +60,9 @@ def missing_debian_packages():
 
 def install_r():
     """Needs apt-get, and root or sudo; without a terminal, sudo must need no password."""
-    if not shutil.which("apt-get") or not (packages := missing_debian_packages()):
+    if not shutil.which("apt-get") or not r_is_debians_or_absent():
+        return
+    if not (packages := missing_debian_packages()):
         return
     sudo = ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
     if os.access("/var/lib/dpkg", os.W_OK):
@@ -75,11 +90,11 @@ def asked_of_doctor(call):
 
 
 def install_rpy2():
-    missing = faults()
+    missing = faults(doctor())
     if "rpy2" in missing and "R" not in missing:
         requirement = asked_of_doctor("rpy2_requirement(r_version())")
         print(f"Installing {requirement}, which matches this R", flush=True)
-        pip_install(requirement)
+        pip_install("--no-cache-dir", requirement)  # a cached build may be for another R
 
 
 def install_for_reticulate():
@@ -105,7 +120,28 @@ def steps():
     yield "pytest", [PYTHON, "-m", "pytest", "-q", "-n", "2", *chosen]
 
 
+def on_newest_stack():
+    """Run this script again as a user of the newest Python and R would, and give its status."""
+    if not shutil.which("micromamba"):
+        sys.exit("--newest needs micromamba on the path. Install it, or leave out --newest.")
+    conda = NEWEST / "conda"
+    if not (conda / "bin" / "Rscript").exists():
+        packages = [f"python={NEWEST_PYTHON}", "r-base", *(f"r-{name}" for name in R_PACKAGES)]
+        print(f"Installing with micromamba: {' '.join(packages)}", flush=True)
+        create = ["micromamba", "create", "--yes", "--quiet", "--prefix", conda]
+        if subprocess.call([*create, "--override-channels", "--channel", "conda-forge", *packages]):
+            sys.exit("micromamba failed; its message is above.")
+    # R_HOME and R_LIBS would lead back to this machine's R.
+    env = {name: value for name, value in os.environ.items() if not name.startswith("R_")}
+    env["PATH"] = f"{conda / 'bin'}{os.pathsep}{env['PATH']}"
+    env["PHYLOFY_VENV"] = str(NEWEST / "venv")
+    words = [word for word in sys.argv[1:] if word != "--newest"]
+    return subprocess.call([conda / "bin" / "python", __file__, *words], env=env)
+
+
 def main():
+    if "--newest" in sys.argv:
+        sys.exit(on_newest_stack())
     with_r = "--no-r" not in sys.argv
     with ThreadPoolExecutor() as background:  # both installs are slow, and neither needs the other
         installing = background.submit(install_r) if with_r else None
@@ -117,8 +153,11 @@ def main():
         install_for_reticulate()
     if WINDOWS:
         os.environ["PYTHONUTF8"] = "1"  # the tests read the manual and the fixtures as text
+    checks = doctor()
+    found = ", ".join(f"{check['name']} {check['detail']}" for check in checks if check["ok"])
+    print(f"Python {platform.python_version()}; {found or 'no R'}", flush=True)
     failed = [name for name, command in steps() if subprocess.run(command, cwd=ROOT).returncode]
-    for name, check in faults().items():
+    for name, check in faults(checks).items():
         print(f"The R tests did not run. {name}: {check['detail']}. {check['remedy']}")
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
 

@@ -1,13 +1,14 @@
-"""Set up .venv for this checkout. It needs nothing but the standard library."""
+"""Set up .venv, or PHYLOFY_VENV, for this checkout, with nothing but the standard library."""
 
 import hashlib
+import os
 import subprocess
 import sys
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-VENV = ROOT / ".venv"
+VENV = Path(os.environ.get("PHYLOFY_VENV", ROOT / ".venv"))
 WINDOWS = sys.platform == "win32"
 
 
@@ -32,9 +33,8 @@ def prepare(extra=""):
     stamp = VENV / f"installed-{extra}-{digest[:12]}"
     if stamp.exists():
         return
-    print(
-        f"Installing phylofy and its {extra or 'Python'} dependencies into .venv", file=sys.stderr
-    )
+    needs = f"its {extra or 'Python'} dependencies"
+    print(f"Installing phylofy and {needs} into {VENV}", file=sys.stderr)
     if not Path(program("pip")).exists():
         try:
             venv.create(VENV, with_pip=True, symlinks=not WINDOWS)

@@ -12,6 +12,7 @@ from phylofy.cli.main import main
 from phylofy.r.doctor import doctor
 from phylofy.r.session import library_path_kept
 
+NEEDS_R = pytest.StashKey[bool]()
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["PYTHONPATH"] = python_path(STARTUP)
 settings.register_profile(
@@ -26,8 +27,9 @@ def r_faults():
 
 
 @pytest.fixture
-def r():
+def r(request):
     """Real R, with rpy2, ape and nortest. CI must have them."""
+    request.node.stash[NEEDS_R] = True  # `fixturenames` lacks those asked for during a test
     if faults := r_faults():
         reason = f"{faults[0].name}: {faults[0].detail}. {faults[0].remedy}"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
@@ -38,7 +40,7 @@ def r():
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and os.environ.get("CI") and "r" in item.fixturenames:
+    if report.skipped and os.environ.get("CI") and NEEDS_R in item.stash:
         report.outcome, report.longrepr = "failed", f"an R test was skipped: {report.longrepr}"
     return report
 
