@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, reticulate_environment
+from support import ROOT, real, reticulate_environment
 
 import phylofy
 from phylofy.cli.main import COMMANDS
@@ -18,6 +18,15 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    """The arguments of each phylofy command on a page."""
+    lines = (shlex.split(line, comments=True) for line in "".join(blocks(page, "sh")).splitlines())
+    return [words for program, *words in lines if program in ("phylofy", "./run")]
+
+
+FIRST_COMMANDS = commands(PAGES[0])[:4]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -33,10 +42,9 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     for name, table in re.findall(r"as `(\S+)`:\n\n```csv\n(.*?)```", page.read_text(), re.DOTALL):
         (tmp_path / name).write_text(table)
-    for line in "".join(blocks(page, "sh")).splitlines():
-        program, *words = shlex.split(line, comments=True)
-        if program in ("phylofy", "./run"):
-            assert cli(*words).status == 0, line
+    for words in commands(page):
+        if words not in FIRST_COMMANDS:  # those have their own test, as one needs R
+            assert cli(*words).status == 0, words
     exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for code in blocks(page, "r"):
@@ -44,11 +52,22 @@ def test_examples_run_and_links_lead_somewhere(page, cli, request, tmp_path, mon
         subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env)
 
 
-def test_the_readme_shows_its_commands_whole_output(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.parametrize("words", FIRST_COMMANDS, ids=lambda words: words[0])
+@pytest.mark.parametrize("dataset", [None, "laser/plethodon.rda"])
+def test_the_readmes_first_commands_run(words, dataset, cli, request):
+    command, example, *flags = words
+    source = real(dataset) if dataset else example
+    if command == "crosscheck":
+        request.getfixturevalue("r")
+    result = cli(command, source, *flags)
+    assert result.status == 0, result.err
+    assert ("plethodon: 26 tips" if dataset else "120 tips") in result.out
+
+
+def test_the_readme_shows_its_fits_whole_output(cli):
     (shown,) = blocks(PAGES[0], "text")
-    result = cli(*shlex.split(blocks(PAGES[0], "sh")[0])[1:])
-    assert shown in (result.out + result.err, result.err + result.out)
+    (result,) = (cli(*words) for words in FIRST_COMMANDS if words[0] == "fit")
+    assert shown == result.out + result.err
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda module: module.__name__)
