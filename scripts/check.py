@@ -17,10 +17,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, VENV, WINDOWS, pip_install, prepare, program
 
-R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
+R_PACKAGES = ("ape", "nortest", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 NEWEST = VENV / "newest"
-NEWEST_PYTHON = "3.14"
+NEWEST_PYTHON = "3.14"  # the latest for which every dependency has a wheel
 FOR_RETICULATE = VENV / "for-reticulate"
 RETICULATE_NEEDS = (
     "cat(c('numpy<2', 'pandas<3')[packageVersion('reticulate') < c('1.38', '1.45')])\n"
