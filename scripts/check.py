@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, VENV, WINDOWS, pip_install, prepare, program
 
-R_PACKAGES = ("ape", "nortest", "phytools", "reticulate")
+R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 NEWEST = VENV / "newest"
 NEWEST_PYTHON = "3.14"  # the latest for which every dependency has a wheel
