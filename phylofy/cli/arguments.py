@@ -52,7 +52,8 @@ def add_source(parser: Parser) -> None:
     add(
         "--clades",
         metavar="TABLE",
-        help="cut each tree into the clades of a table with the columns tip and clade",
+        help="cut each tree into the clades of a table of tips and clades, or of BAMM's sampling "
+        "file; TABLE:tip=COLUMN,clade=COLUMN picks the columns",
     )
     add("--prune-extinct", action="store_true", help="remove tips that end before the present")
     add("--stem", action="store_true", help="count the root edge as a first wait")
@@ -115,7 +116,7 @@ def add_output(
         group.add_argument(
             "--unit",
             metavar="NAME",
-            help="the unit of time, for figures and the verdict, such as Myr",
+            help="the tree's unit of time, such as Myr: for figures, the verdict and covariates",
         )
     if runs:
         group.add_argument(

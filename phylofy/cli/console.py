@@ -32,7 +32,7 @@ def _typed_inputs(args: Namespace) -> list[str]:
     """Every argument that may name a file to read."""
     given = vars(args)
     covariates = [text.partition("=")[2] for text in given.get("covariate") or ()]
-    tables = [str(given[name]) for name in ("species", "clades") if given.get(name)]
+    tables = [str(given[name]) for name in ("species", "sampling", "clades") if given.get(name)]
     return [*given.get("sources", ()), *covariates, *tables]
 
 

@@ -35,7 +35,8 @@ def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.sets.analyses import diagnosed
 
-    options, job = settings.fit_options(args), runner.Run(args)
+    job = runner.Run(args)
+    options = settings.fit_options(args)
     job.simulate(
         partial(diagnosed, options, args.simulations), args.simulations, options.assumptions
     )

@@ -31,7 +31,8 @@ def run(args: Namespace) -> int:
     from phylofy.sets.analyses import fitted
 
     curves = bool(args.plot) or console.output_format(args) == "json"
-    options, job = settings.fit_options(args, curves), runner.Run(args, curves)
+    job = runner.Run(args, curves)
+    options = settings.fit_options(args, curves)
     job.analyse(partial(fitted, options), assumptions=options.assumptions)
     job.write(seeded=bool(options.bootstrap))
     if args.plot:

@@ -17,10 +17,12 @@ def add_model(add: Any, default: str) -> None:
 
 
 def add_sampling(add: Any, tables: bool = True) -> None:
-    each = ", or a table of each clade's total" if tables else ""
+    each = ", or a table of totals or of every species" if tables else ""
     add("--species", metavar="N", help=f"the number of species in the whole clade{each}")
     add(
-        "--sampling", metavar="SHARE", help="or the share of them in the tree: 0.6, 60%% or 343/731"
+        "--sampling",
+        metavar="SHARE",
+        help="or the share of them in the tree: 0.6, 60%% or 343/731" + ", or BAMM's file" * tables,
     )
 
 
@@ -44,7 +46,8 @@ def add_history(parser: Parser, fitting: bool = True) -> None:
         action="append",
         default=[],
         metavar="NAME=FILE",
-        help="a table of ages and values, to use by NAME in --birth and --death",
+        help="a table of ages and values, to use by NAME in --birth and --death; "
+        "FILE:age=COLUMN,value=COLUMN,unit=ka says how to read it",
     )
     add(
         "--smooth",

@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -49,7 +50,7 @@ def run(args: Namespace) -> int:
         title=listing([Path(source).name for source in args.sources], 3),
         command=shlex.join(["phylofy", *args.argv, *seed]),
         seed=job.seed,
-        options=options,
+        options=replace(options, tables=tuple(job.tables)),
     )
     check = crosscheck_if_possible(first.data, args.first_index, sampling)
     page = build_page(job.results, job.summary, check, request)

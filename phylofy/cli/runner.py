@@ -12,13 +12,16 @@ from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
 from phylofy.models.catalogue import Assumptions
+from phylofy.models.side_tables import with_tables_read
 from phylofy.parallel import Workers
 from phylofy.read.chunks import CHUNK_TREES
+from phylofy.read.loading import noting_tables
 from phylofy.read.selection import selected_entries
+from phylofy.read.tables.units import YEARS, time_unit
 from phylofy.report import serial
 from phylofy.report.sections import tree_sections
 from phylofy.report.set_sections import set_sections
-from phylofy.report.text import as_text
+from phylofy.report.text import Section, as_text, table_sentences
 from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.results import TreeResult
 from phylofy.sets.streaming import analysed
@@ -32,15 +35,20 @@ if TYPE_CHECKING:
 class Run:
     """One command on one source. ``curves`` says that its fits have rates through time to pool.
 
-    ``results`` and ``summary`` are there once it has been analysed.
+    ``results`` and ``summary`` are there once it has been analysed. ``tables`` say which columns
+    were read, and the side tables in ``args`` are replaced by what they hold.
     """
 
     summary: Summary
 
     def __init__(self, args: Namespace, curves: bool = False) -> None:
         console.check_outputs(args)
+        settings.reading(args)  # a fault in the flags comes before any in the tables
+        vars(args).update(with_tables_read(vars(args)))
         self.args, self.reading, self.seed = args, settings.reading(args), seed_from(args.seed)
-        rest = selected_entries(args.source, self.reading)
+        own = settings.history(args) if "birth" in args else None
+        self.tables = [*args.tables, *(own.tables if own else ())]
+        rest = noting_tables(selected_entries(args.source, self.reading), self.tables)
         first = list(islice(rest, 2))
         self.single, self._entries, self._curves = len(first) == 1, chain(first, rest), curves
         self.results: list[TreeResult] = []
@@ -90,8 +98,10 @@ class Run:
         kind = console.output_format(self.args)
         if kind == "json":
             summary = None if self.single else self.summary
-            pieces: Iterable[str] = serial.json_pieces(
-                self.results, summary, self.seed if seeded else None
+            rest = serial.json_pieces(self.results, summary, self.seed if seeded else None)
+            tables = serial.as_json([table.to_dict() for table in self.tables])
+            pieces: Iterable[str] = chain(
+                [next(rest), f' "tables": {tables},\n' * bool(self.tables)], rest
             )
         elif kind == "csv":
             pieces = serial.csv_pieces(self.results, self.summary.clades or ())
@@ -102,6 +112,8 @@ class Run:
                 as_text(set_sections(self.summary)),
                 f"\nThe seed was {self.seed}.\n" if seeded else "",
             ]
+        if kind == "text" and self.tables:
+            pieces = chain(pieces, ["\n", as_text([Section(notes=table_sentences(self.tables))])])
         console.write(pieces, self.args.output)
         if self.args.output and not self.single and sys.stderr.isatty():
             print(as_text(set_sections(self.summary)), file=sys.stderr)
@@ -112,9 +124,19 @@ class Run:
             ("\n" if k else "") + as_text(tree_sections(result)) for k, result in enumerate(usable)
         )
 
+    def _unit_warnings(self) -> Iterator[str]:
+        """A table of times is the tree itself, so only --scale changes its unit."""
+        wanted = time_unit(self.args.unit)
+        for table in self.tables if self.args.scale == 1 else ():
+            if wanted and table.unit and wanted not in (table.unit, table.converted_to):
+                yield (
+                    f"the times in {table.source} are in {table.unit}, but --unit says "
+                    f"{self.args.unit}. Add --scale {YEARS[table.unit] / YEARS[wanted]:g}."
+                )
+
     def finish(self) -> int:
         """Show the warnings. Damage to the file is an error even when other trees were fitted."""
-        for message in counted_messages(self.summary):
+        for message in (*counted_messages(self.summary), *self._unit_warnings()):
             console.say("warning", message)
         damaged = [result for result in self.results if result.damaged]
         if damaged:

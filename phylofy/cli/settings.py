@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from phylofy.errors import PhylofyError
@@ -13,7 +12,7 @@ from phylofy.fitting import problem
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import ModelLike, assumptions_from
 from phylofy.models.families.rates import Case1, Case2, Family, Rates
-from phylofy.read.options import Reading, checked_reading
+from phylofy.read.options import OPTION_NAMES, Reading, checked_reading
 from phylofy.sets.analyses import ReportOptions
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def reading(args: Namespace) -> Reading:
-    return checked_reading(**{field.name: getattr(args, field.name) for field in fields(Reading)})
+    return checked_reading(**{name: getattr(args, name) for name in OPTION_NAMES})
 
 
 def fit_options(args: Namespace, curves: bool = False) -> FitOptions:
@@ -83,6 +82,13 @@ def model(args: Namespace) -> ModelLike | None:
 
 
 def history(args: Namespace) -> BirthDeath | None:
+    """It is kept with the flags, so that its covariates are read once."""
+    if "history" not in args:
+        args.history = _history(args)
+    return args.history
+
+
+def _history(args: Namespace) -> BirthDeath | None:
     if args.birth is None:
         if args.death is not None or args.covariate or args.smooth is not None:
             raise PhylofyError(
@@ -91,7 +97,9 @@ def history(args: Namespace) -> BirthDeath | None:
         return None
     if args.rate is not None:
         raise PhylofyError("give --rate, in j, or --birth and --death, in t, not both.")
-    covariates = {}
+    from phylofy.read.side_tables.opening import Columns
+
+    covariates, how = {}, {key: getattr(args, key, None) for key in ("decimal", "encoding")}
     for item in args.covariate:
         name, _, source = (part.strip() for part in item.partition("="))
         if not (name.isidentifier() and source) or name in covariates or name == "t":
@@ -99,7 +107,7 @@ def history(args: Namespace) -> BirthDeath | None:
                 f"--covariate cannot read {item!r}. Write NAME=FILE with a new name, as in "
                 "temp=t.csv."
             )
-        covariates[name] = source
+        covariates[name] = Columns(source, **how)
     start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
     from phylofy.models.histories.own import BirthDeath
 
@@ -110,6 +118,7 @@ def history(args: Namespace) -> BirthDeath | None:
         bounds=bounds,
         covariates=covariates,
         smooth=args.smooth,
+        unit=args.unit,
     )
 
 

@@ -10,8 +10,9 @@ from phylofy.fitting.regression import regression_fit
 from phylofy.fitting.result import Fit
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
 from phylofy.models.families.rates import Family
+from phylofy.models.side_tables import with_tables_read
 from phylofy.read.loading import as_data
-from phylofy.values import Seed, choice, seed_from
+from phylofy.values import Seed, choice, copy_with, seed_from
 
 
 def fit(
@@ -53,13 +54,14 @@ def fit(
     ``mass_extinction`` gives ages, each of which adds a ``survival``.
     """
     choice("method", method, METHODS)
-    options, data = fit_options(locals()), as_data(source)
+    given = with_tables_read(locals())
+    options, data = fit_options(given), as_data(source)
     try:
         result = fit_posed(pose(data, options, seed_from(rng) if bootstrap else 0), options)
     except PhylofyError as error:
         raise PhylofyError(f"{data.name}: {error}") from None
     emit(note for note in result.warnings if note not in data.warnings)
-    return result
+    return copy_with(result, tables=given["tables"] + getattr(model, "tables", ()))
 
 
 def fit_posed(problem: Problem, options: FitOptions) -> Fit:

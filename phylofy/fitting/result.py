@@ -65,7 +65,7 @@ class Fit(Result):
     ``regression``. ``covariance`` is asymptotic and in the order of ``params``; it is None where it
     does not exist, as on a boundary. ``resolution`` is the rounding step that the ties imply, or
     None. AICs can be compared only between fits with the same ``conditioning`` and ``scheme``.
-    ``notes`` say how to read the estimates.
+    ``notes`` say how to read the estimates, and ``tables`` which columns of any side tables.
     """
 
     method: str
@@ -91,6 +91,7 @@ class Fit(Result):
     regression: Mapping[str, Any] | None = None
     bootstrap: int = 0
     seed: int | None = None
+    tables: tuple[Any, ...] = ()
     _basis: Basis | None
     _bootstrap: Mapping[str, Interval] = field(default_factory=FrozenDict)
     _intervals: dict[float, Intervals] = field(default_factory=dict)
@@ -214,6 +215,7 @@ def fit_record(fit: Fit, curve: Curve | None) -> Record:
         "version": __version__,
         "warnings": all_warnings(fit),
     }
+    record |= {"tables": fit.tables} if fit.tables else {}
     if fit.model:
         record |= {key: getattr(fit, key) for key in _MODEL_KEYS}
     return plain(record) | ({"curve": curve and curve.to_dict()} if fit.model else {})

@@ -1,10 +1,11 @@
 """How the species in a tree were picked from their clade."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from phylofy.errors import PhylofyError
+from phylofy.read.richness import Richness
 from phylofy.values import choice, share, whole
 
 SCHEMES = ("uniform", "diversified")
@@ -15,13 +16,21 @@ class Sampling:
     """A ``fraction`` of the clade's species, or else its total of ``species``.
 
     ``uniform`` picks species at random, and ``diversified`` keeps the oldest splits. ``tips`` is
-    the numerator where the fraction was written as one.
+    the numerator where the fraction was written as one. ``species`` may be given as a table's
+    `Richness`, which may instead set the fraction or the number ``missing`` from the tree.
     """
 
     fraction: float | None = 1.0
     species: int | None = None
     scheme: str = "uniform"
     tips: int | None = None
+    missing: int | None = None
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(row := vars(self)["species"], Richness):
+            name = "species" if row.kind == "total" else row.kind
+            vars(self).update({"species": None, name: row.amount, "warnings": row.warnings})
 
     @property
     def given(self) -> bool:
@@ -34,6 +43,8 @@ class Sampling:
     def total(self, tips: int) -> int:
         if self.fraction is not None:
             return round(tips / self.fraction)
+        if self.missing is not None:
+            return tips + self.missing
         assert self.species is not None
         if tips > self.species:
             raise PhylofyError(
@@ -47,7 +58,7 @@ class Sampling:
 
     def cautions(self, tips: int) -> tuple[str, ...]:
         if self.tips in (None, tips):
-            return ()
+            return self.warnings
         return (
             f"the sampling fraction counts {self.tips:,} sampled species, but the tree has "
             f"{tips:,} tips. Give the clade's total with --species to use the tree's own count.",

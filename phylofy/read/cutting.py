@@ -12,7 +12,8 @@ from phylofy.errors import PhylofyError, attempt, counted, listing
 from phylofy.read.editing import content_of, edited
 from phylofy.read.entries import Entry
 from phylofy.read.options import Reading
-from phylofy.read.side_tables import read_clades
+from phylofy.read.side_tables.clades import Membership, read_membership
+from phylofy.read.side_tables.opening import Columns
 from phylofy.read.streams import composed
 
 # However young a clade, tips that differ by more than this share of its age are not rounding.
@@ -21,7 +22,11 @@ _MOST_TOLERANCE = 0.05
 
 def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entry]:
     """An entry for each clade of the first tree, then of the second: a posterior is never held."""
-    clades, numbers = read_clades(options.clades), count(1)
+    members = options.clades
+    if not isinstance(members, Membership):
+        how = {"decimal": options.decimal, "encoding": options.encoding}
+        members = read_membership(Columns(members, **how))
+    clades, numbers = members.clades, count(1)
     for entry in entries:
         whole = attempt(_Whole, entry, options)
         for position, (clade, tips) in enumerate(clades.items()):
@@ -37,7 +42,9 @@ def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entr
                     raise whole if entry.place in str(whole) else _at(entry, whole)
                 yield part.changed(content=whole)
             else:
-                notes = whole.notes + (() if position else whole.unlisted(clades))
+                notes = whole.notes + (
+                    () if position else members.warnings + whole.unlisted(clades)
+                )
                 yield whole.cut(part.changed(notes=notes), tips)
 
 
@@ -60,6 +67,7 @@ class _Whole:
             )
         self.tree, self.notes = edited(given, options, entry)
         self.given = set(map(_key, given.labels))
+        self.by_case = {key.casefold(): key for key in sorted(self.given)}
         self.rest = replace(options, drop=(), clade=(), prune_extinct=False, clades=None)
         self.tips, self.first = tip_nodes(self.tree), first_nodes(self.tree)
         with np.errstate(all="ignore"):
@@ -69,18 +77,23 @@ class _Whole:
         for position, label in enumerate(self.tree.labels):
             self.positions.setdefault(_key(label), []).append(position)
 
+    def _tip(self, name: str) -> str:
+        """The tree's key for a name in the table, whose case matters only if the tree has it."""
+        key = _key(name)
+        return key if key in self.given else self.by_case.get(key.casefold(), key)
+
     def unlisted(self, clades: dict[str, list[str]]) -> tuple[str, ...]:
-        listed = {_key(tip) for tips in clades.values() for tip in tips}
+        listed = {self._tip(tip) for tips in clades.values() for tip in tips}
         others = sorted(label for label in self.tree.labels if _key(label) not in listed)
         note = f"the table puts {counted(len(others), 'tip')} in no clade: {listing(others)}."
         return (note,) if others else ()
 
     def cut(self, entry: Entry, names: list[str]) -> Entry:
-        if absent := [name for name in names if _key(name) not in self.given]:
+        if absent := [name for name in names if self._tip(name) not in self.given]:
             entry = entry.noting(
                 f"the tree lacks {counted(len(absent), 'tip')} of {entry.clade}: {listing(absent)}."
             )
-        positions = {k for name in names for k in self.positions.get(_key(name), ())}
+        positions = {k for name in names for k in self.positions.get(self._tip(name), ())}
         try:
             root = self._root(positions, entry.clade)
         except PhylofyError as error:

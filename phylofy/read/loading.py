@@ -121,6 +121,14 @@ def only_entry(source: Any, options: Reading) -> Entry:
     return entry
 
 
+def noting_tables(entries: Iterator[Entry], tables: list[Any]) -> Iterator[Entry]:
+    """The entries, while how each table of times was read is added to ``tables``."""
+    for entry in entries:
+        if entry.reading and entry.reading.table and entry.reading.table not in tables[-1:]:
+            tables.append(entry.reading.table)
+        yield entry
+
+
 def placed(entry: Entry, error: PhylofyError) -> PhylofyError:
     """The error, starting with the file and the tree that it is about."""
     if isinstance(error, DamagedFileError) or isinstance(entry, Failure):  # it has them already

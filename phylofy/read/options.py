@@ -31,6 +31,8 @@ class ReadingOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Reading:
+    """``table`` is no option: an entry from a table keeps its `TableUse` there."""
+
     drop: tuple[str, ...] = ()
     clade: tuple[str, ...] = ()
     prune_extinct: bool = False
@@ -48,12 +50,15 @@ class Reading:
     thin: int = 1
     by: str | None = None
     clades: Any = None
+    table: Any = None
+
+
+OPTION_NAMES = tuple(field.name for field in fields(Reading) if field.name != "table")
 
 
 def checked_reading(**given: Any) -> Reading:
-    known = [field.name for field in fields(Reading)]
-    for name in given.keys() - set(known):
-        raise TypeError(f"unknown option {name!r}. {suggestion(name, known)}")
+    for name in given.keys() - set(OPTION_NAMES):
+        raise TypeError(f"unknown option {name!r}. {suggestion(name, OPTION_NAMES)}")
     values = {**vars(Reading()), **given}
     for name in ("drop", "clade"):
         names = values[name]
@@ -77,6 +82,11 @@ def checked_reading(**given: Any) -> Reading:
         raise PhylofyError("n0 is for a death process. Add --input waits or --input events.")
     _check_encoding(options.encoding)
     return options
+
+
+def name_key(name: str) -> str:
+    """Clades' names match whatever their case, and an underscore matches a space."""
+    return " ".join(name.replace("_", " ").casefold().split())
 
 
 def _check_encoding(encoding: str | None) -> None:

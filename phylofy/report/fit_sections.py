@@ -43,6 +43,7 @@ def fit_section(fits: Sequence[Fit], failed: Sequence[FailedFit] = ()) -> Sectio
     ]
     notes = [line for fit in fits for line in _fit_notes(fit)]
     notes += [f"{fit.method} failed: {fit.error}" for fit in failed]
+    notes += map(str, first.tables)
     title, skip = fit_title(first.rates, first.model, "nu" in first.params), int(bool(first.model))
     lead = [_assumed(first)] if first.model else []
     return Section(

@@ -10,6 +10,7 @@ from phylofy.models.histories.own import OwnShape
 from phylofy.report.galleries import model_name
 from phylofy.report.methods_of_tests import listed, ranged, testing_sentences
 from phylofy.report.request import Request
+from phylofy.report.text import table_sentences
 from phylofy.sets.claims import FDR
 from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
@@ -24,7 +25,12 @@ def methods_of(good: Sequence[TreeResult], summary: Summary, request: Request) -
     fits = [result.featured for result in good if result.featured]
     comparisons = [result.comparison for result in good if result.comparison]
     paragraphs = (
-        [*_data(good, summary), *_likelihood(good), *_ties(good)],
+        [
+            *_data(good, summary),
+            *_likelihood(good),
+            *_ties(good),
+            *table_sentences(request.options.tables),
+        ],
         [*testing_sentences(comparisons, request), *_across_clades(summary)],
         [*_featured(fits, summary, request), *_checks(good), *_papers_fit(good[0], request)],
     )

@@ -43,6 +43,12 @@ def span(lower: float | None, upper: float | None) -> str:
     return f"{figure(lower, missing='-Inf')} to {figure(upper, missing='Inf')}"
 
 
+def table_sentences(tables: Sequence[object], limit: int = 8) -> list[str]:
+    """Which columns were read from each table. A folder may hold hundreds."""
+    more = [f"The JSON lists {len(tables) - limit:,} more tables."] * (len(tables) > limit)
+    return [*map(str, tables[:limit]), *more]
+
+
 def as_text(sections: Iterable[Section]) -> str:
     return "\n".join("\n".join(_lines(section)) + "\n" for section in sections)
 

@@ -127,6 +127,7 @@ class ReportOptions:
     comparing: CompareOptions
     family: FitOptions
     named: FitOptions | None
+    tables: tuple[object, ...] = ()
 
     @property
     def features_family(self) -> bool:

@@ -11,8 +11,10 @@ from phylofy.errors import emit
 from phylofy.fitting.problem import fit_options
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
 from phylofy.models.families.rates import Family
+from phylofy.models.side_tables import with_tables_read
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES
+from phylofy.read.loading import noting_tables
 from phylofy.read.options import ReadingOptions, checked_reading
 from phylofy.read.selection import selected_entries
 from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
@@ -62,7 +64,7 @@ def fit_all(
     ``concurrent.futures`` executor; results depend on neither. ``progress`` is called with 1
     after each tree.
     """
-    given = dict(locals())
+    given = with_tables_read({**locals(), **reading})
     options = fit_options(given)
     frame, messages = _frame(
         given, partial(fitted, options), CHUNK_TREES, Setting(options.assumptions)
@@ -102,7 +104,7 @@ def compare_all(
     For clades, the summary has a row for each in ``clades``, the number that support each of the
     ``claims`` with the false discovery rate controlled, and a ``shared_nu``.
     """
-    given = dict(locals())
+    given = with_tables_read({**locals(), **reading})
     options = compare_options(given, only_if_leading=True)
     setting = Setting(options.assumptions, options)
     frame, messages = _frame(given, OneByOne(partial(compared, options)), 4, setting)
@@ -113,12 +115,15 @@ def compare_all(
 def _frame(
     given: Mapping[str, Any], analysis: Analysis, chunk: int, setting: Setting
 ) -> tuple[Any, list[str]]:
-    reading = checked_reading(burnin=given["burnin"], thin=given["thin"], **given["reading"])
-    entries, seed = selected_entries(given["source"], reading), seed_from(given["rng"])
+    asked = given["reading"] | {key: given.get(key) for key in ("burnin", "thin", "clades")}
+    reading, seed = checked_reading(**asked), seed_from(given["rng"])
+    tables = [*given["tables"], *getattr(given.get("model"), "tables", ())]
+    entries = noting_tables(selected_entries(given["source"], reading), tables)
     with Workers(given["jobs"], given["executor"]) as workers:
         results = analysed(entries, reading, analysis, seed, workers, given["progress"], chunk)
         setting = replace(setting, seed=seed, workers=workers)
         summary = summarise(results, given.get("curves", False), setting=setting)
     frame = rendering().frame(results, summary)
     frame.attrs.update(summary=summary.to_dict(), seed=seed, version=__version__)
+    frame.attrs["tables"] = [table.to_dict() for table in tables]
     return frame, counted_messages(summary)

@@ -13,6 +13,7 @@ from phylofy.fitting.solving import Fitter
 from phylofy.models.contract import Model
 from phylofy.models.histories.model import History
 from phylofy.models.sample import make_sample
+from phylofy.models.side_tables import with_tables_read
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.values import Seed, seed_from
@@ -64,7 +65,7 @@ def compare(
     The other options are those of `fit`. Epochs and mass extinctions add one more row, on top of
     each of your own histories or else of ``birth-death``.
     """
-    options, data = compare_options(locals()), as_data(source)
+    options, data = compare_options(with_tables_read(locals())), as_data(source)
     with Workers(jobs, executor) as workers:
         try:
             result = compare_data(data, options, seed_from(rng), workers, progress)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 
 import pytest
@@ -42,3 +43,29 @@ def test_each_reads_as_what_it_holds(name, cli, request, made_by_r):
     if "flags" in case:
         result = cli("times", path, "--json", *case["flags"])
         assert (times(result), result.err) == (case["times_with_flags"], "")
+
+
+TABLES = json.loads((FOLDER / "tables" / "expected.json").read_text())
+REFUSED = {
+    "covariate-past-negative.csv": "past=negative",
+    "clade-age-richness.csv": "number of species.*--column",
+    "ages-error-cells.xlsx": "row 3: '#N/A' is not a number",
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_each_table_gives_the_right_rates_or_is_refused(name, cli, monkeypatch):
+    monkeypatch.chdir(FOLDER / "tables")
+    case = TABLES[name]
+    result = cli(*shlex.split(case["args"]), "--json")
+    if name in REFUSED:
+        assert result.status == 2
+        assert re.search(REFUSED[name], result.err)
+        return
+    assert any(table["source"] == name for table in result.json["tables"])
+    params = {tree["name"]: tree["fits"][0]["params"] for tree in result.json["trees"]}
+    if "lambda" in case:
+        found = {clade: own["lambda"]["estimate"] for clade, own in params.items()}
+    else:
+        found = {key: own["estimate"] for key, own in params["tree"].items()}
+    assert found == pytest.approx(case.get("lambda") or case["params"], rel=0.01)

@@ -4,7 +4,8 @@ import pandas
 import pytest
 from support import INPUTS
 
-from phylofy import PhylofyError, load, load_all
+from phylofy import Covariate, PhylofyError, load, load_all
+from phylofy.read.tables.limits import MAX_ROWS
 
 AGES = [9.5, 4.25, 2, 0.5]
 
@@ -201,3 +202,43 @@ def test_simulated_waits_are_never_read_as_ages(cli, file):
         assert waits.n0 == options.get("n0")
     with pytest.raises(PhylofyError, match="holds no times"):
         load(file(cli("fit", "example:yule", "--json").out))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "node\tage\n-\tMa\na\t9.5\nb\t4.25\t\nc\t2\nd\t0.5\n",
+        "# node,age,upper\na,9.5,11\nb,4.25,5\nc,2,3\nd,0.5,1\n",
+        "node,age,note\na,9.5,Orm; Pell\nb,4.25,x; y\nc,2,x; y\nd,0.5,x; y\n",
+        "age\tsupport\n9.5 ± 1\t1\n4.25 (3-5)\t1\n2 ± 1\t0.9\n0.5 ± 0.1\t0.8\n",
+        "node,age,species\na,9.5,5\nb,4.25,3\nc,2,2\nd,0.5,2\n",
+    ],
+)
+def test_what_side_tables_may_have_a_table_of_ages_may_too(file, cli, text):
+    result = cli("times", file(text), "--json")
+    assert result.tree["branching_times"] == AGES
+    assert result.json["tables"][0]["columns"]["age"].startswith("age")
+
+
+def test_a_table_of_clades_is_no_tree(file):
+    with pytest.raises(PhylofyError, match="not the splits of one tree"):
+        load(file("Family\tStem age (Ma)\tRichness\na\t30\t1,200\nb\t22.5\t4\nc\t12\t3\n"))
+    assert "separate clades" in read(file("family,crown age\na,30\nb,22\nc,12\n"))[1]
+    assert "stands for a missing" in read(file("age\n9.5\n999\n2\n1\n"))[1]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#REF!", "=A2/2"])
+@pytest.mark.parametrize("row", [0, 2, 4])
+def test_no_cell_of_a_workbook_vanishes(tmp_path, cell, row):
+    ages = pandas.DataFrame({"age": [*AGES[:row], cell, *AGES[row:]]})
+    ages.to_excel(tmp_path / "a.xlsx", index=False)
+    with pytest.raises(PhylofyError, match=f"row {row + 2}: '{cell}' is not a number"):
+        load(tmp_path / "a.xlsx")
+
+
+def test_tables_past_the_limits_are_refused(file):
+    long = file("age,temp\n" + "1,2\n" * MAX_ROWS)
+    for source in (long, pandas.DataFrame({"age": range(MAX_ROWS + 1), "temp": 1})):
+        for reader in (load, Covariate):
+            with pytest.raises(PhylofyError, match="limit of 1,048,576 rows"):
+                reader(source)

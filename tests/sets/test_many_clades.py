@@ -119,7 +119,8 @@ def test_a_lone_file_finds_its_total_by_its_own_name(folder, cli, file):
     by_table, by_number = (
         cli("fit", posterior, "--model", "yule", "--species", given) for given in (totals, 40)
     )
-    assert (by_table.out, by_table.err) == (by_number.out, by_number.err)
+    shown = by_table.out.partition("\nRead the sampling")[0]
+    assert (shown, by_table.err) == (by_number.out, by_number.err)
     named = file(f"#NEXUS\nbegin trees;\ntree mcc = {newick(30, 1, 'Rana')}end;\n", "Rana.nex")
     assert fit(named, model="yule", species=totals).sampling == 0.5
 

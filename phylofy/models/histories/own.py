@@ -20,6 +20,9 @@ from phylofy.models.histories.probing import probed
 from phylofy.models.histories.shapes import Parameter, Shape
 from phylofy.models.parameters import checked_start
 from phylofy.models.sample import Sample
+from phylofy.read.side_tables.covariates import Series, read_series
+from phylofy.read.side_tables.opening import Columns
+from phylofy.read.tables.choosing import TableUse
 from phylofy.values import Array, FrozenDict, finite
 
 _RESERVED = re.compile(r"nu|(survival|shift)\d*")
@@ -33,7 +36,8 @@ class BirthDeath:
     formula in ``t`` such as ``"a * exp(b * t)"``, or a number. Extinction may exceed speciation.
     ``start`` gives values at which no rate is negative; a fixed parameter needs none. ``bounds``
     maps names to ``(low, high)``. ``covariates`` maps names to what `Covariate` takes, and a
-    formula or function gets a covariate's value by using its name.
+    formula or function gets a covariate's value by using its name. ``unit`` is the tree's unit of
+    time, such as ``"Myr"``, to which a table's ages are converted if it states its own.
     """
 
     birth: Callable[..., Any] | str | float
@@ -44,14 +48,19 @@ class BirthDeath:
     covariates: Mapping[str, Any] = field(default_factory=dict)
     smooth: float | None = None
     name: str = "custom"
+    unit: str | None = None
+    tables: tuple[TableUse, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
         if self.smooth is not None and not self.covariates:
             raise PhylofyError("--smooth smooths a covariate. Add --covariate NAME=FILE.")
         start, bounds = checked_start(self.start, self.bounds)
-        tables = {
-            k: Covariate(v, smooth=self.smooth, name=k) for k, v in dict(self.covariates).items()
+        read = {
+            k: v if isinstance(v, Covariate) else read_series(Columns(v, tree_unit=self.unit), k)
+            for k, v in dict(self.covariates).items()
         }
+        tables = {k: Covariate(v, smooth=self.smooth, name=k) for k, v in read.items()}
+        vars(self)["tables"] = tuple(v.use for v in read.values() if isinstance(v, Series))
         vars(self).update(start=start, bounds=bounds, covariates=FrozenDict(tables))
         self._model  # noqa: B018 - a fault in it should show here, and not at the first fit
 

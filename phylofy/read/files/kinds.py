@@ -9,6 +9,7 @@ from typing import IO
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.read.r_data.r_values import OBJECT_MAGIC, WORKSPACE_MAGIC
 from phylofy.read.streams import reading, unpacked
+from phylofy.read.tables.limits import limited
 from phylofy.read.trees.lexing import without_comments
 
 _NEXUS = re.compile(rb"\s*(?:#nexus|begin\s+\w+\s*;|u?tree\s+[^\s(=]+\s*=)", re.IGNORECASE)
@@ -18,6 +19,7 @@ _TREE_START = re.compile(
 # What stands on the line before a tree in a table's row, or after it.
 _ROW_BEFORE = re.compile(rb'\S.*\t\s*"?\s*$|[,;]\s*"\s*$')
 _ROW_AFTER = re.compile(rb';"?(?:\t+[^\s(]|(?<="),)')
+_OWN_TABLE = re.compile(rb"[\w,]*\bj,[\w,]*\bcensored\b|wait\n\d\S{9}")
 
 
 def container_kind(handle: IO[bytes], place: str) -> str:
@@ -55,7 +57,9 @@ def sniffed(chunks: Iterator[bytes], file: str) -> tuple[str, Iterator[bytes]]:
         raise PhylofyError(f"{file}: it is empty. Give a file with a tree or a table of times.")
     if b"\0" in first[:200]:
         raise PhylofyError(f"{file}: it is binary data. Give a tree, a table or an R data file.")
-    return _text_kind(first[: 2**18]), chain([first], chunks)
+    kind, whole = _text_kind(first[: 2**18]), chain([first], chunks)
+    # What phylofy wrote opens at any size.
+    return kind, limited(whole, file) if kind == "table" and not _OWN_TABLE.match(first) else whole
 
 
 def _text_kind(head: bytes) -> str:
@@ -67,7 +71,7 @@ def _text_kind(head: bytes) -> str:
         return "nexus"
     if _NEXUS.match(bare := without_comments(head)):
         return "nexus"
-    bare = re.sub(rb"(?m)^[ \t]*#.*", b"", bare)
+    bare = re.sub(rb"(?m)^[ \t]*#.*|\A\s*/\*(?s:.*?)\*/", b"", bare)
     if not (tree := _TREE_START.search(bare)):
         hidden = head.lstrip().startswith((b"(", b"[")) and _TREE_START.search(head)
         return "newick" if hidden or _is_one_bracket(bare.strip()) else "table"

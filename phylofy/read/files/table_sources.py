@@ -15,10 +15,14 @@ from phylofy.read.r_data.r_tables import is_r_table, r_table
 from phylofy.read.r_data.r_values import RValue, parse_r_data
 from phylofy.read.streams import decoded, joined, text_chunks, whole_content
 from phylofy.read.tables import frames
+from phylofy.read.tables.limits import limited
+from phylofy.read.tables.splitting import content_and_remarks
 from phylofy.read.tables.table import Table, text_table, typed_table
 
 
-def open_table(source: Any, place: str, decimal: str | None = None) -> tuple[Table, str | None]:
+def open_table(
+    source: Any, place: str, decimal: str | None, encoding: str | None
+) -> tuple[Table, str | None]:
     """The table, and the column named after a colon. ``place`` names one that has no file."""
     library = paths.library_of(source)
     if library == "pandas":
@@ -30,13 +34,13 @@ def open_table(source: Any, place: str, decimal: str | None = None) -> tuple[Tab
         return _r_table(serialised(source), place, None, decimal)
     with ExitStack() as stack:
         if hasattr(source, "read"):
-            return _file_table(paths.spooled(source, stack), place, None, decimal)
+            return _file_table(paths.spooled(source, stack), place, None, decimal, encoding)
         if not isinstance(source, str | os.PathLike):
             return _rows_table(source, place, decimal), None
         text = os.fspath(source)
         if located := paths.split_path(text):
             path, selector = located
-            return _file_table(paths.open_file(path, stack), str(path), selector, decimal)
+            return _file_table(paths.open_file(path, stack), str(path), selector, decimal, encoding)
     if dataset := paths.split_dataset(text):
         return _r_table(paths.dataset_content(*dataset[:2]), text, dataset[2], decimal)
     raise paths.not_found(text, "Give the path of a table, a workbook or an R data file.")
@@ -54,21 +58,23 @@ def _rows_table(rows: Any, place: str, decimal: str | None) -> Table:
         raise PhylofyError(
             f"{place}: it is not a table. Give a file, a DataFrame or a list of rows."
         )
-    return typed_table(cells, place, decimal, [])
+    titles = [cell for cell in cells[0] if isinstance(cell, str)] if len(cells) else []
+    return typed_table(cells, place, decimal, None if len(titles) > 1 else [])
 
 
 def _file_table(
-    handle: IO[bytes], place: str, selector: str | None, decimal: str | None
+    handle: IO[bytes], place: str, selector: str | None, decimal: str | None, encoding: str | None
 ) -> tuple[Table, str | None]:
     kind = container_kind(handle, place)
     if kind == "r":
         return _r_table(whole_content(handle, place), place, selector, decimal)
     if kind == "workbook":
         return sheet(whole_content(handle, place), place, selector, decimal)
-    text = joined(text_chunks(handle, place, None), place)
+    text = joined(limited(text_chunks(handle, place, encoding), place), place)
     if kind != "text" or b"\0" in text[:200]:
         raise PhylofyError(f"{place}: it is no table. Give text, a workbook or an R data file.")
-    return text_table(decoded(text), place, decimal, has_column=True), selector
+    lines, remarks = content_and_remarks(decoded(text))
+    return text_table(lines, remarks, place, decimal, has_column=True, wide=True), selector
 
 
 def sheet(

@@ -1,14 +1,18 @@
-"""Which column of a table holds the times."""
+"""Which column of a table holds the times, and the tables of times that are no tree's."""
 
 import re
 
-from phylofy.errors import PhylofyError, listing
-from phylofy.read.tables import headings
+from phylofy.errors import PhylofyError
+from phylofy.read.tables import headings, taxa
 from phylofy.read.tables.cells import number
+from phylofy.read.tables.choosing import Role, choose
 from phylofy.read.tables.table import Table
 
 
-def times_column(table: Table, keys: list[int], kind: str) -> int:
+def times_column(table: Table, keys: list[int], kind: str, asked: str | None) -> int:
+    role = Role(kind, "--column")
+    if asked:
+        return choose(table, role, asked)
     table.check_widths()
     titles, numeric = table.titles, [k for k in table.numeric if k not in keys]
     data = [k for k in numeric if not headings.names_rows(titles[k])]
@@ -20,16 +24,11 @@ def times_column(table: Table, keys: list[int], kind: str) -> int:
         )
     # Where the ages are unreadable, the error must be about them; no other column will do.
     if any(headings.suggests_times(titles[k]) for k in data):
-        named = [k for k in named if k in numeric]
+        named, unreadable = [k for k in named if k in numeric], []
+    else:
+        unreadable = [k for k in table.with_figures if headings.suggests_times(titles[k])]
     uncounted = [k for k in data if k or not headings.counts_up(table.cells(0))]
-    for candidates in (named, numeric, uncounted):
-        if len(candidates) == 1:
-            return candidates[0]
-    choices = [table.names[k] for k in (uncounted if len(uncounted) > 1 else numeric)]
-    raise PhylofyError(
-        f"{table.place}: {len(choices)} columns could be the {kind} ({listing(choices)}). "
-        "Name one with --column."
-    )
+    return choose(table, role, None, named, unreadable, uncounted, numeric)
 
 
 def refuse_lineage_counts(table: Table, column: int) -> None:
@@ -42,12 +41,40 @@ def refuse_lineage_counts(table: Table, column: int) -> None:
         )
 
 
+def richness_note(table: Table, asked: str | None) -> tuple[str, ...]:
+    """A table of clades' ages and richness is refused, or warned of if its column was named."""
+    for k in table.with_figures:
+        title = table.titles[k]
+        counts = taxa.mentions_species(title) or taxa.names_richness(title)
+        counts = counts and not headings.suggests_times(title)
+        if counts and len(table.with_figures) > 1 and not _nests(table, k):
+            doubt = (
+                f"it gives each clade's age and its number of species ({table.names[k]!r}), so its "
+                "rows are not the splits of one tree. Give the tree or its branching times"
+            )
+            if asked is None:
+                raise PhylofyError(f"{table.place}: {doubt}; or, if they are, pass --column.")
+            return (f"{doubt}, unless every split has a row.",)
+    return ()
+
+
+def _nests(table: Table, column: int) -> bool:
+    """Whether the counts could be one tree's total, or the tips below each of its nodes."""
+    counts = {number(cell, ".") or 0 for cell in table.cells(column)}
+    return len(counts) == 1 or len(table.rows) + 1 in (max(counts), 2 * max(counts))
+
+
 def choice_note(table: Table, column: int, kind: str) -> tuple[str, ...]:
     """R and pandas head a lone vector x, V1 or 0, which says nothing either way."""
     title = table.titles[column]
     others = [
         k for k, name in enumerate(table.titles) if k != column and not headings.names_rows(name)
     ]
+    if others and {"stem", "crown"} & set(headings.words(title)):
+        return (
+            f"{title!r} was taken as the splits of one tree, though it may be the ages of separate "
+            "clades. If every split has a row, name the column with --column.",
+        )
     unheaded = re.fullmatch(r"x|v1|0|", (title or "").casefold())
     numbered = others == [0] and headings.counts_up(table.cells(0))
     if headings.suggests_times(title) or (unheaded and (not others or numbered)):

@@ -78,6 +78,8 @@ def _tree_name(table: Table, column: int, cell: str) -> str:
 def doubts(table: Table, chosen: int) -> tuple[str, ...]:
     """A warning about a column that may tell trees apart, in a table read as one tree."""
     for k in range(len(table.names)):
+        if k == chosen:
+            continue
         cells = table.cells(k)
         runs = [cell for cell, _ in groupby(cells)]
         labels = all(cell.isdigit() or number(cell, table.decimal) is None for cell in runs)
@@ -86,7 +88,7 @@ def doubts(table: Table, chosen: int) -> tuple[str, ...]:
         in_blocks = (
             _is_headed(table.titles[k]) and cells[0] in names and 1 < len(names) <= len(cells) / 2
         )
-        if k != chosen and (in_runs or in_blocks):
+        if in_runs or in_blocks:
             return (
                 f"all rows were read as one tree, though the column {table.names[k]!r} sorts them "
                 f"into groups ({listing(names)}). Pass --by {table.names[k]} if those are trees or "

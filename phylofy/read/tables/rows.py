@@ -7,8 +7,8 @@ import numpy as np
 
 from phylofy.errors import counted, listing
 from phylofy.read.numbers import tips_left_out
-from phylofy.read.tables.cells import Row, number
-from phylofy.read.tables.table import DASHES, Table, is_missing
+from phylofy.read.tables.cells import DASHES, Row, number
+from phylofy.read.tables.table import Table, is_missing
 
 _TOTAL = re.compile(
     r"(?:.*\s)?(?:sub-?)?totals?|totale|sum|summe|somme|suma|soma|gesamt|\u03c3"
@@ -73,10 +73,12 @@ def without_tips(table: Table, rows: list[Row], column: int) -> tuple[list[Row],
     zero = np.array([number(cell, table.decimal) == 0 for cell in cells])
     tips = zero if zero.any() else np.array([is_missing(cell) for cell in cells])
     count, splits = int(tips.sum()), int((~tips).sum())
+    if count < 2 or splits < 2:
+        return rows, ()
     others = [k for k in range(len(table.names)) if k != column]
     marked = zero.any() and any(_sets_apart([row.cell(k) for row in rows], tips) for k in others)
     dashes = all(cell in DASHES for cell, tip in zip(cells, tips, strict=True) if tip)
-    if count < 2 or splits < 2 or not (marked or (count > splits and (others or dashes))):
+    if not (marked or (count > splits and (others or dashes))):
         return rows, ()
     if zero.any():
         notes = tips_left_out(count)

@@ -1,20 +1,32 @@
-"""A table of text cells, whatever it came from, and where its heading ends and its body starts."""
+"""A table of text cells, whatever it came from."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, shorten, suggestion
 from phylofy.read.streams import composed
-from phylofy.read.tables.cells import Row, decimal_mark, number, split_rows
+from phylofy.read.tables import headings, taxa
+from phylofy.read.tables.cells import (
+    DASHES,
+    UNCERTAINTY,
+    Row,
+    decimal_mark,
+    number,
+    without_thousands_points,
+)
+from phylofy.read.tables.limits import MAX_ROWS, check_size
+from phylofy.read.tables.splitting import Lines, filled, split, split_rows
 
 # A cell that is meant as a value, and so cannot be a heading.
-BROKEN_VALUE = re.compile(r"[-+<>~?]?[\d.,]+\S{0,3}|#?n/?a|nan|null|-?inf|#\w+[!?]", re.IGNORECASE)
-DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")
-_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", *DASHES}
+BROKEN_VALUE = re.compile(
+    r"[-+<>~?]?[\d.,]+\S{0,3}|#?n/?a|nan|null|-?inf|#[\w/]+[!?]|=.+", re.IGNORECASE
+)
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "n.a.", "n.d.", "nd", *DASHES}
+_FIGURE = re.compile(r"(?:ca?\.? ?|[-+<>~≈≤≥(\u2212] ?)?[.,]?\d")
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,8 @@ class Table:
     """``heading`` is None while it is still among the rows, and empty if there is none.
 
     ``unit`` is what a row's number counts in messages: a file's lines, or a sheet's rows.
+    ``remarks`` are the lines around the table, ``remarked`` is one of them that could be its
+    heading, and ``notes`` are warnings about its source.
     """
 
     place: str
@@ -29,6 +43,9 @@ class Table:
     decimal: str = "."
     heading: list[str] | None = None
     unit: str = "line"
+    remarks: tuple[str, ...] = ()
+    remarked: list[str] | None = None
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def titles(self) -> list[str | None]:
@@ -50,13 +67,29 @@ class Table:
             if any(number(row.cell(k), self.decimal) is not None for row in self.rows)
         ]
 
+    @cached_property
+    def with_figures(self) -> list[int]:
+        """The columns that are meant as numbers, readable or not: half their cells start as one."""
+        found = []
+        for k in range(len(self.titles)):
+            cells = (row.cell(k) for row in self.rows)
+            sample = list(islice((cell for cell in cells if not is_missing(cell)), 200))
+            if sample and 2 * sum(bool(_FIGURE.match(cell)) for cell in sample) >= len(sample):
+                found.append(k)
+        return found
+
+    def is_distinct(self, column: int) -> bool:
+        return len(set(self.cells(column))) == len(self.rows)
+
     def cells(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]
 
     def find(self, column: str) -> int:
-        """The column with this heading, in any case, or with this number from 1."""
+        """The column with this heading, in any case and with or without its unit; or its number."""
         numbers = [str(k + 1) for k in range(len(self.names))]
-        for labels in (self.names, [name.casefold() for name in self.names], numbers):
+        folded = [name.casefold() for name in self.names]
+        unitless = [re.sub(r" ?[(\[].*", "", name) for name in folded]
+        for labels in (self.names, folded, numbers, unitless):
             for wanted in (column, column.casefold()):
                 if labels.count(wanted) == 1:
                     return labels.index(wanted)
@@ -72,6 +105,14 @@ class Table:
             cause = "is not a number" if value is None else "is too large"
             raise self.fault(row, f"{what} {cause}. Correct it or remove the row.")
         return value
+
+    def uncertainty_notes(self, *columns: int) -> tuple[str, ...]:
+        examples = (next(filter(UNCERTAINTY.search, self.cells(k)), None) for k in columns)
+        return tuple(
+            f"only the first number was read from cells such as {cell!r}."
+            for cell in examples
+            if cell
+        )
 
     def fault(self, row: Row, cause: str) -> DamagedFileError:
         return DamagedFileError(f"{self.place}, {self.unit} {row.line}: {cause}")
@@ -89,26 +130,45 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
 
 
-def content_lines(text: str) -> list[tuple[int, str]]:
-    """The numbered lines that are not blank, remarks or R's prompts."""
-    return [
-        (line, content)
-        for line, content in enumerate(composed(text).split("\n"), start=1)
-        if content.strip() and not re.match(r"\s*(?:#(?![A-Z/]{3})|> )|>$", content)
-    ]
+def text_table(
+    lines: Lines, remarks: Lines, place: str, decimal: str | None, has_column: bool, wide: bool
+) -> Table:
+    """``wide`` says that it must have two columns or more."""
+    rows, separator = split_rows(lines, place, decimal, has_column, wide)
+    mark = decimal or decimal_mark(rows, separator, place)
+    if mark == ",":
+        rows = without_thousands_points(rows, place, decimal is not None)
+    above = [text for line, text in remarks if rows and line < rows[0].line]
+    remarked = _heading_among(above, separator, len(rows[-1].cells), place) if above else None
+    return Table(place, rows, mark, remarks=tuple(text for _, text in remarks), remarked=remarked)
 
 
-def text_table(text: str, place: str, decimal: str | None, has_column: bool) -> Table:
-    return Table(place, *split_rows(content_lines(text), place, decimal, has_column))
+def _heading_among(remarks: list[str], separator: str, width: int, place: str) -> list[str] | None:
+    """One of the last remarks, if it has a cell for each column and reads as a heading."""
+    found = []
+    for remark in [text for text in remarks if any(map(str.isalpha, text))][-2:]:
+        # A lone # may head the rows' numbers.
+        for text in (remark.lstrip("#% ").lstrip("\t"), remark.replace("#", "no", 1)):
+            cells = split(text.rstrip(), separator, width, place, 0)
+            known = any(headings.suggests_times(cell) or taxa.is_heading(cell) for cell in cells)
+            brief = separator == "\t" or all(len(headings.words(cell)) < 6 for cell in cells)
+            if len(cells) == width and brief and (known or (separator == "\t" and width > 1)):
+                found.append(cells)
+                break
+    if len(found) == 2 and headings.are_units(found[1], found[0]):
+        return headings.with_units(*found)
+    return found[-1] if found else None
 
 
 def typed_table(
     values: Iterable[Sequence[Any]], place: str, decimal: str | None, heading: list[str] | None
 ) -> Table:
     """Rows of numbers and text, as a sheet or a data frame holds them."""
+    values = list(islice(values, MAX_ROWS + 1))
+    check_size(place, len(values), sum(map(len, values)))
     rows = [Row(k, [cell_text(value) for value in row]) for k, row in enumerate(values, start=1)]
     if heading is None:  # a sheet's empty rows are layout, where a data frame's are missing values
-        rows = [row for row in rows if any(row.cells)]
+        rows = filled(rows)
     return Table(place, rows, decimal or decimal_mark(rows, "", place), heading, "row")
 
 
@@ -116,48 +176,3 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return "NA" if value != value else repr(float(value)).removesuffix(".0")
     return "NA" if value is None else composed(str(value)).strip()
-
-
-def with_heading(table: Table, known: Collection[str]) -> Table:
-    """The body starts at the first row with numbers where most rows have them.
-
-    ``known`` are headings, in lower case, that plainly are headings.
-    """
-    if table.heading is not None:
-        return table
-    rows = table.rows
-    shapes = [
-        frozenset(
-            k
-            for k, cell in enumerate(row.cells)
-            if cell in DASHES or number(cell, table.decimal) is not None
-        )
-        for row in rows
-    ]
-    if not any(shapes):
-        return replace(table, heading=[])
-    usual = Counter(shape for shape in reversed(shapes) if shape).most_common(1)[0][0]
-    first = next(k for k, shape in enumerate(shapes) if shape >= usual)
-    # Rows just above may be damaged data, which must not pass for titles.
-    while first and _is_damaged_data(rows[first - 1], usual, len(rows[first].cells)):
-        first -= 1
-    # Nor may anything below a row that is plainly the heading.
-    headed = [k for k in range(first) if any(rows[k].cell(c).casefold() in known for c in usual)]
-    if headed and rows[headed[-1] + 1].line == rows[headed[-1]].line + 1:
-        first = headed[-1] + 1
-    return body_from(table, first)
-
-
-def body_from(table: Table, first: int) -> Table:
-    """The table whose heading is the row above ``first``."""
-    heading = table.rows[first - 1].cells if first else []
-    body = [row for row in table.rows[first:] if row.cells != heading]
-    # R's write.table gives the row names no heading.
-    unnamed = heading and all(len(row.cells) == len(heading) + 1 for row in body)
-    return replace(table, rows=body, heading=["", *heading] if unnamed else heading)
-
-
-def _is_damaged_data(row: Row, numeric: frozenset[int], width: int) -> bool:
-    if row.cells == ["", "0"] or len(row.cells) != width:  # pandas' heading, or a title
-        return False
-    return any(BROKEN_VALUE.fullmatch(row.cell(k)) for k in numeric)

@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from phylofy.data.waits import WaitingTimes
-from phylofy.errors import PhylofyError, attempt, shorten
+from phylofy.errors import PhylofyError, attempt, listing, shorten
 from phylofy.read.entries import Entry
 from phylofy.read.numbers import all_negative, tip_ages, with_tie_warnings
 from phylofy.read.options import Reading
 from phylofy.read.tables import columns, groups, headings, own_formats
 from phylofy.read.tables.cells import Row, number
+from phylofy.read.tables.choosing import TableUse, column_names
+from phylofy.read.tables.layout import with_heading
+from phylofy.read.tables.missing import missing_codes
 from phylofy.read.tables.rows import Notes, without_bare_total, without_summaries, without_tips
-from phylofy.read.tables.table import BROKEN_VALUE, Table, content_lines, text_table, with_heading
+from phylofy.read.tables.splitting import content_and_remarks
+from phylofy.read.tables.table import BROKEN_VALUE, Table, text_table
+from phylofy.read.tables.units import time_unit
 from phylofy.values import Array
 
 _CONSOLE_INDEX = re.compile(r"\s*\[\d+\]")
@@ -28,15 +33,14 @@ def text_table_entries(text: str, file: str, options: Reading) -> list[Entry]:
         return _every_cell(
             Table(file, [Row(1, [item.rpartition("=")[2].strip() for item in items])])
         )
-    lines = content_lines(text)
+    lines, remarks = content_and_remarks(text)
     if any(_CONSOLE_INDEX.match(content) for _, content in lines):
         rows = [
             Row(k, row[at.end() :].split()) for k, row in lines if (at := _CONSOLE_INDEX.match(row))
         ]
         return _every_cell(Table(file, rows, options.decimal or "."))
-    entries = table_entries(
-        text_table(text, file, options.decimal, options.column is not None), options
-    )
+    table = text_table(lines, remarks, file, options.decimal, options.column is not None, False)
+    entries = table_entries(table, options)
     running, numbers = _STILL_RUNNING.search(text[-80:]), entries[0].content
     if running and isinstance(numbers, np.ndarray) and options.input != "events":
         waits = with_tie_warnings(WaitingTimes(numbers, censored=number(running[1], ".")))
@@ -48,7 +52,7 @@ def table_entries(table: Table, options: Reading) -> list[Entry]:
     """One entry, or one for each tree where a column tells trees apart."""
     if table.heading is None and options.column is None and _is_named_vector(table):
         return _every_cell(replace(table, rows=table.rows[1::2]))
-    table = with_heading(table, headings.KNOWN)
+    table = with_heading(table, headings.is_known)
     if not table.numeric:
         raise PhylofyError(
             f"{table.place}: it holds no tree and no numbers. Give Newick, Nexus, NeXML, PhyloXML, "
@@ -57,25 +61,27 @@ def table_entries(table: Table, options: Reading) -> list[Entry]:
     if own_formats.is_own_table(table, options):
         return own_formats.own_table_entries(table, options)
     rows, notes = without_summaries(table)
-    table = replace(table, rows=rows)
+    table, notes = replace(table, rows=rows), table.notes + notes
     if options.column is None and _is_run_of_numbers(table):
         filled = [Row(row.line, [cell for cell in row.cells if cell]) for row in rows]
         return [entry.noting(*notes) for entry in _every_cell(replace(table, rows=filled))]
     keys = groups.group_columns(table, options.by)
-    column = (
-        table.find(options.column)
-        if options.column
-        else columns.times_column(table, keys, options.input)
-    )
-    keys, reading = [k for k in keys if k != column], None
+    if options.input == "ages" and not keys and options.by is None:
+        notes += columns.richness_note(table, options.column)
+    column = columns.times_column(table, keys, options.input, options.column)
+    keys, title = [k for k in keys if k != column], table.titles[column]
+    notes += table.uncertainty_notes(column)
     if options.column is None:
-        title = table.titles[column]
         if options.input == "ages":
             columns.refuse_lineage_counts(table, column)
         if options.input == "ages" and title and headings.names_times(title, "waits"):
-            options = reading = replace(options, input="waits")
+            options = replace(options, input="waits")
             notes += (f"the column {title!r} was read as waits, as its heading says, not as ages.",)
         notes += columns.choice_note(table, column, options.input)
+    used = column_names(table, **{options.input.removesuffix("s"): column})
+    used |= {"by": listing([table.names[k] for k in keys])} if keys else {}
+    use = TableUse(options.input, table.place, used, time_unit(title))
+    reading = replace(options, table=use if title or len(table.titles) > 1 else None)
     if not keys:
         notes += groups.doubts(table, column) if options.by is None else ()
         values, more = _times(table, rows, column, options.input)
@@ -95,7 +101,12 @@ def _times(table: Table, rows: list[Row], column: int, kind: str) -> tuple[Array
     if kind == "ages":
         rows, tips = without_tips(table, rows, column)
         notes += tips
-    return _values(table, [(row, column) for row in rows], kind), notes
+    values = _values(table, [(row, column) for row in rows], kind)
+    if (coded := missing_codes(table, values) & (np.abs(values) < 1e20)).any():
+        row = rows[int(coded.argmax())]
+        where = f"{row.cell(column)!r} ({table.unit} {row.line})"
+        notes += (f"{where} was read as a time. Remove it if it stands for a missing value.",)
+    return values, notes
 
 
 def _every_cell(table: Table) -> list[Entry]:
@@ -119,14 +130,18 @@ def _values(table: Table, cells: list[tuple[Row, int]], kind: str) -> Array:
 def _is_named_vector(table: Table) -> bool:
     """R prints ``branching.times(tree)`` as lines of node names above lines of values."""
     above, below, decimal = table.rows[::2], table.rows[1::2], table.decimal
-    if not below or [len(row.cells) for row in above] != [len(row.cells) for row in below]:
+    if (
+        not below
+        or len(above[0].cells) < 2
+        or [len(row.cells) for row in above] != [len(row.cells) for row in below]
+    ):
         return False
     names = [cell for row in above for cell in row.cells]
     worded = len(above) > 1 and all(number(name, decimal) is None for name in names)
     valued = all(
         BROKEN_VALUE.fullmatch(c) or number(c, decimal) for row in below for c in row.cells
     )
-    return len(above[0].cells) > 1 and valued and (worded or headings.counts_up(names))
+    return valued and (worded or headings.counts_up(names))
 
 
 def _is_run_of_numbers(table: Table) -> bool:

@@ -1,0 +1,84 @@
+"""Counting each clade's species in a taxonomy, which has a row for each."""
+
+import re
+from collections.abc import Collection
+
+from phylofy.errors import PhylofyError, counted, listing
+from phylofy.read.options import name_key
+from phylofy.read.richness import Richness, Totals
+from phylofy.read.side_tables import clades as by_tip
+from phylofy.read.side_tables.opening import Picks
+from phylofy.read.tables import taxa
+from phylofy.read.tables.choosing import Role, TableUse, choose
+from phylofy.read.tables.table import Table, is_missing
+
+CLADE_NAMES = Role("clades' names", "--species FILE:clade=COLUMN")
+_NOT_ALL_SPECIES = re.compile("status|extinct|fossil|synonym|valid|accepted|rank$|category")
+
+
+def holding(table: Table, among: list[int], clades: Collection[str]) -> list[int]:
+    """The first of the columns that hold the most of these names."""
+    wanted = set(map(name_key, clades))
+    held = [len(wanted.intersection(map(name_key, set(table.cells(k))))) for k in among]
+    best = [k for k, count in zip(among, held, strict=True) if count and count == max(held)]
+    return best[:1]
+
+
+def counted_totals(table: Table, picks: Picks, clades: Collection[str]) -> Totals:
+    """The species of each clade in a taxonomy; of every rank, if the clades' rank is not known."""
+    texts = [k for k in range(len(table.titles)) if k not in table.numeric]
+    role = Role("species' names", "--species FILE:species=COLUMN")
+    species = by_tip.species_column(table, role, picks.get("species", picks.get("tip")), texts)
+    names = list(map(name_key, by_tip.species_names(table, species, table.rows)))
+    others = [k for k in texts if k != species]
+    if "clade" in picks or clades:
+        ranks = [choose(table, CLADE_NAMES, picks.get("clade"), holding(table, others, clades))]
+    else:
+        ranks = [k for k in others if taxa.may_name_clades(table.titles[k])] or others
+    values: dict[str, float] = {}
+    for rank in ranks:
+        spelt, members = by_tip.spellings(table.cells(rank)), dict[str, set[str]]()
+        for cell, name in zip(table.cells(rank), names, strict=True):
+            members.setdefault(spelt[cell], set()).add(name)
+        # A genus outranks the subgenus of its name.
+        values |= {
+            clade: max(len(own), values.get(clade, 0))
+            for clade, own in members.items()
+            if not is_missing(clade)
+        }
+    if not names:
+        raise PhylofyError(f"{table.place}: it lists no species. Give a row for each.")
+    columns = {"species": table.names[species], "clade": listing([table.names[k] for k in ranks])}
+    total = len(set(names))
+    note = f"the tree was taken as a sample of all {total:,} species in {table.place}."
+    wanted = set(map(name_key, clades))
+    return Totals(
+        {
+            clade: count
+            for clade, count in values.items()
+            if not wanted or name_key(clade) in wanted
+        },
+        "total",
+        TableUse("taxonomy", table.place, columns),
+        tuple(f"{table.place}: {doubt}" for doubt in _doubts(table, ranks, names)),
+        Richness("total", total, (f"{note} If its clade is smaller, give --species N.",)),
+    )
+
+
+def _doubts(table: Table, ranks: list[int], names: list[str]) -> list[str]:
+    doubts = [
+        f"every row was counted, whatever its {table.names[k]!r} ({listing(sorted(set(cells)))}). "
+        "Remove any that are not living, accepted species."
+        for k, title in enumerate(table.titles)
+        if _NOT_ALL_SPECIES.search((title or "").casefold())
+        and len(set(cells := table.cells(k))) > 1
+    ]
+    if extra := len(set(names)) - len({tuple(name.split()[:2]) for name in names}):
+        doubts.append(
+            f"counted {counted(extra, 'more name')} with the genus and epithet of another. "
+            "Remove any subspecies."
+        )
+    for rank in ranks:
+        if blank := sum(map(is_missing, table.cells(rank))):
+            doubts.append(f"no {table.names[rank]} counts {counted(blank, 'row')} that name none.")
+    return doubts
