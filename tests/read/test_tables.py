@@ -223,6 +223,8 @@ def test_what_side_tables_may_have_a_table_of_ages_may_too(file, cli, text):
 def test_a_table_of_clades_is_no_tree(file):
     with pytest.raises(PhylofyError, match="not the splits of one tree"):
         load(file("Family\tStem age (Ma)\tRichness\na\t30\t1,200\nb\t22.5\t4\nc\t12\t3\n"))
+    with pytest.raises(PhylofyError, match="not the splits of one tree"):
+        load(file("taxon,age,n.taxa\na,30,120\nb,22,40\nc,12,33\n"))
     assert "separate clades" in read(file("family,crown age\na,30\nb,22\nc,12\n"))[1]
     assert "stands for a missing" in read(file("age\n9.5\n999\n2\n1\n"))[1]
 

@@ -43,9 +43,11 @@ def refuse_lineage_counts(table: Table, column: int) -> None:
 
 def richness_note(table: Table, asked: str | None) -> tuple[str, ...]:
     """A table of clades' ages and richness is refused, or warned of if its column was named."""
+    of_clades = any(map(taxa.may_name_clades, table.titles))
     for k in table.with_figures:
         title = table.titles[k]
         counts = taxa.mentions_species(title) or taxa.names_richness(title)
+        counts = counts or (of_clades and k > 0 and taxa.names_count(title))
         counts = counts and not headings.suggests_times(title)
         if counts and len(table.with_figures) > 1 and not _nests(table, k):
             doubt = (
