@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.r.functions import is_r_function, python_callable, r_argument_names
+from phylofy.r.functions import is_r_function, python_callable, r_arguments
 from phylofy.values import Array
 
 Bounds = tuple[float, float]
@@ -18,20 +18,29 @@ def is_function(value: Any) -> bool:
     return callable(value) or is_r_function(value)
 
 
-def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
-    """The names of a Python or R function's arguments after the first.
+def parameter_names(function: Callable[..., Any], offered: tuple[str, ...] = ()) -> tuple[str, ...]:
+    """A Python or R function's arguments after the first.
 
-    Through reticulate only those without a default can be seen. A built-in has none.
+    One with a default counts only if it is offered a value. A built-in has none.
     """
     if is_r_function(function):
-        return r_argument_names(function)
+        has_default = r_arguments(function)
+    else:
+        arguments = _python_arguments(function)
+        named = [a for a in arguments if a.kind in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY)]
+        if not named and any(a.kind is a.VAR_KEYWORD for a in arguments):
+            return offered
+        has_default = {a.name: a.default is not a.empty for a in named}
+    return tuple(name for name, optional in has_default.items() if name in offered or not optional)
+
+
+def _python_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
     if isinstance(function, np.ufunc):
-        return ()
+        return []
     try:
-        arguments = list(inspect.signature(function).parameters.values())[1:]
+        return list(inspect.signature(function).parameters.values())[1:]
     except ValueError:
-        return ()
-    return tuple(a.name for a in arguments if a.kind in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY))
+        return []
 
 
 class Elementwise:

@@ -19,6 +19,7 @@ _APPLY = """function(f, x, names, ...) {
 }"""
 _FORMALS = """function(f)
   if (is.primitive(f)) character() else setdiff(names(formals(f))[-1], "...")"""
+_HAS_DEFAULT = "function(f, name) !identical(formals(f)[[name]], quote(expr = ))"
 
 
 def is_r_function(value: Any) -> bool:
@@ -70,15 +71,17 @@ def python_callable(function: Any) -> Callable[..., Any]:
     return called
 
 
-def r_argument_names(function: Any) -> tuple[str, ...]:
-    """The names after the first argument."""
+def r_arguments(function: Any) -> dict[str, bool]:
+    """The arguments after the first, and whether each has a default."""
     if _is_from_rpy2(function):
-        return tuple(session.strings(_FORMALS, function))
+        names = session.strings(_FORMALS, function)
+        return {name: bool(session.numbers(_HAS_DEFAULT, function, name)[0]) for name in names}
     if hasattr(function, "r_has_default"):
-        return tuple(name for name, has in dict(function.r_has_default).items() if not has)
+        return dict(function.r_has_default)
     if _is_from_py_func(function):
-        return tuple(inspect.signature(function).parameters)[1:]
-    return _names_asked_for(python_callable(function))
+        arguments = list(inspect.signature(function).parameters.values())[1:]
+        return {a.name: a.default is not a.empty for a in arguments}
+    return dict.fromkeys(_names_asked_for(python_callable(function)), False)
 
 
 def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:

@@ -74,6 +74,11 @@ def load_all(
     seen: set[str] = set()
     for chunk in chunks(selected_entries(source, options)):
         for entry in parsed(chunk, options):
+            if entry.weight not in (None, 1):
+                entry = entry.noting(
+                    "load_all drops the trees' weights ([&W]). Give the file to fit_all or "
+                    "compare_all."
+                )
             data = realise(entry, options)
             emit(message for message in data.warnings if message not in seen)
             seen.update(data.warnings)

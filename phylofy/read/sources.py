@@ -105,10 +105,11 @@ def _stream(handle: IO[bytes], place: str, title: str, opener: Opener) -> Source
 
 def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[Item]:
     library = paths.library_of(value)
+    weight = None
     if library == "dendropy" and hasattr(value, "seed_node"):
-        value = from_dendropy(value)
+        value, weight = from_dendropy(value), value.weight
     if isinstance(value, Tree | BranchingTimes | WaitingTimes):
-        yield Entry(value, value.name or "the tree", value.name)
+        yield Entry(value, value.name or "the tree", value.name, weight=weight)
     elif library == "rpy2":
         from phylofy.r.datasets import serialised
 

@@ -11,6 +11,7 @@ from phylofy.errors import PhylofyError, suggestion
 from phylofy.report.estimates import column_of
 from phylofy.report.labels import parameter_label, per
 from phylofy.sets.claims import CLAIMS, FDR
+from phylofy.sets.weights import quantile
 
 # A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.
 Record = Mapping[str, Any]
@@ -128,12 +129,13 @@ def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row
 def _from_column(table: Any, clades: Sequence[Record], parameter: str, unit: str) -> Forest:
     """A posterior is given its median, with no interval."""
     name, label, band = column_of(table, parameter, unit)
-    rows = []
+    given = table["tree_weight"] if "tree_weight" in table else np.ones(len(band[0]))
+    rows, weights = [], np.nan_to_num(np.asarray(given, dtype=float), nan=1)
     for clade in clades:
-        own = np.array(band)[:, (np.asarray(table["clade"]) == clade["name"]) & ~np.isnan(band[0])]
-        values = (
-            own[:, 0] if own.shape[1] == 1 else [np.median(own[0]), None, None] if own.size else ()
-        )
+        mine = (np.asarray(table["clade"]) == clade["name"]) & ~np.isnan(band[0])
+        own = np.array(band)[:, mine]
+        median = [quantile(own[0], weights[mine], 0.5), None, None] if own.size else ()
+        values = own[:, 0] if own.shape[1] == 1 else median
         value = dict(zip(Interval._fields, values, strict=False)) or None
         rows.append(_row(clade, value, "not estimated")._replace(ignores_sampling=False))
     level = next(clade["level"] for clade in clades if clade["level"])

@@ -97,7 +97,7 @@ def posterior_headline(first: TreeResult, summary: Summary, request: Request) ->
     if (checks := summary.diagnosis) and checks.rejected_share > 0.2:
         subject = f"the {model_name(fit)} model" if request.named else "the tree's chosen model"
         cautions.append(
-            f"In {round(checks.rejected_share * checks.n):,} of {counted(checks.n, 'tree')}, "
+            f"In {checks.rejected_share:.0%} of {counted(checks.n, 'tree')}, "
             f"{subject} does not describe the waits. Take its rates as a rough summary."
         )
     if comparison and comparison.chosen_share < 0.5 and not request.named:

@@ -56,6 +56,8 @@ def _data(good: Sequence[TreeResult], summary: Summary) -> Iterator[str]:
             "intervals from the mixture of the trees' own, and the posterior was taken to support "
             f"a claim if {AGREEMENT:.0%} of its trees did."
         )
+    if any(result.weight not in (None, 1) for result in good):
+        yield "Trees counted by the weights in their file."
 
 
 def _likelihood(good: Sequence[TreeResult]) -> Iterator[str]:

@@ -119,8 +119,8 @@ def pooled_estimates(summary: Summary, request: Request) -> Section:
     section, comparison = set_sections.set_fit_section([summary.featured]), summary.comparison
     if request.named or comparison is None or comparison.chosen_share == 1:
         return section
-    count = round(comparison.chosen_share * comparison.n)
-    return replace(section, lead=[f"Over the {count:,} of {comparison.n:,} trees that chose it."])
+    over = f"Over the {comparison.chosen_share:.0%} of {comparison.n:,} trees that chose it."
+    return replace(section, lead=[over])
 
 
 def shares_section(summary: Summary) -> Section:

@@ -8,6 +8,7 @@ def tree_record(result: TreeResult) -> Record:
     """Long lists stay arrays until they are written."""
     record: Record = {"name": result.name, "number": result.number, "n_tips": result.n_tips}
     record |= {"clade": result.clade} if result.clade else {}
+    record |= {} if result.weight is None else {"tree_weight": result.weight}
     record["warnings"] = list(result.warnings)
     if result.error:
         return record | {"error": result.error, "damaged": result.damaged}

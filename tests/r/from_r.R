@@ -88,12 +88,12 @@ cat(jsonlite::toJSON(auto_unbox = TRUE, digits = NA, list(
                          error = conditionMessage),
   unconverted = class(reticulate::import("phylofy", convert = FALSE)$fit_all(trees))[1],
   others = reticulate::import("json")$dumps(list(a = 1L, a = 2L)),
-  fetched_arguments = as.list(fetched("models.functions.argument_names(workspace.shifting)")),
+  fetched_arguments = as.list(fetched("models.functions.parameter_names(workspace.shifting)")),
   case1 = c(case1$params$nu, case1$params$theta),
   capped = c(loglik(function(j, a) a * min(j, 10)),
              loglik(function(j, a) if (j < 10) a * j else a * 10)),
   history = phylofy$fit(tree, model = phylofy$BirthDeath(
-    birth = function(t, lambda, alpha) lambda * exp(alpha * t),
+    birth = function(t, lambda, alpha = 0, unit = 1) lambda * exp(alpha * t / unit),
     start = list(lambda = 0.3, alpha = 0)
   ))$loglik,
   broken = refusal(loglik(function(j, a) stop("no such rate"))),
@@ -103,7 +103,7 @@ cat(jsonlite::toJSON(auto_unbox = TRUE, digits = NA, list(
          reticulate::py_func(function(t, a, b) a + b * t),
          function(t) 0.1,
          function(t) no.such.function(t)),
-    function(f) as.list(reticulate::import("phylofy.models.functions")$argument_names(f))
+    function(f) as.list(reticulate::import("phylofy.models.functions")$parameter_names(f))
   ),
   gaps = lapply(with_gaps, is.na),
   bird_orders = phylofy$load("ape:bird.orders")$n_tips,

@@ -10,7 +10,7 @@ from support import SMALL
 
 import phylofy
 from phylofy import PhylofyError, load
-from phylofy.models.functions import Elementwise, argument_names
+from phylofy.models.functions import Elementwise, parameter_names
 from phylofy.values import named_numbers
 
 TREES = """local({
@@ -128,11 +128,13 @@ def test_ctrl_c_stops_r_and_leaves_it_working(r):
     assert printed.splitlines() == [*stops, "woken"]
 
 
-def test_argument_names(run):
-    assert argument_names(run("function(t, lambda, a.b = 2, ...) t")) == ("lambda", "a.b")
-    assert argument_names(lambda t, a, *rest, b=2, **more: t) == ("a", "b")
+def test_parameter_names(run):
+    in_r = run("function(t, lambda, a.b = 2, k = NULL, ...) t")
+    assert parameter_names(in_r) == ("lambda",)
+    assert parameter_names(in_r, ("a.b",)) == ("lambda", "a.b")
+    assert parameter_names(lambda t, a, *rest, b=2, c=3, **more: t, ("b",)) == ("a", "b")
     for function in (run("log"), run("function(t) 1"), np.log, max):
-        assert argument_names(function) == ()
+        assert parameter_names(function) == ()
 
 
 def test_named_numbers(run):

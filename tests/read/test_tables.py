@@ -4,6 +4,7 @@ import pandas
 import pytest
 from support import INPUTS
 
+import phylofy
 from phylofy import Covariate, PhylofyError, load, load_all
 from phylofy.read.tables.limits import MAX_ROWS
 
@@ -244,3 +245,10 @@ def test_tables_past_the_limits_are_refused(file):
         for reader in (load, Covariate):
             with pytest.raises(PhylofyError, match="limit of 1,048,576 rows"):
                 reader(source)
+
+
+def test_an_integer_na_from_r_is_missing_and_no_age():
+    import pandas
+
+    with pytest.raises(phylofy.PhylofyError, match=r"missing|empty"):
+        phylofy.load(pandas.DataFrame({"age": [9, 7, -(2**31), 3, 2, 1]}))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import SMALL, crown
 
+import phylofy
 from phylofy.data.times import binary_tree
 
 COPIES = (1, 12, 0, 4, 3)
@@ -67,3 +68,16 @@ def test_equal_weights_change_nothing(weight, cli, file):
 def test_a_bad_weight_is_damage(weight, cli, file):
     result = cli("times", file(f"{SMALL}\n[&W {weight}] {SMALL}\n"))
     assert (result.status, "line 2: the tree's weight" in result.err) == (2, True)
+
+
+def test_weights_reach_json_and_dendropy_and_are_never_dropped_in_silence(cli, file):
+    import dendropy
+
+    text = "[&W 0.9] ((A:1,B:1):1,C:2);\n[&W 0.1] ((A:5,B:5):5,C:10);\n"
+    path = file(text, "two.nwk")
+    trees = cli("fit", path, "--model", "yule", "--json").json["trees"]
+    assert [tree["tree_weight"] for tree in trees] == [0.9, 0.1]
+    listed = dendropy.TreeList.get(data=text, schema="newick", store_tree_weights=True)
+    assert list(phylofy.fit_all(listed, model="yule")["tree_weight"]) == [0.9, 0.1]
+    with pytest.warns(phylofy.PhylofyWarning, match="drops the trees' weights"):
+        list(phylofy.load_all(path))

@@ -13,7 +13,7 @@ import numpy as np
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.models.contract import Params
 from phylofy.models.formula import Formula, parse_formula
-from phylofy.models.functions import Bounds, Elementwise, argument_names, is_function
+from phylofy.models.functions import Bounds, Elementwise, is_function, parameter_names
 from phylofy.models.histories.covariates import Covariate
 from phylofy.models.histories.model import History
 from phylofy.models.histories.probing import probed
@@ -129,16 +129,6 @@ def _called_by(function: Any) -> dict[str, Covariate]:
     return {name: value for name, value in named.items() if isinstance(value, Covariate)}
 
 
-def _parameters_of(function: Callable[..., Any], offered: tuple[str, ...]) -> tuple[str, ...]:
-    """Its arguments after the age. One with a default counts only if it is offered a value."""
-    named = argument_names(function)
-    arguments = inspect.signature(function).parameters if inspect.isfunction(function) else {}
-    if not named and any(a.kind is a.VAR_KEYWORD for a in arguments.values()):
-        return offered
-    optional = {name for name, a in arguments.items() if a.default is not a.empty}
-    return tuple(name for name in named if name in offered or name not in optional)
-
-
 @dataclass(frozen=True, eq=False)
 class _OwnRate:
     """A user's rate, for many versions of the parameters at once."""
@@ -160,12 +150,16 @@ class _OwnRate:
             raise PhylofyError(
                 f"{kind} is {given!r}. Give a function of age, a formula or a number."
             )
-        return cls(given, _parameters_of(given, (*start, *covariates)), covariates)
+        return cls(given, parameter_names(given, (*start, *covariates)), covariates)
 
     @cached_property
     def _tables(self) -> dict[str, Callable[..., Any]]:
         used = {name: table for name, table in self.covariates.items() if name in self.names}
-        return {name: partial(np.interp, xp=v.ages, fp=v.values) for name, v in used.items()}
+        # np.interp would copy a read-only array at every call.
+        return {
+            name: partial(np.interp, xp=v.ages.copy(), fp=v.values.copy())
+            for name, v in used.items()
+        }
 
     @cached_property
     def _each(self) -> Elementwise:

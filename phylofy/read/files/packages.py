@@ -51,7 +51,7 @@ def is_package_folder(folder: Path) -> bool:
 def by_name(files: Mapping[str, Member]) -> Datasets:
     ranked = []
     for file in files:
-        path = PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", file))
+        path = PurePosixPath(re.sub(r"\.(gz|bz2|xz|zst)$", "", file))
         if path.suffix.lower() in _KINDS and not file.startswith("."):
             ranked.append((path.stem, -_KINDS.index(path.suffix.lower()), file))
     return {name: files[file] for name, _, file in sorted(ranked)}

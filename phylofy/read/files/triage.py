@@ -14,7 +14,7 @@ from phylofy.read.streams import composed, text_chunks, whole_content
 from phylofy.read.trees.logs import recognised, report_entries
 from phylofy.read.trees.treefiles import nexus_entries
 
-_PACKED = re.compile(r"(?:\.tar)?\.(?:gz|bz2|xz)$", re.IGNORECASE)
+_PACKED = re.compile(r"(?:\.tar)?\.(?:gz|bz2|xz|zst)$", re.IGNORECASE)
 _NO_DATA = re.compile(
     r"(?:^|/)(?:\.(?!\./)|~\$|__MACOSX/|(?:readme|licen[cs]e|copying|citation|manifest)(?![a-z])[^/]*$)"
     r"|(?:^|/)thumbs\.db$|[-_]licen[cs]e(?:\.txt)?$|~$"

@@ -11,6 +11,8 @@ from phylofy.read.streams import reading
 from phylofy.read.tables.limits import check_size
 from phylofy.read.tables.table import Table, typed_table
 
+# What reticulate and rpy2 leave of a missing integer in a data frame.
+_R_INTEGER_NA = -(2**31)
 _SHEET = re.compile(r"xl/worksheets/[^/]*\.xml|content\.xml")
 # Calamine gives these cells as empty ones, so each is first rewritten as its text.
 _AS_TEXT = (
@@ -89,5 +91,6 @@ def pandas_table(frame: Any, place: str, decimal: str | None) -> Table:
     # A heading of several rows, as of names above units, comes as tuples.
     titles = [" ".join(map(str, name)) if type(name) is tuple else name for name in frame.columns]
     named = any(isinstance(title, str) for title in titles)
-    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    present = frame.notna() & ~frame.isin([_R_INTEGER_NA])
+    rows = frame.astype(object).where(present, None).itertuples(index=False)
     return typed_table(rows, place, decimal, list(map(str, titles)) if named else [])
