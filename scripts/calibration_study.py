@@ -17,7 +17,7 @@ import truths
 from truths import TRUTHS
 
 import phylofy
-from phylofy.verdicts.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
+from phylofy.hypotheses.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
 
 SIZES = (30, 100, 500)
 STEADY = [name for name in TRUTHS if name.startswith(("yule", "turnover"))]

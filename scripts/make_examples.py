@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import phylofy
-from phylofy.data.tree import from_ordered_ages
 from phylofy.read.sources import EXAMPLES
+from phylofy.trees.tree import from_ordered_ages
 
 FOLDER = Path(phylofy.__file__).parent / "examples"
 

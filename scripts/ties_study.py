@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 import phylofy
-from phylofy.data.tree import depths, tip_nodes
+from phylofy.trees.tree import depths, tip_nodes
 
 HEIGHT = 30
 SETTINGS = [(1.0, 100), (1.0, 500), (0.7, 100), (0.7, 500)]

@@ -32,11 +32,11 @@ def configure(parser: arguments.Parser) -> None:
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
+    from phylofy.crosschecking.crosscheck import crosscheck_if_possible
     from phylofy.report.html import as_page
     from phylofy.report.page import build_page
     from phylofy.report.request import Request
     from phylofy.sets.analyses import reported
-    from phylofy.verdicts.crosscheck import crosscheck_if_possible
 
     job = runner.Run(args, curves=True)
     options = settings.report_options(args, job.single)

@@ -29,7 +29,7 @@ from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
 
 if TYPE_CHECKING:
-    from phylofy.verdicts.lineup import CompareOptions
+    from phylofy.hypotheses.candidates import CompareOptions
 
 
 class Run:

@@ -11,13 +11,13 @@ from phylofy.errors import PhylofyError
 from phylofy.fitting import problem
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import ModelLike, assumptions_from
-from phylofy.models.families.rates import Case1, Case2, Family, Rates
+from phylofy.models.rate_families.rates import Case1, Case2, Family, Rates
 from phylofy.read.options import OPTION_NAMES, Reading, checked_reading
 from phylofy.sets.analyses import ReportOptions
 
 if TYPE_CHECKING:
-    from phylofy.models.histories.own import BirthDeath
-    from phylofy.verdicts.lineup import CompareOptions
+    from phylofy.hypotheses.candidates import CompareOptions
+    from phylofy.models.time_dependent.own import BirthDeath
 
 
 def reading(args: Namespace) -> Reading:
@@ -32,7 +32,7 @@ def fit_options(args: Namespace, curves: bool = False) -> FitOptions:
 
 def compare_options(args: Namespace, single: bool) -> CompareOptions:
     """A family or a history in the flags joins the rows, with whatever is fixed in the history."""
-    from phylofy.verdicts import lineup
+    from phylofy.hypotheses import candidates
 
     fixed, own = assignments("--fix", args.fix), history(args)
     rates, named = family(args, fixed), getattr(args, "model", None)
@@ -41,7 +41,7 @@ def compare_options(args: Namespace, single: bool) -> CompareOptions:
     # In a report, --fix may be meant for the rate family or the named model.
     fixed = fixed if own or "model" not in args else {}
     given = vars(args) | {"families": families, "fixed": fixed}
-    return lineup.compare_options(given, added=added, only_if_leading=not single)
+    return candidates.compare_options(given, added=added, only_if_leading=not single)
 
 
 def report_options(args: Namespace, single: bool) -> ReportOptions:
@@ -109,7 +109,7 @@ def _history(args: Namespace) -> BirthDeath | None:
             )
         covariates[name] = Columns(source, **how)
     start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
-    from phylofy.models.histories.own import BirthDeath
+    from phylofy.models.time_dependent.own import BirthDeath
 
     return BirthDeath(
         args.birth,

@@ -64,7 +64,7 @@ def configure(parser: arguments.Parser) -> None:
 def run(args: Namespace) -> int:
     from phylofy.cli import console, settings
     from phylofy.models.catalogue import DEFAULT_RATES
-    from phylofy.models.families.builtin import DEATH_FAMILIES
+    from phylofy.models.rate_families.builtin import DEATH_FAMILIES
     from phylofy.models.simulation import simulate
     from phylofy.report.simulated import simulated_pieces, simulated_result
     from phylofy.values import generator, seed_from, whole
@@ -86,9 +86,9 @@ def run(args: Namespace) -> int:
     if args.seed is None:
         console.say("seed", str(seed))
     if args.plot:
-        from phylofy.data.times import BranchingTimes
         from phylofy.report.lineage_plot import plot_ltt
         from phylofy.report.set_plots import plot_paths
+        from phylofy.trees.times import BranchingTimes
 
         events, unit = args.events or (args.tips and args.tips - 1), args.unit or "time units"
         if model is None and not (args.shift_ages or args.mass_extinction):

@@ -58,12 +58,12 @@ class Curve:
 
 def usual_ages(likelihood: Likelihood) -> Array:
     """Even steps from the present to each tree's start, with both sides of every jump and bend."""
-    from phylofy.models.histories.likelihood import HistoryLikelihood
+    from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 
     oldest = likelihood.sample.ages[:, :1]
-    detailed = likelihood.users_own or not isinstance(likelihood, HistoryLikelihood)
+    detailed = likelihood.users_own or not isinstance(likelihood, TimeDependentLikelihood)
     parts = [oldest * np.linspace(0, 1, 201 if detailed else 51)]
-    if isinstance(likelihood, HistoryLikelihood):
+    if isinstance(likelihood, TimeDependentLikelihood):
         timeline = likelihood.timeline
         parts += [timeline.breaks * side + 0 * oldest for side in (1 - 1e-9, 1 + 1e-12)]
         if timeline.shape.pulled_only:

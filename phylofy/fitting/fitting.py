@@ -9,7 +9,7 @@ from phylofy.fitting.problem import METHODS, FitOptions, Problem, fit_options, p
 from phylofy.fitting.regression import regression_fit
 from phylofy.fitting.result import Fit
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
-from phylofy.models.families.rates import Family
+from phylofy.models.rate_families.rates import Family
 from phylofy.models.side_tables import with_tables_read
 from phylofy.read.loading import as_data
 from phylofy.values import Seed, choice, copy_with, seed_from

@@ -9,7 +9,7 @@ import numpy as np
 
 from phylofy.fitting.maximum import Solved, climb, maximum
 from phylofy.models.contract import Axis, Likelihood
-from phylofy.models.families.likelihood import FamilyLikelihood
+from phylofy.models.rate_families.likelihood import FamilyLikelihood
 from phylofy.numerics.newton import Optimum, joined
 from phylofy.numerics.profile import Profile, Surface, normal_quantile, profile
 from phylofy.values import Array
@@ -169,7 +169,7 @@ def _region(solved: Solved, top: Array, level: float) -> Region:
         best.point[:, None],
         _both_ends(found, np.flatnonzero(wanted.any(axis=0))),
     ]
-    if (chart := likelihood.other_chart()) is not None:
+    if (chart := likelihood.reparameterised()) is not None:
         with np.errstate(all="ignore"):
             start, rows = chart.point_at(solved.params), np.arange(count)
             there = Solved(
@@ -227,13 +227,13 @@ def _across_shifts(solved: Solved, level: float) -> Region:
     A shift's own interval has the cut of a change point (Siegmund 1988), and not chi-squared's.
     """
     from phylofy.fitting.shifts import Tried, at_shifts, merged, moves
-    from phylofy.models.histories.likelihood import HistoryLikelihood
-    from phylofy.models.histories.model import History
+    from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
+    from phylofy.models.time_dependent.model import TimeDependentModel
 
     likelihood, best = solved.likelihood, solved.best
     model, sample, count = likelihood.model, likelihood.sample, len(best.value)
-    assert isinstance(model, History)
-    assert isinstance(likelihood, HistoryLikelihood)
+    assert isinstance(model, TimeDependentModel)
+    assert isinstance(likelihood, TimeDependentLikelihood)
     shifts, rows = likelihood.timeline.shifts, np.arange(count)
     cut = -math.log(1 - math.sqrt(level))
     tried = merged([moves(model, sample, shifts, k, cut + 1) for k in range(shifts.shape[1])])

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError
 from phylofy.fitting import flags
 from phylofy.fitting.curves import Curve, curves, usual_ages
@@ -20,9 +19,10 @@ from phylofy.fitting.result import Fit, Intervals
 from phylofy.fitting.solving import Fitter
 from phylofy.fitting.tie_check import tie_notes
 from phylofy.fitting.uncertainty import bootstrap, covariances
-from phylofy.models.families.likelihood import FamilyLikelihood
-from phylofy.models.families.rates import Family
+from phylofy.models.rate_families.likelihood import FamilyLikelihood
+from phylofy.models.rate_families.rates import Family
 from phylofy.models.sample import Sample, make_sample, stacked
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, FrozenDict, frozen
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from phylofy.data.ties import near_ties
-from phylofy.data.times import BranchingTimes, Data, waits_of
-from phylofy.data.waits import WaitingTimes, renumbered
 from phylofy.errors import PhylofyError, counted
 from phylofy.fitting.result import checked_level
 from phylofy.models.catalogue import Assumptions, assumptions_from, chosen_model
 from phylofy.models.contract import Model
-from phylofy.models.families.builtin import DEATH_FAMILIES, find_family
-from phylofy.models.families.model import FamilyModel, family_model
-from phylofy.models.families.rates import Case1, Case2, Family
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES, find_family
+from phylofy.models.rate_families.model import FamilyModel, family_model
+from phylofy.models.rate_families.rates import Case1, Case2, Family
+from phylofy.trees.ties import near_ties
+from phylofy.trees.times import BranchingTimes, Data, waits_of
+from phylofy.trees.waits import WaitingTimes, renumbered
 from phylofy.values import choice, named_numbers, positive, whole
 
 METHODS = ("ml", "ls", "residual")

@@ -9,11 +9,11 @@ ONLY_PULLED = (
 
 
 def how_to_read(likelihood: Likelihood) -> tuple[str, ...]:
-    from phylofy.models.histories.likelihood import HistoryLikelihood
+    from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 
     model, notes = likelihood.model, []
     names = {axis.name for axis in likelihood.axes}
-    if isinstance(likelihood, HistoryLikelihood):
+    if isinstance(likelihood, TimeDependentLikelihood):
         timeline = likelihood.timeline
         if timeline.shape.pulled_only:
             ages = ", ".join(f"{age:.4g}" for age in timeline.shape.knots[::-1])

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phylofy.data.ties import tied
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, counted
 from phylofy.fitting.curves import Curve
 from phylofy.fitting.problem import FitOptions, Problem
 from phylofy.fitting.result import Fit, Interval, Intervals
-from phylofy.models.families.rates import Case2, Separable, link, regressor
+from phylofy.models.rate_families.rates import Case2, Separable, link, regressor
 from phylofy.numerics.profile import normal_quantile
+from phylofy.trees.ties import tied
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, FrozenDict, frozen
 
 GAMMA = np.euler_gamma

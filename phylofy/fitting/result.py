@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from phylofy.data.waits import WaitingTimes, checked_times
 from phylofy.display import Record, Result, number, plain, rendering
 from phylofy.errors import PhylofyError, emit, suggestion
 from phylofy.fitting.curves import Curve
-from phylofy.models.families.rates import Family
+from phylofy.models.rate_families.rates import Family
+from phylofy.trees.waits import WaitingTimes, checked_times
 from phylofy.values import Array, FrozenDict, copy_with, finite
 from phylofy.version import __version__
 

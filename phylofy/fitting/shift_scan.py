@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylofy.fitting.maximum import Solved
-from phylofy.models.histories.epochs import PLENTY, Epochs
+from phylofy.models.time_dependent.epochs import PLENTY, Epochs
 from phylofy.values import Array
 
 

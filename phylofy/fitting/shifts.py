@@ -14,10 +14,10 @@ from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved, climb, maximum
 from phylofy.fitting.shift_scan import Scan, scan
 from phylofy.models.contract import Likelihood, Model
-from phylofy.models.histories.likelihood import HistoryLikelihood
-from phylofy.models.histories.model import History
-from phylofy.models.histories.shapes import no_extinction
 from phylofy.models.sample import Sample
+from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.shapes import no_extinction
 from phylofy.values import Array
 
 _BLOCKS, _PARTS = 16, 8
@@ -55,7 +55,7 @@ def merged(parts: Sequence[Tried]) -> Tried:
     return Tried(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
-def at_shifts(model: History, sample: Sample, shifts: Array) -> Likelihood:
+def at_shifts(model: TimeDependentModel, sample: Sample, shifts: Array) -> Likelihood:
     """With fewer shifts than the model has, no epoch's own parameter is held."""
     fixed = dict(model.fixed)
     if shifts.shape[1] < model.epochs.searched:
@@ -66,7 +66,7 @@ def at_shifts(model: History, sample: Sample, shifts: Array) -> Likelihood:
 
 
 def with_best_shifts(model: Model, sample: Sample, nested: Sequence[Solved]) -> Solved:
-    assert isinstance(model, History)
+    assert isinstance(model, TimeDependentModel)
     none = np.empty((len(sample), 0))
     plain = [
         s
@@ -92,7 +92,7 @@ def with_best_shifts(model: Model, sample: Sample, nested: Sequence[Solved]) -> 
     return solved
 
 
-def _several(model: History, sample: Sample, seeds: Tried) -> Tried:
+def _several(model: TimeDependentModel, sample: Sample, seeds: Tried) -> Tried:
     if sample.simulated:
         seeds = seeds.best()
     each, tried = sample.rows(seeds.row), seeds
@@ -104,7 +104,7 @@ def _several(model: History, sample: Sample, seeds: Tried) -> Tried:
     return best if sample.simulated else _settled(model, sample, best, margin=2)
 
 
-def _settled(model: History, sample: Sample, best: Tried, margin: float) -> Tried:
+def _settled(model: TimeDependentModel, sample: Sample, best: Tried, margin: float) -> Tried:
     for _ in range(6):
         before = best.value
         for k in range(model.epochs.searched):
@@ -115,14 +115,14 @@ def _settled(model: History, sample: Sample, best: Tried, margin: float) -> Trie
     return best
 
 
-def moves(model: History, sample: Sample, shifts: Array, k: int, margin: float) -> Tried:
+def moves(model: TimeDependentModel, sample: Sample, shifts: Array, k: int, margin: float) -> Tried:
     """The model fitted with its ``k``-th shift taken out, and put back at other places."""
     others = np.delete(shifts, k, axis=1)
     return additions(model, maximum(at_shifts(model, sample, others)), others, margin=margin)
 
 
 def additions(
-    model: History, base: Solved, shifts: Array, margin: float = 0, blocks: int = _BLOCKS
+    model: TimeDependentModel, base: Solved, shifts: Array, margin: float = 0, blocks: int = _BLOCKS
 ) -> Tried:
     """A block within ``margin`` of its tree's best is looked at part by part."""
     sample, guess = base.likelihood.sample, scan(base, shifts, model.epochs)
@@ -155,14 +155,20 @@ def additions(
 
 
 def _scan_is_exact(likelihood: Likelihood) -> bool:
-    assert isinstance(likelihood, HistoryLikelihood)
+    assert isinstance(likelihood, TimeDependentLikelihood)
     timeline = likelihood.timeline
     pure = timeline.shape.death is no_extinction and not timeline.extinctions
     return pure and timeline.share == 1 and not (likelihood.unseen or likelihood.sample.rounded)
 
 
 def _fitted(
-    model: History, base: Solved, shifts: Array, guess: Scan, rows: Array, places: Array, size: int
+    model: TimeDependentModel,
+    base: Solved,
+    shifts: Array,
+    guess: Scan,
+    rows: Array,
+    places: Array,
+    size: int,
 ) -> Tried:
     sample, parts = base.likelihood.sample, []
     step = max(1, _BATCH // len(sample.j))
@@ -184,8 +190,8 @@ def _inherited(
     base: Solved, likelihood: Likelihood, guess: Scan, row: Array, place: Array
 ) -> dict[str, Array]:
     """Both parts of the cut epoch start from its values, with speciation as the scan suggests."""
-    assert isinstance(likelihood, HistoryLikelihood)
-    assert isinstance(base.likelihood, HistoryLikelihood)
+    assert isinstance(likelihood, TimeDependentLikelihood)
+    assert isinstance(base.likelihood, TimeDependentLikelihood)
     params = {name: values[row] for name, values in base.params.items()}
     roles, cut = (
         {term.axis.name: term.role for term in likelihood.parameters},

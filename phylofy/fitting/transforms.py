@@ -6,7 +6,7 @@ from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.ml import Maximised
 from phylofy.fitting.result import Fit, basis_of
-from phylofy.models.families.model import family_model
+from phylofy.models.rate_families.model import family_model
 from phylofy.models.sample import make_sample
 from phylofy.numerics.kernels import log_tails
 from phylofy.numerics.newton import Optimum

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.times import waits_of
-from phylofy.data.waits import with_censored
 from phylofy.display import Record, Result
 from phylofy.errors import PhylofyError
 from phylofy.read.loading import as_data
+from phylofy.trees.times import waits_of
+from phylofy.trees.waits import with_censored
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Union
 
-from phylofy.data.times import BranchingTimes, Data
 from phylofy.errors import PhylofyError
 from phylofy.models.contract import Model
-from phylofy.models.families import builtin as families
-from phylofy.models.families.model import family_model
-from phylofy.models.families.rates import Rates, Separable
-from phylofy.models.histories.epochs import Epochs, checked_ages, checked_epochs
+from phylofy.models.rate_families import builtin as families
+from phylofy.models.rate_families.model import family_model
+from phylofy.models.rate_families.rates import Rates, Separable
 from phylofy.models.sampling import Sampling, checked_sampling
+from phylofy.models.time_dependent.epochs import Epochs, checked_ages, checked_epochs
+from phylofy.trees.times import BranchingTimes, Data
 from phylofy.values import choice, positive
 
 if TYPE_CHECKING:
-    from phylofy.models.histories.own import BirthDeath
+    from phylofy.models.time_dependent.own import BirthDeath
 
 ModelLike = Union[str, "BirthDeath"]
 
@@ -31,21 +31,21 @@ DEFAULT_RATES = _Unasked("yule")
 TWO_RATE_MODELS = ("two-rate", "two-rate-extinction")
 # Each model's module within `phylofy.models`, and its name there.
 _HOMES = {
-    "yule": "histories.builtin:YULE",
-    "birth-death": "histories.builtin:BIRTH_DEATH",
-    "two-rate": "histories.builtin:TWO_RATE",
-    "two-rate-extinction": "histories.builtin:TWO_RATE_EXTINCTION",
-    "power": "families.model:CLASSICAL_POWER",
-    "logistic": "families.model:CLASSICAL_LOGISTIC",
-    "exp-birth": "histories.builtin:EXP_BIRTH",
-    "exp-death": "histories.builtin:EXP_DEATH",
-    "exp-both": "histories.builtin:EXP_BOTH",
-    "skyline": "histories.skyline:SKYLINE",
-    "fractional-yule": "families.model:FRACTIONAL_YULE",
-    "fractional-power": "families.model:FRACTIONAL_POWER",
-    "fractional-logistic": "families.model:FRACTIONAL_LOGISTIC",
-    "fractional-birth-death": "families.fractional_birth_death:FRACTIONAL_BIRTH_DEATH",
-    "trend-free": "families.trend_free:TREND_FREE",
+    "yule": "time_dependent.builtin:YULE",
+    "birth-death": "time_dependent.builtin:BIRTH_DEATH",
+    "two-rate": "time_dependent.builtin:TWO_RATE",
+    "two-rate-extinction": "time_dependent.builtin:TWO_RATE_EXTINCTION",
+    "power": "rate_families.model:CLASSICAL_POWER",
+    "logistic": "rate_families.model:CLASSICAL_LOGISTIC",
+    "exp-birth": "time_dependent.builtin:EXP_BIRTH",
+    "exp-death": "time_dependent.builtin:EXP_DEATH",
+    "exp-both": "time_dependent.builtin:EXP_BOTH",
+    "skyline": "time_dependent.skyline:SKYLINE",
+    "fractional-yule": "rate_families.model:FRACTIONAL_YULE",
+    "fractional-power": "rate_families.model:FRACTIONAL_POWER",
+    "fractional-logistic": "rate_families.model:FRACTIONAL_LOGISTIC",
+    "fractional-birth-death": "rate_families.fractional_birth_death:FRACTIONAL_BIRTH_DEATH",
+    "trend-free": "rate_families.trend_free:TREND_FREE",
 }
 
 
@@ -69,14 +69,14 @@ MODELS = _Catalogue()
 def _is_own_history(model: Any) -> bool:
     if model is None or isinstance(model, str):
         return False
-    from phylofy.models.histories.own import BirthDeath
+    from phylofy.models.time_dependent.own import BirthDeath
 
     return isinstance(model, BirthDeath)
 
 
 def find_model(model: Any) -> Model:
     if _is_own_history(model):
-        from phylofy.models.histories.own import model_of
+        from phylofy.models.time_dependent.own import model_of
 
         return model_of(model)
     if isinstance(model, Separable | Rates):
@@ -132,9 +132,9 @@ class Assumptions:
     def with_breaks(self, model: Model) -> Model:
         if not self.breaks:
             return model
-        from phylofy.models.histories.model import History
+        from phylofy.models.time_dependent.model import TimeDependentModel
 
-        if not isinstance(model, History):
+        if not isinstance(model, TimeDependentModel):
             raise PhylofyError(
                 f"{model.name} has no rates by age, so it takes no epochs or mass extinctions. "
                 "Use birth-death, an exp- model or your own --birth."

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.models.sample import Sample
 from phylofy.models.sampling import Sampling
 from phylofy.numerics.newton import Derivatives
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 LOG_LIMIT = 690.0
@@ -88,7 +88,7 @@ class Model(ABC):
     fixed: tuple[tuple[str, float], ...] = ()
 
     @abstractmethod
-    def unheld(self, sample: Sample) -> "Likelihood":
+    def bind(self, sample: Sample) -> "Likelihood":
         """The likelihood, before any parameter is fixed."""
 
     @abstractmethod
@@ -103,7 +103,7 @@ class Model(ABC):
         """A crown tree's waits, given its tips or its age. It fails past ``limit`` splits."""
 
     def likelihood(self, sample: Sample) -> "Likelihood":
-        return self.unheld(sample).holding(dict(self.fixed))
+        return self.bind(sample).holding(dict(self.fixed))
 
     def fixing(self, values: Params) -> Self:
         fixed = tuple((dict(self.fixed) | dict(values)).items())
@@ -215,7 +215,7 @@ class Likelihood(ABC):
         """A version that allows for what many unreported parameters take from the scatter."""
         return None
 
-    def other_chart(self) -> "Likelihood | None":
+    def reparameterised(self) -> "Likelihood | None":
         """The same likelihood with the rest of `params` as its axes."""
         return None
 

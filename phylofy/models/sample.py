@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.ties import natural_resolution, tied
-from phylofy.data.waits import WaitingTimes, with_censored
 from phylofy.errors import PhylofyError
+from phylofy.trees.ties import natural_resolution, tied
+from phylofy.trees.waits import WaitingTimes, with_censored
 from phylofy.values import Array
 
 # Batches hold about this many waits, which bounds the memory of a fit.
@@ -77,7 +77,7 @@ class Sample:
         return self.events.sum(axis=1)
 
     @cached_property
-    def pace(self) -> Array:
+    def yule_rate(self) -> Array:
         """Each row's Yule rate: its splits over its total branch length."""
         return self.splits.clip(1) / ((self.waits * self.keep) @ self.j).clip(1e-290)
 

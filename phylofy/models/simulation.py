@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.tree import MAX_TIPS, Tree, from_ordered_ages
-from phylofy.data.waits import WaitingTimes, with_censored
 from phylofy.errors import PhylofyError
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike, assumptions_from, chosen_model
-from phylofy.models.families.builtin import DEATH_FAMILIES
-from phylofy.models.families.rates import Family
-from phylofy.models.families.simulation import MAX_EVENTS, family_waits
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.rates import Family
+from phylofy.models.rate_families.simulation import MAX_EVENTS, family_waits
+from phylofy.trees.tree import MAX_TIPS, Tree, from_ordered_ages
+from phylofy.trees.waits import WaitingTimes, with_censored
 from phylofy.values import Array, Seed, frozen, generator, named_numbers, positive, whole
 
 

@@ -25,7 +25,7 @@ def speciation_at(turnover: float, share: float, sample: Sample) -> Array:
     """Roughly the ``lambda`` that gives each tree its tips in its time, at this turnover."""
     tips = max(sample.tips, 3)
     growth = np.log1p((tips - 1) * (1 - turnover) / share)
-    return sample.pace * growth / np.log(tips) / (1 - turnover)
+    return sample.yule_rate * growth / np.log(tips) / (1 - turnover)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,7 +52,7 @@ class ByNetRate(Likelihood):
             return _by_turnover(super().holding(rest)).holding(rates)
         return super().holding(fixed)
 
-    def other_chart(self) -> Likelihood | None:
+    def reparameterised(self) -> Likelihood | None:
         return _by_turnover(self) if self.free[-2:].all() else None
 
 

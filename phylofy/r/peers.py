@@ -1,12 +1,12 @@
 """Other R packages' fits of the histories that phylofy also fits.
 
-Each takes a clean binary tree, such as `phylofy.data.times.binary_tree` makes, conditions on its
+Each takes a clean binary tree, such as `phylofy.trees.times.binary_tree` makes, conditions on its
 crown age, and includes ``ln (n-1)!`` in its log-likelihood.
 """
 
-from phylofy.data.tree import Tree
 from phylofy.r.phylo import raw_phylo
 from phylofy.r.session import numbers, require_package
+from phylofy.trees.tree import Tree
 
 # ape::yule.time assigns its parameters in sys.frame(1), which it can see only when it is called
 # at R's top level. This copy is given a place of its own instead. ape counts time forward from the

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.tree import Tree, child_counts, first_nodes
 from phylofy.errors import PhylofyError
 from phylofy.r.host import is_hosted
 from phylofy.r.session import call, library_path_kept, session
+from phylofy.trees.tree import Tree, child_counts, first_nodes
 
 _BUILD = """function(above, below, lengths, labels, root) {
   tree <- list(edge = cbind(as.integer(above), as.integer(below)), edge.length = lengths,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.entries import Entry, TreeText
 from phylofy.read.options import Reading
 from phylofy.read.trees.newick import parse_together
+from phylofy.trees.tree import Tree
 
 # Chunks depend on the source alone, so results are the same on any number of workers.
 CHUNK_TREES = 128

@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, counted
 from phylofy.read.entries import Entry, TreeText
 from phylofy.read.files import archives, opener, packages
@@ -20,6 +19,7 @@ from phylofy.read.r_data import r_search
 from phylofy.read.r_data.r_values import parse_r_data
 from phylofy.read.sources import EXAMPLES
 from phylofy.read.streams import whole_content
+from phylofy.trees.tree import Tree
 
 
 def datasets(package: str | None = None) -> dict[str, str]:

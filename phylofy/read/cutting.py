@@ -6,8 +6,6 @@ from itertools import count
 
 import numpy as np
 
-from phylofy.data.times import MIN_TIPS
-from phylofy.data.tree import Tree, depths, first_nodes, tip_nodes
 from phylofy.errors import PhylofyError, attempt, counted, listing
 from phylofy.read.editing import content_of, edited
 from phylofy.read.entries import Entry
@@ -15,6 +13,8 @@ from phylofy.read.options import Reading
 from phylofy.read.side_tables.clades import Membership, read_membership
 from phylofy.read.side_tables.opening import Columns
 from phylofy.read.streams import composed
+from phylofy.trees.times import MIN_TIPS
+from phylofy.trees.tree import Tree, depths, first_nodes, tip_nodes
 
 # However young a clade, tips that differ by more than this share of its age are not rounding.
 _MOST_TOLERANCE = 0.05

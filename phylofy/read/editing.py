@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from phylofy.data import dating, pruning
-from phylofy.data.times import Data
-from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError, attempt, listing
 from phylofy.read.entries import Entry, TreeText
 from phylofy.read.options import Reading
 from phylofy.read.trees.annotations import contradiction
 from phylofy.read.trees.dendropy_trees import parse_with_dendropy
 from phylofy.read.trees.newick import parse_newick
+from phylofy.trees import node_ages, pruning
+from phylofy.trees.times import Data
+from phylofy.trees.tree import Tree
 from phylofy.values import Array
 
 
@@ -35,7 +35,7 @@ def edited(tree: Tree, options: Reading, entry: Entry) -> tuple[Tree, tuple[str,
     if options.clade:
         tree = pruning.keep_clade(tree, options.clade)
     if options.prune_extinct:
-        tree, pruned = dating.prune_extinct(tree, options.tolerance)
+        tree, pruned = node_ages.prune_extinct(tree, options.tolerance)
         notes += pruned
     return tree, notes
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from phylofy.data.times import Data
-from phylofy.data.tree import Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.options import Reading
+from phylofy.trees.times import Data
+from phylofy.trees.tree import Tree
 from phylofy.values import Array
 
 

@@ -7,10 +7,6 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from phylofy.data import dating
-from phylofy.data.times import BranchingTimes, Data
-from phylofy.data.tree import Tree
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import DamagedFileError, PhylofyError, emit, listing
 from phylofy.read.chunks import chunks, parsed
 from phylofy.read.editing import content_of, edited
@@ -18,6 +14,10 @@ from phylofy.read.entries import Entry, Failure
 from phylofy.read.numbers import from_numbers
 from phylofy.read.options import Reading, ReadingOptions, checked_reading
 from phylofy.read.selection import selected_entries
+from phylofy.trees import node_ages
+from phylofy.trees.times import BranchingTimes, Data
+from phylofy.trees.tree import Tree
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 
@@ -29,7 +29,7 @@ def load(
     prune_extinct: bool = False,
     stem: bool = False,
     scale: float = 1.0,
-    tolerance: float = dating.DEFAULT_TOLERANCE,
+    tolerance: float = node_ages.DEFAULT_TOLERANCE,
     tree: int | str | None = None,
     input: str = "ages",
     column: int | str | None = None,
@@ -150,7 +150,7 @@ def realise(entry: Entry, options: Reading) -> Data:
         if options.input != "ages":
             raise PhylofyError(f"this is a tree, not {options.input}. Leave out --input.")
         tree, notes = edited(content, options, entry)
-        return dating.branching_times(
+        return node_ages.branching_times(
             tree,
             tolerance=options.tolerance,
             stem=options.stem,

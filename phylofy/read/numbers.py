@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylofy.data.ties import tie_warnings
-from phylofy.data.times import BranchingTimes, Data, waits_of
-from phylofy.data.waits import WaitingTimes, checked_times
 from phylofy.errors import counted
 from phylofy.read.options import Reading
+from phylofy.trees.ties import tie_warnings
+from phylofy.trees.times import BranchingTimes, Data, waits_of
+from phylofy.trees.waits import WaitingTimes, checked_times
 from phylofy.values import Array
 
 # A tip's age is a sum of rounded lengths, so it may miss 0 by this share of the crown age.

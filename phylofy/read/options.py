@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
-from phylofy.data.dating import DEFAULT_TOLERANCE
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.trees.node_ages import DEFAULT_TOLERANCE
 from phylofy.values import as_name, choice, finite, positive, whole
 
 

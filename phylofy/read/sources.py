@@ -11,9 +11,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from phylofy.data.times import BranchingTimes
-from phylofy.data.tree import Tree
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, suggestion
 from phylofy.r.host import Serialised
 from phylofy.read.entries import CutOff, Entry, Item, Source, distinct
@@ -23,6 +20,9 @@ from phylofy.read.files.formats import r_entries
 from phylofy.read.files.opener import Opener, of_clades
 from phylofy.read.options import Reading
 from phylofy.read.trees.dendropy_trees import from_dendropy
+from phylofy.trees.times import BranchingTimes
+from phylofy.trees.tree import Tree
+from phylofy.trees.waits import WaitingTimes
 
 EXAMPLES = {
     "bursty": "a simulated tree of 120 tips: fractional Yule, nu = 0.7, lambda = 0.3",

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from phylofy.data.times import BranchingTimes, binary_tree
 from phylofy.r.phylo import live_phylo
 from phylofy.read.loading import load_tree
+from phylofy.trees.times import BranchingTimes, binary_tree
 
 
 def to_phylo(source: Any) -> Any:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from phylofy.errors import counted, listing
+from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.sentences import lacks_extinction
 from phylofy.report.fit_sections import fit_title
 from phylofy.report.text import Section, figure
 from phylofy.sets.analyses import COMPARE_POINTER
@@ -12,8 +14,6 @@ from phylofy.sets.claims import CLAIMS, FDR, Answer, ClaimCount
 from phylofy.sets.pace import Quantity
 from phylofy.sets.shared_nu import SharedNu
 from phylofy.sets.summary import Summary
-from phylofy.verdicts.replicates import ALPHA
-from phylofy.verdicts.sentences import lacks_extinction
 
 Columns = dict[str, list[str]]
 _HEADINGS = {"rate_change": "change"}

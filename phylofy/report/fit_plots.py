@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.waits import with_censored
 from phylofy.errors import PhylofyError, shorten
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import log_transforms, solved_of
-from phylofy.models.families.rates import Separable, regressor
+from phylofy.models.rate_families.rates import Separable, regressor
 from phylofy.models.sample import make_sample
 from phylofy.report.canvas import (
     BLUE,
@@ -22,6 +21,7 @@ from phylofy.report.canvas import (
     prepared,
     thinned,
 )
+from phylofy.trees.waits import with_censored
 
 
 def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:

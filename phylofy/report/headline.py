@@ -9,6 +9,8 @@ from phylofy.errors import counted
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.problem import FitOptions
 from phylofy.fitting.result import Fit, curve_of, estimates
+from phylofy.hypotheses.comparison_result import sentences_of
+from phylofy.hypotheses.sentences import per_lineage, with_interval
 from phylofy.report.galleries import model_name
 from phylofy.report.html import Headline
 from phylofy.report.methods_of_tests import listed
@@ -16,8 +18,6 @@ from phylofy.report.rates_plot import has_rates, is_absent
 from phylofy.report.request import Request
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
-from phylofy.verdicts.comparison_result import sentences_of
-from phylofy.verdicts.sentences import per_lineage, with_interval
 
 NO_VERDICT = "The models could not be compared, so there is no verdict. The warnings say why."
 UNCALIBRATED = "Nothing was simulated for the tests. Leave out --simulations 0 before publishing."

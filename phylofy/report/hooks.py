@@ -5,6 +5,8 @@ from typing import Any
 
 from phylofy.display import Result
 from phylofy.fitting.result import Fit
+from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.diagnosis_result import Diagnosis
 from phylofy.r.host import for_host
 from phylofy.report.landmarks import set_landmarks
 from phylofy.report.rows import columns_of, result_rows, tree_row
@@ -12,8 +14,6 @@ from phylofy.report.sections import result_sections
 from phylofy.report.text import as_text
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.diagnosis_result import Diagnosis
 
 
 def text(result: Result) -> str:

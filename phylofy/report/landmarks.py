@@ -9,9 +9,9 @@ import numpy as np
 from phylofy.errors import shorten
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.contract import Model
-from phylofy.models.histories.covariates import Covariate
-from phylofy.models.histories.model import History
-from phylofy.models.histories.own import OwnShape
+from phylofy.models.time_dependent.covariates import Covariate
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.own import OwnShape
 from phylofy.report.canvas import GREEN, GREY, PURPLE, prepared, strips_under
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
@@ -32,7 +32,7 @@ class Landmarks:
 
 
 def landmarks_of(model: Model | None, oldest: float) -> Landmarks:
-    if not isinstance(model, History):
+    if not isinstance(model, TimeDependentModel):
         return Landmarks()
     tables = model.shape.covariates if isinstance(model.shape, OwnShape) else {}
     outlines = {name: _outline(table, oldest).tolist() for name, table in tables.items()}

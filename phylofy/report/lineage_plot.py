@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.times import waits_of
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import shorten
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.families.builtin import DEATH_FAMILIES
-from phylofy.models.histories.model import History
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
 from phylofy.models.sample import batches
+from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.read.loading import as_data
 from phylofy.report.canvas import (
     BLUE,
@@ -23,6 +21,8 @@ from phylofy.report.canvas import (
     thinned,
 )
 from phylofy.report.labels import age_label
+from phylofy.trees.times import waits_of
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, Seed, seed_from
 
 _BAND_DRAWS = 400
@@ -99,7 +99,7 @@ def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
     """A history is drawn at the tree's age. Of a family's, the nearest are stretched to it."""
     waits, solved = fit.waits, solved_of(fit)
     likelihood, last, count = solved.likelihood, waits.censored or 0, _BAND_DRAWS
-    exact = isinstance(likelihood.model, History) and likelihood.sample.is_tree
+    exact = isinstance(likelihood.model, TimeDependentModel) and likelihood.sample.is_tree
     if is_tree and not exact:
         count = int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS))
     parts = []

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from phylofy.errors import counted
 from phylofy.fitting.result import Fit
 from phylofy.models.contract import Model
-from phylofy.models.histories.model import History
-from phylofy.models.histories.own import OwnShape
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.own import OwnShape
 from phylofy.report.galleries import model_name
 from phylofy.report.methods_of_tests import listed, ranged, testing_sentences
 from phylofy.report.request import Request
@@ -139,7 +139,7 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
 
 
 def _history(model: Model | None, smooth: float | None) -> Iterator[str]:
-    if not isinstance(model, History):
+    if not isinstance(model, TimeDependentModel):
         return
     if isinstance(model.shape, OwnShape) and model.shape.covariates:
         how = f"smoothed over a window of {smooth:g}" if smooth else "linear between its rows"

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from phylofy.errors import counted
+from phylofy.hypotheses.bursts import MIN_LEAD
+from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
 from phylofy.report.request import Request
-from phylofy.verdicts.bursts import MIN_LEAD
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
-from phylofy.verdicts.replicates import ALPHA
 
 
 def listed(items: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from phylofy.crosschecking.crosscheck import Crosscheck
 from phylofy.report import set_sections, verdict_sections
 from phylofy.report.clade_page import chapters, clades_headline, summary_parts
 from phylofy.report.clade_sections import clades_title
@@ -15,7 +16,6 @@ from phylofy.report.sections import tree_title
 from phylofy.report.text import Section
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary, counted_messages
-from phylofy.verdicts.crosscheck import Crosscheck
 
 
 def build_page(

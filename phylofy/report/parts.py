@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from phylofy.fitting.result import Fit
+from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.report import galleries, set_sections, verdict_sections
 from phylofy.report.canvas import Plots
 from phylofy.report.fit_sections import fit_section, yule_line
@@ -13,7 +14,6 @@ from phylofy.report.request import Request
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
-from phylofy.verdicts.comparison_result import Comparison
 
 # By heading. One with nothing under it is left out.
 Parts = dict[str, list[Block]]

@@ -11,7 +11,7 @@ from phylofy.fitting.shifts import moves
 from phylofy.fitting.solving import Fitter
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.contract import Axis, Likelihood, log_axis
-from phylofy.models.histories.model import History
+from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.numerics.profile import normal_quantile
 from phylofy.report.canvas import (
     BLUE,
@@ -85,7 +85,7 @@ def plot_profile(
 def _of_shift(solved: Solved, name: str) -> tuple[Array, Array]:
     """The ages that the search tries, with any other shifts where they were found."""
     likelihood, k = solved.likelihood, list(solved.likelihood.shifts).index(name)
-    assert isinstance(likelihood.model, History)
+    assert isinstance(likelihood.model, TimeDependentModel)
     shifts = np.column_stack(list(likelihood.shifts.values()))
     tried = moves(likelihood.model, likelihood.sample, shifts, k, margin=8)
     tried = tried.take((tried.epoch == k) & np.isfinite(tried.value))
@@ -95,7 +95,7 @@ def _of_shift(solved: Solved, name: str) -> tuple[Array, Array]:
 
 def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tuple[Array, Array]:
     own, estimate = solved.likelihood, solved.params[name][0]
-    charts = (c for c in (own, own.other_chart()) if c and name in [a.name for a in c.axes])
+    charts = (c for c in (own, own.reparameterised()) if c and name in [a.name for a in c.axes])
     if (chart := next(charts, None)) is None:  # it follows from a fixed one and a free one
         axis, walls, typical = log_axis(name), (-np.inf, np.inf), 1.0
     else:

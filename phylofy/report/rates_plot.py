@@ -11,13 +11,13 @@ from phylofy.errors import PhylofyError, counted, shorten
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
 from phylofy.fitting.transforms import solved_of
+from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.models.contract import Rates
-from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
 from phylofy.report import canvas
 from phylofy.report.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
 from phylofy.report.labels import age_label, per
 from phylofy.report.landmarks import Landmarks, Shift, draw_covariates, landmarks_of, mark_ages
-from phylofy.verdicts.comparison_result import Comparison
 
 _BOTH = "speciation = pulled"
 _COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from phylofy.models.catalogue import MODELS
 from phylofy.models.contract import Model
-from phylofy.models.families.builtin import DEATH_FAMILIES
-from phylofy.models.histories.own import BirthDeath
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.time_dependent.own import BirthDeath
 from phylofy.report.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
 

@@ -7,16 +7,16 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from phylofy.data.waits import WaitingTimes
 from phylofy.display import Record, Result, number
 from phylofy.fitting.result import Estimate, Fit, estimates
 from phylofy.sets.results import TreeResult
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 if TYPE_CHECKING:
+    from phylofy.hypotheses.comparison_result import Comparison
+    from phylofy.hypotheses.diagnosis_result import Diagnosis
     from phylofy.sets.clades import Clade
-    from phylofy.verdicts.comparison_result import Comparison
-    from phylofy.verdicts.diagnosis_result import Diagnosis
 
 _LAST = ("warnings", "error")
 _RESERVED = {
@@ -152,9 +152,9 @@ def result_rows(result: Result) -> list[Record]:
             }
             for name, own in estimates(result).items()
         ]
-    from phylofy.verdicts.comparison_result import Comparison
-    from phylofy.verdicts.crosscheck import Crosscheck
-    from phylofy.verdicts.diagnosis_result import Diagnosis
+    from phylofy.crosschecking.crosscheck import Crosscheck
+    from phylofy.hypotheses.comparison_result import Comparison
+    from phylofy.hypotheses.diagnosis_result import Diagnosis
 
     if isinstance(result, Diagnosis):
         return _check_rows(result)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from phylofy.data.waits import WaitingTimes
 from phylofy.fitting.result import Fit, all_warnings
 from phylofy.fitting.yule import YuleFit
 from phylofy.report.fit_sections import fit_section, fitted_sections, yule_line
 from phylofy.report.rows import wait_rows
 from phylofy.report.text import Section, figure
 from phylofy.sets.results import TreeResult
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 
@@ -40,13 +40,13 @@ def _sections_of(result: Any) -> list[Section]:
         return [fit_section([result])]
     if isinstance(result, YuleFit):
         return [Section(notes=[yule_line(result)])]
+    from phylofy.hypotheses.comparison_result import Comparison
+    from phylofy.hypotheses.diagnosis_result import Diagnosis
     from phylofy.report.verdict_sections import (
         comparison_sections,
         crosscheck_sections,
         diagnosis_sections,
     )
-    from phylofy.verdicts.comparison_result import Comparison
-    from phylofy.verdicts.diagnosis_result import Diagnosis
 
     if isinstance(result, Comparison):
         return comparison_sections(result)

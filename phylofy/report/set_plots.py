@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import counted, shorten
-from phylofy.models.families.builtin import DEATH_FAMILIES
-from phylofy.models.families.rates import Family
+from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.rates import Family
 from phylofy.models.simulation import simulate_path
 from phylofy.report.canvas import (
     BLUE,
@@ -25,7 +26,6 @@ from phylofy.report.estimates import column_of, limits_for
 from phylofy.report.text import printable
 from phylofy.sets.comparisons import PooledComparison
 from phylofy.values import Seed, generator, whole
-from phylofy.verdicts.comparison_result import Comparison
 
 
 def plot_weights(comparison: Comparison, ax: Any = None) -> Any:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from phylofy.data.waits import WaitingTimes, with_censored
 from phylofy.models.simulation import tree_of
 from phylofy.report import serial
 from phylofy.sets.results import TreeResult
+from phylofy.trees.waits import WaitingTimes, with_censored
 
 
 def simulated_result(

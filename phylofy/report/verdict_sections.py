@@ -1,12 +1,12 @@
 """A tree's comparison, diagnosis and cross-check as sections."""
 
+from phylofy.crosschecking.crosscheck import Crosscheck
 from phylofy.fitting.readings import ONLY_PULLED
+from phylofy.hypotheses.bursts import MIN_LEAD
+from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
+from phylofy.hypotheses.ranking import ModelRow
 from phylofy.report.text import Section, decimals, figure
-from phylofy.verdicts.bursts import MIN_LEAD
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.crosscheck import Crosscheck
-from phylofy.verdicts.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
-from phylofy.verdicts.ranking import ModelRow
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:

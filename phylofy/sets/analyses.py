@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
 
-from phylofy.data.times import BranchingTimes, waits_of
 from phylofy.errors import PhylofyError, attempt
 from phylofy.fitting.fitting import fit_posed, fits_by
 from phylofy.fitting.ml import fits_from
@@ -14,13 +13,14 @@ from phylofy.fitting.problem import FitOptions, Problem, pose
 from phylofy.fitting.result import Fit, all_warnings
 from phylofy.fitting.yule import fit_yule
 from phylofy.models.catalogue import Assumptions
-from phylofy.models.families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import DEATH_FAMILIES
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
+from phylofy.trees.times import BranchingTimes, waits_of
 
 if TYPE_CHECKING:
-    from phylofy.verdicts.lineup import CompareOptions
-    from phylofy.verdicts.trial import Trial
+    from phylofy.hypotheses.candidates import CompareOptions
+    from phylofy.hypotheses.inquiry import Inquiry
 
 T = TypeVar("T")
 # From trees, to each one's findings or the reason why it has none.
@@ -92,7 +92,7 @@ def compared(
     workers: Workers | None = None,
     progress: Progress | None = None,
 ) -> TreeResult:
-    from phylofy.verdicts.comparison import compare_data
+    from phylofy.hypotheses.comparison import compare_data
 
     comparison = compare_data(tree.data, options, tree.seed, workers, progress, tree.clade)
     return TreeResult(comparison=comparison, warnings=comparison.warnings)
@@ -105,7 +105,7 @@ def diagnosed(
     workers: Workers | None = None,
     progress: Progress | None = None,
 ) -> TreeResult:
-    from phylofy.verdicts.diagnostics import diagnose_fit
+    from phylofy.hypotheses.diagnostics import diagnose_fit
 
     fit = fit_posed(pose(tree.data, options, tree.seed, tree.clade), options)
     diagnosis = diagnose_fit(fit, simulations, tree.seed, workers, progress)
@@ -113,7 +113,7 @@ def diagnosed(
 
 
 def crosschecked(first_index: int | None, assumptions: Assumptions, tree: Subject) -> TreeResult:
-    from phylofy.verdicts.crosscheck import crosscheck_data
+    from phylofy.crosschecking.crosscheck import crosscheck_data
 
     own, unmatched = assumptions.for_clade(tree.clade, tree.data.name)
     check = crosscheck_data(tree.data, first_index, own.sampling)
@@ -142,8 +142,8 @@ def reported(
     progress: Progress | None = None,
 ) -> TreeResult:
     """Everything that the tree allows, with each model fitted to it once."""
-    from phylofy.verdicts.comparison import judged, opened
-    from phylofy.verdicts.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
+    from phylofy.hypotheses.comparison import judged, opened
+    from phylofy.hypotheses.diagnostics import DEFAULT_SIMULATIONS, diagnose_fit
 
     notes: list[str] = []
 
@@ -153,16 +153,16 @@ def reported(
             return None
         return result
 
-    trial = optional(
+    inquiry = optional(
         "comparison", opened, tree.data, options.comparing, tree.seed, workers, progress, tree.clade
     )
     comparison = (
-        optional("comparison", judged, tree.data, trial, options.comparing) if trial else None
+        optional("comparison", judged, tree.data, inquiry, options.comparing) if inquiry else None
     )
-    family = _on_trial(options.family, tree, trial)
+    family = _on_trial(options.family, tree, inquiry)
     featured = comparison.fit if comparison and not options.features_family else None
     if options.named is not None:
-        featured = _first_fit(_on_trial(options.named, tree, trial))
+        featured = _first_fit(_on_trial(options.named, tree, inquiry))
     featured = featured or _first_fit(family)
     diagnosis = optional(
         "diagnosis", diagnose_fit, featured, DEFAULT_SIMULATIONS, tree.seed, workers
@@ -185,14 +185,14 @@ def _first_fit(result: TreeResult) -> Fit:
     return result.fitted.fits[0]
 
 
-def _on_trial(options: FitOptions, tree: Subject, trial: Trial | None) -> TreeResult:
+def _on_trial(options: FitOptions, tree: Subject, inquiry: Inquiry | None) -> TreeResult:
     """As `fitted`, but a maximum that the comparison has found is not sought again."""
     problem = pose(tree.data, options, tree.seed, tree.clade)
 
     def by(method: str) -> Fit | PhylofyError:
-        if method != "ml" or trial is None or problem.waits.index[0] != trial.waits.index[0]:
+        if method != "ml" or inquiry is None or problem.waits.index[0] != inquiry.waits.index[0]:
             return fits_by(method, [problem], options)[0]
-        solved = attempt(trial.fitter.__getitem__, problem.model.settled(trial.fitter.sample))
+        solved = attempt(inquiry.fitter.__getitem__, problem.model.settled(inquiry.fitter.sample))
         return (
             solved
             if isinstance(solved, PhylofyError)

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phylofy.display import Fields
+from phylofy.hypotheses.bursts import BurstTest
+from phylofy.hypotheses.questions import Extinction, RateChange
 from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import reached, weights_of
 from phylofy.values import Array
-from phylofy.verdicts.bursts import BurstTest
-from phylofy.verdicts.questions import Extinction, RateChange
 
 FDR = 0.05
 # Each claim's key, and what it is called in a sentence. The last is that diagnose rejects the fit.

@@ -8,18 +8,18 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.result import has_curve
-from phylofy.models.catalogue import TWO_RATE_MODELS
-from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
-from phylofy.sets.weights import are_equal, mean, quantile, shares
-from phylofy.values import Array
-from phylofy.verdicts.comparison_result import Comparison
-from phylofy.verdicts.sentences import (
+from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.sentences import (
     DELIMITATION,
     MISSING_SPECIES,
     lacks_extinction,
     per_lineage,
     with_interval,
 )
+from phylofy.models.catalogue import TWO_RATE_MODELS
+from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
+from phylofy.sets.weights import are_equal, mean, quantile, shares
+from phylofy.values import Array
 
 # A posterior supports a claim when this share of its trees do.
 AGREEMENT = 0.95

@@ -9,8 +9,9 @@ from typing import Any, Unpack
 from phylofy.display import rendering
 from phylofy.errors import emit
 from phylofy.fitting.problem import fit_options
+from phylofy.hypotheses.candidates import DEFAULT_SIMULATIONS, Families, Models, compare_options
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
-from phylofy.models.families.rates import Family
+from phylofy.models.rate_families.rates import Family
 from phylofy.models.side_tables import with_tables_read
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES
@@ -21,7 +22,6 @@ from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, counted_messages, summarise
 from phylofy.values import Seed, seed_from
-from phylofy.verdicts.lineup import DEFAULT_SIMULATIONS, Families, Models, compare_options
 from phylofy.version import __version__
 
 

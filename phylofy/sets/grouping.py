@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from phylofy.data.times import BranchingTimes
 from phylofy.read.entries import distinct
 from phylofy.sets.results import TreeResult
+from phylofy.trees.times import BranchingTimes
 
 Clades = Mapping[str, Sequence[TreeResult]]
 # Simulators number their tips, and such names stand for no species.

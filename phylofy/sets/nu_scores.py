@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phylofy.data.ties import near_ties, on_grid
-from phylofy.data.waits import WaitingTimes
 from phylofy.fitting.maximum import climb
 from phylofy.models.contract import Likelihood
-from phylofy.models.families.trend_free import TREND_FREE
+from phylofy.models.rate_families.trend_free import TREND_FREE
 from phylofy.models.sample import Sample, make_sample, observed_like
 from phylofy.numerics.newton import Optimum
+from phylofy.trees.ties import near_ties, on_grid
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 # Even steps in sqrt(1 - nu), in which a profile is nearly a parabola. It runs from 0.05 up to 1.

@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from phylofy.data.times import Data
-from phylofy.data.waits import WaitingTimes
 from phylofy.display import Fields
 from phylofy.fitting.result import Fit, detached
 from phylofy.fitting.yule import YuleFit
+from phylofy.trees.times import Data
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, copy_with
 
 if TYPE_CHECKING:
-    from phylofy.verdicts.comparison_result import Comparison
-    from phylofy.verdicts.crosscheck import Crosscheck
-    from phylofy.verdicts.diagnosis_result import Diagnosis
+    from phylofy.crosschecking.crosscheck import Crosscheck
+    from phylofy.hypotheses.comparison_result import Comparison
+    from phylofy.hypotheses.diagnosis_result import Diagnosis
 
 
 class Subject(NamedTuple):

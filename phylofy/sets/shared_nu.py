@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from phylofy.display import Fields
 from phylofy.errors import PhylofyError
-from phylofy.models.families.trend_free import TREND_FREE
+from phylofy.hypotheses.candidates import CompareOptions
+from phylofy.models.rate_families.trend_free import TREND_FREE
 from phylofy.parallel import Workers, one_thread
 from phylofy.sets.clades import typical_tree
 from phylofy.sets.grouping import Clades, overlapping
@@ -12,7 +13,6 @@ from phylofy.sets.nu_inversion import inverted
 from phylofy.sets.nu_scores import Evidence, evidence, profile
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import with_a_say
-from phylofy.verdicts.lineup import CompareOptions
 
 MIN_WAITS = 8
 

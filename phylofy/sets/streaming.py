@@ -8,7 +8,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from phylofy.data.times import BranchingTimes, Data, waits_of
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.models.catalogue import name_key
 from phylofy.parallel import Progress, Workers
@@ -19,6 +18,7 @@ from phylofy.read.options import Reading
 from phylofy.sets.analyses import Analysis
 from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult
+from phylofy.trees.times import BranchingTimes, Data, waits_of
 from phylofy.values import copy_with
 
 T = TypeVar("T")

@@ -22,11 +22,11 @@ from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import mean, weights_of, with_a_say
 
 if TYPE_CHECKING:
+    from phylofy.hypotheses.candidates import CompareOptions
     from phylofy.sets.clades import Clade
     from phylofy.sets.claims import ClaimCount
     from phylofy.sets.comparisons import PooledComparison
     from phylofy.sets.shared_nu import SharedNu
-    from phylofy.verdicts.lineup import CompareOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

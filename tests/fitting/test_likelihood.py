@@ -9,8 +9,8 @@ import phylofy
 from phylofy import Case1, Case2, PhylofyError, PhylofyWarning, Rates, WaitingTimes, fit, simulate
 from phylofy import mittag_leffler as law
 from phylofy.fitting.problem import FitOptions
-from phylofy.models.families.builtin import LOGISTIC
-from phylofy.models.families.model import family_model
+from phylofy.models.rate_families.builtin import LOGISTIC
+from phylofy.models.rate_families.model import family_model
 from phylofy.models.sample import make_sample
 from phylofy.numerics import newton
 

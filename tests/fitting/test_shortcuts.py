@@ -26,7 +26,7 @@ def test_each_model_is_listed_under_its_own_name():
 def test_birth_death_in_closed_form_has_the_slopes_of_its_own_values(net):
     sample = sample_of("yule")
     likelihood = replace(MODELS["birth-death"], sampling=Sampling(0.4)).likelihood(sample)
-    point, step = sample.pace * np.array([net, 0.7]), 1e-7 * sample.pace[0] * (1 + net)
+    point, step = sample.yule_rate * np.array([net, 0.7]), 1e-7 * sample.yule_rate[0] * (1 + net)
     points, rows = point + step * np.array([[0, 0], [1, 0], [0, 1]]), np.zeros(3, int)
     (value, gradient, hessian), plain = (
         likelihood.derivatives(rows, points),

@@ -7,9 +7,9 @@ from scipy.special import gammaln
 from support import crown
 
 import phylofy
-from phylofy.data.times import binary_tree
 from phylofy.r.peers import fit_bd, yule_time
 from phylofy.r.session import strings
+from phylofy.trees.times import binary_tree
 
 
 def crown_loglik(ages, growth, slope):

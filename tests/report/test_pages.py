@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import phylofy
-from phylofy.verdicts import crosscheck
+from phylofy.hypotheses import crosscheck
 
 
 class Report(NamedTuple):

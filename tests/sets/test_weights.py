@@ -5,7 +5,7 @@ import pytest
 from support import SMALL, crown
 
 import phylofy
-from phylofy.data.times import binary_tree
+from phylofy.trees.times import binary_tree
 
 COPIES = (1, 12, 0, 4, 3)
 TREES = [binary_tree(crown(30, 0.9, seed)).to_newick() for seed in range(5)]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from phylofy.data.tree import Tree, from_parents
 from phylofy.errors import PhylofyError
 from phylofy.read.r_data.r_values import RValue
 from phylofy.read.tables.table import cell_text
+from phylofy.trees.tree import Tree, from_parents
 
 _NOTHING = RValue("other")
 

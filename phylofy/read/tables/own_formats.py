@@ -6,8 +6,6 @@ from typing import Any
 
 import orjson
 
-from phylofy.data.times import BranchingTimes, Data
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import DamagedFileError, PhylofyError, attempt
 from phylofy.read.entries import Entry, TreeText
 from phylofy.read.numbers import with_tie_warnings
@@ -15,6 +13,8 @@ from phylofy.read.options import Reading
 from phylofy.read.tables.cells import Row
 from phylofy.read.tables.headings import counts_up
 from phylofy.read.tables.table import Table, is_missing
+from phylofy.trees.times import BranchingTimes, Data
+from phylofy.trees.waits import WaitingTimes
 
 _TRUE = ("true", "t", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar")
 Record = dict[str, Any]

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylofy.data.waits import WaitingTimes
 from phylofy.errors import PhylofyError, attempt, listing, shorten
 from phylofy.read.entries import Entry
 from phylofy.read.numbers import all_negative, tip_ages, with_tie_warnings
@@ -19,6 +18,7 @@ from phylofy.read.tables.rows import Notes, without_bare_total, without_summarie
 from phylofy.read.tables.splitting import content_and_remarks
 from phylofy.read.tables.table import BROKEN_VALUE, Table, text_table
 from phylofy.read.tables.units import time_unit
+from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 _CONSOLE_INDEX = re.compile(r"\s*\[\d+\]")

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from phylofy.data.tree import Tree, depths
+from phylofy.trees.tree import Tree, depths
 
 _VALUE = rb"""\s*=\s*["']?([-+.\d][-+.\deE]*)"""
 _DATE = re.compile(rb"[&,:](?:num_)?date" + _VALUE)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.data.tree import Tree
 from phylofy.errors import DamagedFileError, shorten
 from phylofy.read.entries import TreeText
 from phylofy.read.streams import decoded
 from phylofy.read.trees.newick import finished_tree
+from phylofy.trees.tree import Tree
 
 
 def from_dendropy(tree: Any) -> Tree:

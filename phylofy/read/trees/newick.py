@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 import orjson
 
-from phylofy.data.tree import MAX_TIPS, Tree
 from phylofy.errors import PhylofyError
 from phylofy.read.entries import TreeText
 from phylofy.read.streams import decoded
 from phylofy.read.trees.damage import locate_damage
 from phylofy.read.trees.lexing import MAPPED_BRANCH, mapped_times, spans, unquoted
+from phylofy.trees.tree import MAX_TIPS, Tree
 from phylofy.values import Array
 
 _MARKS = b"(),:\0"

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from phylofy.data.tree import Tree, from_parents
 from phylofy.errors import DamagedFileError, PhylofyError, attempt, shorten
 from phylofy.read.entries import Entry
+from phylofy.trees.tree import Tree, from_parents
 
 _LABELS = (
     "{*}name",

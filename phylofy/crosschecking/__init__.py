@@ -1,0 +1,1 @@
+"""Our fits beside those of R's packages."""

@@ -1,0 +1,114 @@
+"""The options of a comparison, and the models that they put into it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from phylofy.errors import PhylofyError
+from phylofy.fitting.problem import MAX_REPLICATES, check_tie_options
+from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.models.catalogue import MODELS, Assumptions, ModelLike, assumptions_from, find_model
+from phylofy.models.contract import Model
+from phylofy.models.rate_families.builtin import find_family
+from phylofy.models.rate_families.model import family_model
+from phylofy.models.rate_families.rates import Family
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.values import named_numbers, whole
+
+DEFAULT_SIMULATIONS = 199
+Families = Mapping[str, str | Family] | Sequence[str | Family]
+Models = Mapping[str, ModelLike] | Sequence[ModelLike] | ModelLike | None
+_ON_REQUEST = ("two-rate-extinction", "exp-death", "exp-both", "skyline")
+ALL = tuple(name for name in MODELS if name != "trend-free")
+DEFAULT = tuple(name for name in ALL if name not in _ON_REQUEST)
+
+
+@dataclass(frozen=True)
+class CompareOptions:
+    """``models`` chooses the rows, and ``families`` and ``added`` join them. ``fixed`` is for
+    users' own histories. ``unit`` names the unit of time in the verdict.
+    """
+
+    models: Models = None
+    families: Families = ()
+    added: tuple[ModelLike, ...] = ()
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    simulations: int = DEFAULT_SIMULATIONS
+    ties: str = "round"
+    resolution: float | None = None
+    unit: str | None = None
+    # In a set of trees, simulating for bursts is skipped where AIC has settled the matter already.
+    only_if_leading: bool = False
+
+    def __post_init__(self) -> None:
+        check_tie_options(self.ties, self.resolution)
+        count = whole("simulations", self.simulations, 0, MAX_REPLICATES)
+        if 0 < count < 1 / ALPHA - 1:
+            raise PhylofyError(
+                f"{count} simulations can never give p <= {ALPHA}. Ask for 19 or more, "
+                "or for 0 to judge by AIC alone."
+            )
+        vars(self).update(simulations=count, fixed=named_numbers("fixed", self.fixed))
+        names = [model.name for model in self.rows(1, True)]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise PhylofyError(f"two models are called {repeated[0]!r}. Give yours another name.")
+
+    def rows(self, n0: int, is_tree: bool) -> list[Model]:
+        """Before any sampling. A table of waits has no default rows that need ages."""
+        listed = [MODELS[name] for name in DEFAULT] if self.models is None else _listed(self.models)
+        if self.models is None and not is_tree:
+            listed = [m for m in listed if not isinstance(m, TimeDependentModel) or m.timeless]
+        listed = list(dict.fromkeys(listed + _listed(self.added)))
+        own: list[Model] = [
+            m for m in listed if isinstance(m, TimeDependentModel) and m.shape.users_own
+        ]
+        if self.fixed and not own:
+            raise PhylofyError(
+                "in compare, --fix is for your own --birth and --death. Leave it out."
+            )
+        listed = [
+            m.fixing(self.fixed) if m in own and not self.assumptions.breaks else m for m in listed
+        ]
+        if self.assumptions.breaks:
+            suffix = "+shifts" if self.assumptions.epochs.count else "+mass-extinction"
+            for model in own or [MODELS["birth-death"]]:
+                broken = self.assumptions.with_breaks(model).fixing(self.fixed)
+                listed = [m for m in listed if m not in own or not self.fixed]
+                listed.append(replace(broken, name=model.name + suffix))
+        for label, family in _named_families(self.families, n0):
+            listed += [family_model(family, label, fractional) for fractional in (False, True)]
+        return listed
+
+
+def compare_options(given: Mapping[str, Any], **more: Any) -> CompareOptions:
+    """From a public function's arguments, or the command line's, by their names."""
+    names = ("models", "families", "fixed", "simulations", "ties", "resolution", "unit")
+    chosen = {name: given[name] for name in names if name in given}
+    return CompareOptions(**(chosen | more), assumptions=assumptions_from(given))
+
+
+def _listed(given: Any) -> list[Model]:
+    if isinstance(given, Mapping):
+        return [replace(find_model(model), name=str(name)) for name, model in given.items()]
+    if isinstance(given, str):
+        given = [name.strip() for name in given.split(",")]
+    items = given if isinstance(given, list | tuple) else [given]
+    models = [
+        find_model(m)
+        for item in items
+        for m in (ALL if isinstance(item, str) and item == "all" else [item])
+    ]
+    if MODELS["trend-free"] in models:
+        raise PhylofyError(
+            "trend-free leaves out the last wait, so its AIC cannot be ranked with the others. "
+            "Leave it out: compare always uses it to test for bursts."
+        )
+    return models
+
+
+def _named_families(given: Any, n0: int) -> list[tuple[str, Family]]:
+    if isinstance(given, Mapping):
+        return [(str(name), find_family(rates, n0)) for name, rates in given.items()]
+    listed = given if isinstance(given, list | tuple) else [given]
+    return [(family.name, family) for family in (find_family(rates, n0) for rates in listed)]

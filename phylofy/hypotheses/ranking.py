@@ -1,0 +1,109 @@
+"""The table of models, ranked by AIC."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylofy.display import Fields, number
+from phylofy.errors import PhylofyError
+from phylofy.fitting.flags import optimum_notes
+from phylofy.fitting.maximum import Solved
+from phylofy.fitting.solving import Fitter
+from phylofy.models.contract import Model
+from phylofy.models.rate_families.fractional_birth_death import FractionalBirthDeath
+from phylofy.models.rate_families.model import FamilyModel
+from phylofy.values import FrozenDict
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModelRow(Fields):
+    """An infinite estimate is None. A model that failed has an ``error`` and no numbers."""
+
+    name: str
+    fractional: bool
+    k: int | None
+    params: Mapping[str, float | None]
+    loglik: float | None = None
+    aic: float | None = None
+    aicc: float | None = None
+    delta_aic: float | None = None
+    weight: float | None = None
+    note: str | None = None
+    error: str | None = None
+    uses_sampling: bool = False
+
+
+def sound_fit(fitter: Fitter, model: Model) -> Solved:
+    """The one tree's maximum, or an error that says why there is none."""
+    if (size := model.likelihood(fitter.sample).size) > len(fitter.sample.j):
+        raise PhylofyError(f"too few waits for its {size} parameters.")
+    solved = fitter[model]
+    if not (solved.best.converged[0] and np.isfinite(solved.best.value[0])):
+        raise PhylofyError("the fit did not converge. Try other starting values or bounds.")
+    return solved
+
+
+def is_sound(fitter: Fitter, model: Model) -> bool:
+    key = (is_sound, model)
+    if key not in fitter.sample.memo:
+        try:
+            fitter.sample.memo[key] = sound_fit(fitter, model) is not None
+        except PhylofyError:
+            fitter.sample.memo[key] = False
+    return fitter.sample.memo[key]
+
+
+def model_table(models: Sequence[Model], fitter: Fitter) -> tuple[ModelRow, ...]:
+    """Best first."""
+    rows = [_row(model, fitter) for model in models]
+    lowest = min((row.aic for row in rows if row.aic is not None), default=0)
+    total = sum(math.exp((lowest - row.aic) / 2) for row in rows if row.aic is not None)
+    rows = [
+        row
+        if row.aic is None
+        else replace(
+            row, delta_aic=row.aic - lowest, weight=math.exp((lowest - row.aic) / 2) / total
+        )
+        for row in rows
+    ]
+    return tuple(sorted(rows, key=lambda row: math.inf if row.aic is None else round(row.aic, 7)))
+
+
+def _row(model: Model, fitter: Fitter) -> ModelRow:
+    row = ModelRow(
+        name=model.name,
+        fractional=model.fractional,
+        k=None,
+        params=FrozenDict(),
+        uses_sampling=model.sampling is not None,
+    )
+    try:
+        solved = sound_fit(fitter, model)
+    except PhylofyError as error:
+        return replace(row, k=_size(model, fitter), error=str(error))
+    k, aic = solved.likelihood.size, float(solved.aic[0])
+    spare = int(fitter.sample.events.sum()) - k - 1
+    notes = optimum_notes(solved.likelihood, 0, solved.best.point[0], True, solved.blurred[0])
+    if isinstance(model, FractionalBirthDeath) and solved.params["nu"][0] == 1:
+        notes.append("There it differs from birth-death only through its approximation.")
+    return replace(
+        row,
+        k=k,
+        params=FrozenDict({name: number(values[0]) for name, values in solved.params.items()}),
+        loglik=float(solved.best.value[0]),
+        aic=aic,
+        aicc=aic + 2 * k * (k + 1) / spare if spare > 0 else None,
+        note=" ".join(notes) or None,
+    )
+
+
+def _size(model: Model, fitter: Fitter) -> int | None:
+    """A model has as many parameters on the plainest tree as on one that it cannot take."""
+    if isinstance(model, FamilyModel):
+        return len(model.family.parameters) + model.fractional
+    try:
+        return model.likelihood(replace(fitter.sample, simulated=True)).size
+    except PhylofyError:
+        return None

@@ -1,0 +1,85 @@
+"""A rate family as a model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylofy.models.contract import Likelihood, Model, Params
+from phylofy.models.rate_families.builtin import LOGISTIC, POWER, YULE
+from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood
+from phylofy.models.rate_families.predictors import predictor_for
+from phylofy.models.rate_families.rates import Family
+from phylofy.models.sample import Sample
+from phylofy.trees.waits import WaitingTimes
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyModel(Model):
+    """With ``nu`` free if it is ``fractional``, and otherwise held at 1 and not reported."""
+
+    family: Family
+
+    def bind(self, sample: Sample) -> Likelihood:
+        predictor = predictor_for(self.family, sample.j)
+        return FamilyLikelihood(
+            model=self,
+            sample=sample,
+            axes=(replace(NU_AXIS, shown=self.fractional), *predictor.axes),
+            held={} if self.fractional else {"nu": 1.0},
+            predictor=predictor,
+        )
+
+    def nested(self) -> tuple[Model, ...]:
+        if not self.fractional:
+            return ()
+        classical = family_model(self.family, self.name.removeprefix("fractional-"), False)
+        holds_yule = classical.name in ("power", "logistic")
+        return (classical, FRACTIONAL_YULE) if holds_yule else (classical,)
+
+    def simulate(
+        self,
+        params: Params,
+        tips: int | None,
+        age: float | None,
+        limit: int,
+        rng: np.random.Generator,
+    ) -> WaitingTimes:
+        from phylofy.models.rate_families.simulation import family_waits
+
+        rest = dict(params)
+        nu = rest.pop("nu", 1.0) if self.fractional else 1.0
+        return family_waits(
+            self.family,
+            nu=nu,
+            params=rest,
+            tips=tips,
+            age=age,
+            first_index=2,
+            max_events=limit,
+            rng=rng,
+        )
+
+
+_MEANINGS = {
+    "yule": "a constant rate",
+    "power": "a rate that changes with diversity",
+    "logistic": "a rate that falls as diversity nears a limit",
+}
+
+
+def family_model(family: Family, label: str, fractional: bool) -> FamilyModel:
+    meaning = _MEANINGS.get(label, "")
+    return FamilyModel(
+        name=("fractional-" if fractional else "") + label,
+        meaning=meaning and ("bursts around " if fractional else "") + meaning,
+        fractional=fractional,
+        varies=family is not YULE,
+        family=family,
+    )
+
+
+CLASSICAL_POWER = family_model(POWER, "power", False)
+CLASSICAL_LOGISTIC = family_model(LOGISTIC, "logistic", False)
+FRACTIONAL_YULE = family_model(YULE, "yule", True)
+FRACTIONAL_POWER = family_model(POWER, "power", True)
+FRACTIONAL_LOGISTIC = family_model(LOGISTIC, "logistic", True)

@@ -1,0 +1,145 @@
+"""The built-in histories. ``t`` is age, so a positive ``alpha`` is a slowdown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phylofy.models.contract import Params
+from phylofy.models.time_dependent.constant import ConstantLikelihood
+from phylofy.models.time_dependent.epochs import Epochs
+from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.shapes import (
+    Parameter,
+    Shape,
+    no_extinction,
+    plain_extinction,
+    scale,
+    slope,
+)
+from phylofy.models.turnover import NET_AXES
+from phylofy.trees.waits import WaitingTimes
+from phylofy.values import Array
+
+Values = Mapping[str, Array]
+
+
+def _steady_birth(t: Array, p: Values) -> Array:
+    return p["lambda"]
+
+
+def _steady_death(t: Array, p: Values) -> Array:
+    return p["mu"]
+
+
+def _changing_birth(t: Array, p: Values) -> Array:
+    return p["lambda"] * np.exp(p["alpha"] * t)
+
+
+def _changing_death(t: Array, p: Values) -> Array:
+    return p["mu"] * np.exp(p["beta"] * t)
+
+
+def _birth_from_net(t: Array, p: Values) -> Array:
+    return p["net_rate"] + p["mu"]
+
+
+_LAMBDA, _ALPHA = scale("lambda", "birth"), slope("alpha", "birth")
+_MU, _MU_AND_BETA = plain_extinction("mu"), (scale("mu", "death"), slope("beta", "death"))
+
+YULE = TimeDependentModel(
+    name="yule",
+    meaning="a constant rate of splitting",
+    shape=Shape(birth=_steady_birth, death=no_extinction, terms=(_LAMBDA,)),
+    varies=False,
+    timeless=True,
+)
+TWO_RATE = replace(
+    YULE,
+    name="two-rate",
+    meaning="one shift in the rate",
+    epochs=Epochs(searched=1, least_splits=2, least_share=0, either_side=False),
+    varies=True,
+    simpler=(YULE,),
+)
+# Constant rates with no limit on mu, as epochs and mass extinctions need.
+_UNLIMITED = TimeDependentModel(
+    name="birth-death",
+    meaning="constant speciation with extinction",
+    shape=Shape(birth=_steady_birth, death=_steady_death, terms=(_LAMBDA, _MU)),
+    varies=False,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _BirthDeath(TimeDependentModel):
+    """With ``mu`` at most ``lambda``, as in ape and laser."""
+
+    @property
+    def _kind(self) -> type[TimeDependentLikelihood]:
+        return ConstantLikelihood
+
+    def _unlimited(self) -> TimeDependentModel:
+        return replace(_UNLIMITED, sampling=self.sampling, fixed=self.fixed)
+
+    def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> TimeDependentModel:
+        simpler: tuple[TimeDependentModel, ...] = (self,)
+        if epochs.ages and epochs.shifting == ("lambda",):
+            simpler += (YULE.on_top(epochs, extinctions),)
+        return replace(self._unlimited().on_top(epochs, extinctions), simpler=simpler)
+
+    def simulate(
+        self,
+        params: Params,
+        tips: int | None,
+        age: float | None,
+        limit: int,
+        rng: np.random.Generator,
+    ) -> WaitingTimes:
+        """It takes a fit's parameters as they are, ignoring the two that follow from the rest."""
+        derived = ("net_rate", "turnover") if {"lambda", "mu"} <= params.keys() else ()
+        rates = {name: value for name, value in params.items() if name not in derived}
+        return self._unlimited().simulate(rates, tips, age, limit, rng)
+
+
+BIRTH_DEATH = _BirthDeath(
+    name=_UNLIMITED.name,
+    meaning=_UNLIMITED.meaning,
+    shape=Shape(
+        birth=_birth_from_net,
+        death=_steady_death,
+        terms=tuple(Parameter(axis, "other", "rate") for axis in NET_AXES),
+    ),
+    varies=False,
+    timeless=True,
+    simpler=(YULE,),
+)
+TWO_RATE_EXTINCTION = replace(
+    _UNLIMITED,
+    name="two-rate-extinction",
+    meaning="one shift in speciation, with constant extinction",
+    epochs=TWO_RATE.epochs,
+    varies=True,
+    simpler=(BIRTH_DEATH, TWO_RATE),
+)
+EXP_BIRTH = TimeDependentModel(
+    name="exp-birth",
+    meaning="speciation that changes steadily with time",
+    shape=Shape(birth=_changing_birth, death=_steady_death, terms=(_LAMBDA, _ALPHA, _MU)),
+    simpler=(BIRTH_DEATH,),
+)
+EXP_DEATH = TimeDependentModel(
+    name="exp-death",
+    meaning="extinction that changes steadily with time",
+    shape=Shape(birth=_steady_birth, death=_changing_death, terms=(_LAMBDA, *_MU_AND_BETA)),
+    simpler=(BIRTH_DEATH,),
+)
+EXP_BOTH = TimeDependentModel(
+    name="exp-both",
+    meaning="speciation and extinction that both change steadily with time",
+    shape=Shape(
+        birth=_changing_birth, death=_changing_death, terms=(_LAMBDA, _ALPHA, *_MU_AND_BETA)
+    ),
+    simpler=(EXP_BIRTH, EXP_DEATH),
+)

@@ -1,0 +1,239 @@
+"""The likelihood of a tree under any tree-wide history.
+
+With the names of `timeline`, a tree of ``n`` tips and crown age ``T`` has::
+
+    ln (n-1)! - 2 ln F(T) + the sum over its other splits of ln(F'/F^2)
+
+and with a stem of age ``T``, ``- ln F(T)`` and every split. Wait by wait, that is ``ln(j F'/F)`` at
+the split, less ``j`` times the step in ``H``, which is the form that ties and tables need.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from phylofy.models.contract import Likelihood, Rates
+from phylofy.models.sample import Sample
+from phylofy.models.time_dependent.drawing import drawer_for
+from phylofy.models.time_dependent.grid import FEW_KNOTS, Grid, grid_for
+from phylofy.models.time_dependent.shapes import DEADLIEST, Parameter
+from phylofy.models.time_dependent.starts import starting_params
+from phylofy.models.time_dependent.timeline import Course, Timeline
+from phylofy.numerics.differences import by_differences
+from phylofy.numerics.newton import Derivatives
+from phylofy.numerics.panels import Panels
+from phylofy.values import Array
+
+# The number of nodes evaluated at once.
+_BLOCK = 2**15
+_MOST_PANELS = 40_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TimeDependentLikelihood(Likelihood):
+    """``unseen`` counts the species that diversified sampling left out. ``searched`` says that
+    the timeline's shifts are estimates. ``panels`` replaces the usual grid once it is refined.
+    """
+
+    timeline: Timeline
+    parameters: tuple[Parameter, ...]
+    unseen: int = 0
+    searched: bool = False
+    panels: Panels | None = None
+
+    @cached_property
+    def grid(self) -> Grid:
+        if self.panels is not None:
+            return Grid(self.sample, self.panels)
+        return grid_for(self.sample, self.timeline.breaks, self.timeline.shape.knots)
+
+    def natural(self, points: Array) -> dict[str, Array]:
+        """Points (rows, versions, axes) as parameters that broadcast against nodes."""
+        return {a.name: a.to_natural(points[..., k, None, None]) for k, a in enumerate(self.axes)}
+
+    def course(self, rows: Array, points: Array) -> Course:
+        course = self.timeline.rows(rows).course(self.grid.panels.rows(rows), self.natural(points))
+        shape = (*points.shape[:2], *course.hazard.shape[2:])
+        return course._replace(hazard=np.broadcast_to(course.hazard, shape))
+
+    def outputs(self, rows: Array, points: Array) -> Array:
+        """The log-likelihood, as the only output of a function for `by_differences`."""
+        return self.loglik(rows, points, self.course(rows, points))[None]
+
+    def loglik(self, rows: Array, points: Array, course: Course) -> Array:
+        grid = self.grid
+        total = grid.log_lineages[rows, None] + self.at_splits(rows, points, course)
+        total = total - weighted(course.hazard, grid.hazard_weights, rows)
+        if self.sample.rounded:
+            total += grid.rounding(rows, course)
+        return total + self._unseen_splits(rows, course) if self.unseen else total
+
+    def at_splits(self, rows: Array, points: Array, course: Course) -> Array:
+        """The sum of ``ln F' = ln(rho lambda) + R`` over the splits."""
+        return weighted(np.log(course.birth) + course.growth, self.grid.split_weights, rows)
+
+    def _unseen_splits(self, rows: Array, course: Course) -> Array:
+        """``(m - n) ln(1 - 1/F(youngest split)) + ln C(m-1, n-1)``, for ``m`` species."""
+        youngest = self.grid.youngest_split.rows(rows).interpolate(course.hazard)
+        n, m = self.sample.tips, self.sample.tips + self.unseen
+        ways = math.lgamma(m) - math.lgamma(n) - math.lgamma(m - n + 1)
+        return self.unseen * np.log(-np.expm1(-youngest[..., 0])) + ways
+
+    def blockwise(self, rows: Array, points: Array) -> Array:
+        """`outputs`, in pieces that fit the processor's cache."""
+        size = self.grid.panels.edges.shape[1] * self.grid.panels.order
+        if self.users_own:
+            size += len(self.sample.j)
+        elif self.sample.rounded and not self.sample.simulated:
+            size += len(self.grid.run_starts)
+        versions = min(max(1, 8 * _BLOCK // size), points.shape[1])
+        band = max(1, _BLOCK // (size * versions))
+        pieces = [
+            [
+                self.outputs(rows[k : k + band], points[k : k + band, v : v + versions])
+                for v in range(0, points.shape[1], versions)
+            ]
+            for k in range(0, len(rows), band)
+        ]
+        return np.concatenate([np.concatenate(piece, axis=2) for piece in pieces], axis=1)
+
+    def values(self, rows: Array, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.blockwise(rows, points[:, None])[0, :, 0]
+
+    def differences(self, rows: Array, points: Array) -> Derivatives:
+        """Of every output."""
+        # The bounds of a held coordinate are equal, and its step is 0.
+        box, aim = (self.box[0][rows], self.box[1][rows]), 1e-8 * max(len(self.sample.j), 1000)
+        return by_differences(self.blockwise, rows, points, self.steps(rows, points), box, aim)
+
+    def derivatives(self, rows: Array, points: Array) -> Derivatives:
+        return Derivatives(*(part[0] for part in self.differences(rows, points)))
+
+    def starts(self) -> list[Array]:
+        shape = (len(self.sample), len(self.axes))
+        options = starting_params(
+            self.timeline, self.parameters, self.sample, self.typical, self.free
+        )
+        return [np.broadcast_to(self.point_at(params), shape) for params in options]
+
+    def point_at(self, params: Mapping[str, Any]) -> Array:
+        """A parameter with no value for an epoch takes the one for the whole tree."""
+        shared = {
+            c: params[n]
+            for n in self.timeline.shifting
+            if n in params
+            for c in self.timeline.copies(n)
+        }
+        return super().point_at(shared | dict(params))
+
+    def wait_laws(self, rows: Array, points: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            means = self.grid.mean_hazards(rows, self.course(rows, points[:, None]))[:, 0]
+            return np.ones(len(rows)), np.log(means * self.sample.j)
+
+    def rates(self, rows: Array, points: Array, ages: Array) -> Rates:
+        timeline, params = self.timeline.rows(rows), self.natural(points)
+        course, at = self.course(rows, points), self.grid.panels.rows(rows).locate(ages)
+        log_share = at.interpolate(course.growth - course.hazard)
+        birth, death = (
+            timeline.rate(rate, ages[:, None, :, None], params)[..., 0] + np.zeros(log_share.shape)
+            for rate in (timeline.shape.birth, timeline.shape.death)
+        )
+        birth, death = np.maximum(birth, 0), np.maximum(death, 0)  # only a speck is ever lost
+        unknown = np.nan if timeline.shape.pulled_only else 0.0
+        return Rates(birth + unknown, death + unknown, birth * np.exp(log_share))
+
+    def draw(self, point: Array, count: int, rng: np.random.Generator, same_age: bool) -> Array:
+        timeline, params = self.timeline.rows(np.zeros(1, int)), self.natural(point[None, None])
+        key, memo = (
+            (self.model, point.tobytes(), timeline.shifts.tobytes(), same_age),
+            self.sample.memo,
+        )
+        if key not in memo:
+            memo[key] = drawer_for(self.sample, timeline, params, self.unseen, same_age)
+        return memo[key](count, rng)
+
+    @property
+    def shifts(self) -> dict[str, Array]:
+        ages = list(self.timeline.shifts.T) if self.searched else []
+        return {f"shift{k + 1}" if len(ages) > 1 else "shift": age for k, age in enumerate(ages)}
+
+    @cached_property
+    def usual_rate(self) -> Array:
+        """The median follows the many short waits of a tree that a few long ones dominate."""
+        sample = self.sample
+        lengths = np.maximum(sample.waits, sample.resolution[:, None]) * sample.j
+        usual = np.partition(lengths, len(sample.j) // 2)[:, len(sample.j) // 2]
+        return np.maximum(sample.yule_rate, 0.5 / np.maximum(usual, 1e-290)) / self.timeline.share
+
+    @cached_property
+    def scales(self) -> Array:
+        scales = np.ones((len(self.sample), len(self.axes)))
+        for k, term in enumerate(self.parameters):
+            if term.per:
+                scales[:, k] = self.usual_rate if term.per == "rate" else 1 / self.sample.ages[:, 0]
+        return scales
+
+    def walls(self) -> tuple[Array, Array]:
+        low, high = super().walls()
+        for k, term in enumerate(self.parameters):
+            if term.role == "death" and term.axis.logged and term.axis.nominal[1]:
+                high[:, k] = np.log(DEADLIEST * self.usual_rate)
+        return low, high
+
+    def rough(self) -> Self:
+        if self.panels is None or self.panels.edges.shape[1] < 3 * FEW_KNOTS:
+            return self
+        thinned = grid_for(self.sample, self.timeline.breaks, np.unique(self.panels.edges))
+        return replace(self, panels=thinned.panels)
+
+    def refined(self, points: Array) -> Self:
+        """Halve the roughest panels until halving them all no longer changes the likelihood."""
+        rows, current = np.arange(len(points)), self
+        knots = self.timeline.shape.knots
+        if self.panels is None and len(knots) >= FEW_KNOTS and not self.sample.simulated:
+            whole = grid_for(self.sample, self.timeline.breaks, knots, thinned=False)
+            current = replace(self, panels=whole.panels)
+        for _ in range(0 if self.sample.simulated else 40):
+            panels = current.grid.panels
+            count = panels.edges.shape[1]
+            coarse, fine = (
+                version.values(rows, points)
+                for version in (current, replace(self, panels=panels.halved()))
+            )
+            with np.errstate(all="ignore"):
+                unsure = ~(
+                    abs(coarse - fine) <= (1e-8 if count < 100 else 1e-6) + 1e-12 * abs(fine)
+                )
+                unsure &= coarse != -np.inf
+                if not unsure.any() or count > _MOST_PANELS:
+                    break
+                course = current.course(rows[unsure], points[unsure, None])
+                rough = panels.roughness(course.growth) + panels.roughness(course.hazard)
+            rough = np.nan_to_num(rough[:, 0], nan=1e300)
+            if (rough[:, :-1] >= 1e300).all():  # the rates themselves are beyond help
+                break
+            worst = (rough >= 0.01 * rough.max(axis=1, keepdims=True)).any(axis=0)
+            current = replace(self, panels=panels.halved(worst))
+        return current
+
+    def on(self, sample: Sample) -> Self:
+        timeline = self.timeline.rows(np.zeros(1, int))
+        return replace(self, sample=sample, timeline=timeline, panels=None)
+
+    def rows(self, rows: Array) -> Self:
+        sample, timeline = self.sample.rows(rows), self.timeline.rows(rows)
+        if sample is self.sample:
+            return self
+        panels = None if self.panels is None else self.panels.rows(rows)
+        return replace(self, sample=sample, timeline=timeline, panels=panels)
+
+
+def weighted(values: Array, weights: Array, rows: Array) -> Array:
+    flat = values.reshape(*values.shape[:2], -1)
+    return (flat @ (weights if len(weights) == 1 else weights[rows]))[..., 0]

@@ -1,0 +1,182 @@
+"""A history as a model: a shape, with sampling, epochs and mass extinctions on top."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, counted, suggestion
+from phylofy.models.contract import Likelihood, Model, Params, log_axis
+from phylofy.models.sample import Sample
+from phylofy.models.sampling import Sampling
+from phylofy.models.time_dependent.drawing import new_tree
+from phylofy.models.time_dependent.epochs import Epochs
+from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
+from phylofy.models.time_dependent.own_likelihood import OwnLikelihood
+from phylofy.models.time_dependent.shapes import Parameter, Shape
+from phylofy.models.time_dependent.timeline import Timeline
+from phylofy.trees.waits import WaitingTimes
+from phylofy.values import Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeDependentModel(Model):
+    """``extinctions`` are the ages of mass extinctions, oldest first. ``simpler`` models are
+    special cases of its shape. A ``timeless`` one can be fitted to a table of waits.
+    """
+
+    shape: Shape
+    sampling: Sampling = Sampling()
+    epochs: Epochs = Epochs()
+    extinctions: tuple[float, ...] = ()
+    simpler: tuple["TimeDependentModel", ...] = ()
+    timeless: bool = False
+
+    def bind(self, sample: Sample) -> Likelihood:
+        return self.with_shifts(sample, self.epochs.first_guess(sample))
+
+    def with_shifts(self, sample: Sample, shifts: Array) -> TimeDependentLikelihood:
+        """``shifts`` has a row of ages for each tree, or one for all."""
+        self._check(sample)
+        timeline = self._timeline(shifts, sample.tips)
+        parameters = self._parameters(timeline, sample)
+        return self._kind(
+            model=self,
+            sample=sample,
+            axes=tuple(term.axis for term in parameters),
+            timeline=timeline,
+            parameters=parameters,
+            unseen=self._unseen(sample.tips),
+            searched=bool(self.epochs.searched),
+        )
+
+    @property
+    def _kind(self) -> type[TimeDependentLikelihood]:
+        return OwnLikelihood if self.shape.users_own else TimeDependentLikelihood
+
+    def _check(self, sample: Sample) -> None:
+        if not (sample.is_tree or self.timeless):
+            raise PhylofyError(
+                f"the {self.name} model needs the ages of a tree's splits, but these are waits "
+                "with no present to count back from. Give the tree or its ages, without --input "
+                "waits or --first-index."
+            )
+        if sample.simulated:
+            return
+        self.shape.require_span(float(sample.ages[:, 0].max()))
+        self.epochs.check(sample)
+        by_epoch = (
+            f"{name}{k + 1}" for name in self.epochs.shifting for k in range(self.epochs.count + 1)
+        )
+        if self.epochs.ages and not set(by_epoch) <= dict(self.fixed).keys():
+            self.epochs.require_splits(sample)
+        if self.extinctions and self.extinctions[0] >= (age := sample.ages[:, 0].min()):
+            raise PhylofyError(
+                f"a mass extinction at {self.extinctions[0]:g} is older than the tree ({age:.6g}), "
+                "so it left no trace there. Leave it out, or check the unit of time."
+            )
+
+    def _unseen(self, tips: int) -> int:
+        return self.sampling.total(tips) - tips if self.sampling.diversified(tips) else 0
+
+    def _timeline(self, shifts: Array, tips: int) -> Timeline:
+        share = self.sampling.share(tips)
+        share = 1.0 if self.shape.pulled_only or self.sampling.scheme == "diversified" else share
+        several = len(self.extinctions) > 1
+        ages = {
+            f"survival{k + 1}" if several else "survival": a for k, a in enumerate(self.extinctions)
+        }
+        return Timeline(
+            self.shape, shifts, self.epochs.shifting if shifts.size else (), ages, share
+        )
+
+    def _parameters(self, timeline: Timeline, sample: Sample) -> tuple[Parameter, ...]:
+        terms = [
+            replace(term, axis=replace(term.axis, name=copy))
+            for term in self.shape.parameters(sample, dict(self.fixed))
+            for copy in dict.fromkeys(timeline.copies(term.axis.name))
+        ]
+        chance = (
+            replace(log_axis(name, 0.5, high=1), neutral=1.0) for name in timeline.extinctions
+        )
+        return (*terms, *(Parameter(axis, "survival") for axis in chance))
+
+    def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> "TimeDependentModel":
+        """This history with these epochs and mass extinctions."""
+        if self.epochs.count or self.shape.pulled_only:
+            raise PhylofyError(
+                f"{self.name} already lets the rate change freely, so it takes no epochs or mass "
+                "extinctions. Put them on yule or birth-death."
+            )
+        for name in epochs.shifting if epochs.count else ():
+            if name not in self.shape.names:
+                hint = suggestion(name, self.shape.names)
+                raise PhylofyError(f"{self.name} has no parameter {name!r} for --shifting. {hint}")
+        changes = [counted(epochs.count, "shift")] if epochs.count else []
+        changes += [counted(len(extinctions), "mass extinction")] if extinctions else []
+        return replace(
+            self,
+            meaning=f"{self.meaning or 'your history'}, with {' and '.join(changes)}",
+            epochs=epochs,
+            extinctions=extinctions,
+            varies=True,
+            timeless=False,
+            simpler=(self,),
+        )
+
+    def fixing(self, values: Params) -> Self:
+        """Shifts that are all fixed are no longer searched."""
+        rest = dict(values)
+        if not self.epochs.searched or not any(name.startswith("shift") for name in rest):
+            return super().fixing(rest)
+        epochs = replace(
+            self.epochs, ages=tuple(self.epochs.taken_from(rest, "--fix")[0]), searched=0
+        )
+        return replace(self, epochs=epochs).fixing(rest)
+
+    def nested(self) -> tuple[Model, ...]:
+        held = dict(self.fixed)
+        return tuple(
+            replace(model, sampling=self.sampling)
+            for model in self.simpler
+            if not (model.shape.users_own and held)
+        )
+
+    @property
+    def dated(self) -> bool:
+        named = self.epochs.ages or self.extinctions or self.shape.knots.size
+        return bool(named or self.shape.users_own)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return self.shape.cautions
+
+    def simulate(
+        self,
+        params: Params,
+        tips: int | None,
+        age: float | None,
+        limit: int,
+        rng: np.random.Generator,
+    ) -> WaitingTimes:
+        if tips is None and (self.sampling.fraction is None or self.sampling.scheme != "uniform"):
+            raise PhylofyError("--species and diversified sampling need --tips. Add it.")
+        given = dict(self.fixed) | dict(params)
+        timeline = self._timeline(self.epochs.taken_from(given, "--param"), tips or 1)
+        names = [copy for name in self.shape.names for copy in timeline.copies(name)]
+        values = _checked_values(self.name, [*dict.fromkeys(names), *timeline.extinctions], given)
+        waits = new_tree(timeline, values, tips, age, self._unseen(tips or 1), limit, rng)
+        return WaitingTimes(waits[:-1], np.arange(2, len(waits) + 1), waits[-1], name="simulated")
+
+
+def _checked_values(model: str, names: list[str], given: Params) -> dict[str, Array]:
+    for name in given.keys() - set(names):
+        raise PhylofyError(
+            f"the {model} model has no parameter {name!r}. {suggestion(name, names)}"
+        )
+    for name in names:
+        if name not in given:
+            raise PhylofyError(f"the {model} model needs {name}. Add --param {name}=VALUE.")
+        if name.startswith("survival") and not 0 < given[name] <= 1:
+            raise PhylofyError(f"{name} is {given[name]:g}. Give a chance above 0 and at most 1.")
+    return {name: np.full((1, 1, 1, 1), given[name]) for name in names}

@@ -1,0 +1,233 @@
+"""A user's own history."""
+
+import inspect
+import numbers
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from phylofy.errors import PhylofyError, suggestion
+from phylofy.models.contract import Params
+from phylofy.models.formula import Formula, parse_formula
+from phylofy.models.functions import Bounds, Elementwise, is_function, parameter_names
+from phylofy.models.parameters import checked_start
+from phylofy.models.sample import Sample
+from phylofy.models.time_dependent.covariates import Covariate
+from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.probing import probed
+from phylofy.models.time_dependent.shapes import Parameter, Shape
+from phylofy.read.side_tables.covariates import Series, read_series
+from phylofy.read.side_tables.opening import Columns
+from phylofy.read.tables.choosing import TableUse
+from phylofy.values import Array, FrozenDict, finite
+
+_RESERVED = re.compile(r"nu|(survival|shift)\d*")
+
+
+@dataclass(frozen=True, eq=False)
+class BirthDeath:
+    """Speciation and extinction for each lineage as functions of age, to use as ``model=``.
+
+    ``birth`` and ``death`` are each a Python or R function of the age and named parameters, a
+    formula in ``t`` such as ``"a * exp(b * t)"``, or a number. Extinction may exceed speciation.
+    ``start`` gives values at which no rate is negative; a fixed parameter needs none. ``bounds``
+    maps names to ``(low, high)``. ``covariates`` maps names to what `Covariate` takes, and a
+    formula or function gets a covariate's value by using its name. ``unit`` is the tree's unit of
+    time, such as ``"Myr"``, to which a table's ages are converted if it states its own.
+    """
+
+    birth: Callable[..., Any] | str | float
+    death: Callable[..., Any] | str | float = 0.0
+    start: Mapping[str, float] = field(default_factory=dict)
+    _: KW_ONLY
+    bounds: Mapping[str, Any] = field(default_factory=dict)
+    covariates: Mapping[str, Any] = field(default_factory=dict)
+    smooth: float | None = None
+    name: str = "custom"
+    unit: str | None = None
+    tables: tuple[TableUse, ...] = field(default=(), init=False)
+
+    def __post_init__(self) -> None:
+        if self.smooth is not None and not self.covariates:
+            raise PhylofyError("--smooth smooths a covariate. Add --covariate NAME=FILE.")
+        start, bounds = checked_start(self.start, self.bounds)
+        read = {
+            k: v if isinstance(v, Covariate) else read_series(Columns(v, tree_unit=self.unit), k)
+            for k, v in dict(self.covariates).items()
+        }
+        tables = {k: Covariate(v, smooth=self.smooth, name=k) for k, v in read.items()}
+        vars(self)["tables"] = tuple(v.use for v in read.values() if isinstance(v, Series))
+        vars(self).update(start=start, bounds=bounds, covariates=FrozenDict(tables))
+        self._model  # noqa: B018 - a fault in it should show here, and not at the first fit
+
+    @cached_property
+    def _model(self) -> TimeDependentModel:
+        tables = self.covariates
+        birth, death = (
+            _OwnRate.of(k, getattr(self, k), self.start, tables) for k in ("birth", "death")
+        )
+        used = dict.fromkeys(birth.names + death.names)
+        names = tuple(name for name in used if name not in tables)
+        for name in tables.keys() - used.keys():
+            raise PhylofyError(
+                f"neither rate uses the covariate {name!r}. Use it, or leave it out."
+            )
+        for name in filter(_RESERVED.fullmatch, names):
+            raise PhylofyError(f"a history's parameter cannot be called {name}. Rename it.")
+        for name in (*self.start, *self.bounds):
+            if (
+                name not in names
+                and name.rstrip("0123456789") not in names
+                and not _RESERVED.fullmatch(name)
+            ):
+                hint = suggestion(name, names) if names else "Remove it."
+                raise PhylofyError(
+                    f"--start or --bounds names {name!r}, which no rate uses. {hint}"
+                )
+        every = _called_by(self.birth) | _called_by(self.death) | dict(tables)
+        shape = OwnShape(
+            birth=birth,
+            death=death,
+            knots=np.unique(np.concatenate([[], *(table.ages for table in every.values())])),
+            span=min((table.ages[-1] for table in tables.values()), default=np.inf),
+            cautions=tuple(note for table in every.values() for note in table.warnings),
+            own_names=names,
+            start=self.start,
+            bounds=self.bounds,
+            covariates=FrozenDict(every),
+            spanning=tuple(tables.values()),
+        )
+        texts = [
+            rate.function.text for rate in (birth, death) if isinstance(rate.function, Formula)
+        ]
+        meaning = "speciation {} and extinction {}".format(*texts) if len(texts) == 2 else ""
+        steady = (
+            len(texts) == 2
+            and not tables
+            and "t" not in birth.function.steps + death.function.steps
+        )
+        return TimeDependentModel(name=self.name, meaning=meaning, shape=shape, varies=not steady)
+
+
+def model_of(history: BirthDeath) -> TimeDependentModel:
+    return history._model
+
+
+def _called_by(function: Any) -> dict[str, Covariate]:
+    """The covariates that a Python function refers to, under its own names for them."""
+    if not inspect.isfunction(function):
+        return {}
+    try:
+        seen = inspect.getclosurevars(function)
+    except ValueError:  # a variable around it has no value yet
+        return {}
+    named = {**seen.globals, **seen.nonlocals}
+    return {name: value for name, value in named.items() if isinstance(value, Covariate)}
+
+
+@dataclass(frozen=True, eq=False)
+class _OwnRate:
+    """A user's rate, for many versions of the parameters at once."""
+
+    function: Any
+    names: tuple[str, ...]
+    covariates: Mapping[str, Covariate]
+
+    @classmethod
+    def of(
+        cls, kind: str, given: Any, start: Params, covariates: Mapping[str, Covariate]
+    ) -> "_OwnRate":
+        if isinstance(given, numbers.Real):
+            given = repr(finite(kind, given))
+        if isinstance(given, str):
+            formula = parse_formula(given, "t", parameters=True)
+            return cls(formula, formula.parameters, covariates)
+        if not is_function(given):
+            raise PhylofyError(
+                f"{kind} is {given!r}. Give a function of age, a formula or a number."
+            )
+        return cls(given, parameter_names(given, (*start, *covariates)), covariates)
+
+    @cached_property
+    def _tables(self) -> dict[str, Callable[..., Any]]:
+        used = {name: table for name, table in self.covariates.items() if name in self.names}
+        # np.interp would copy a read-only array at every call.
+        return {
+            name: partial(np.interp, xp=v.ages.copy(), fp=v.values.copy())
+            for name, v in used.items()
+        }
+
+    @cached_property
+    def _each(self) -> Elementwise:
+        return Elementwise(self.function, self._tables)
+
+    def __call__(self, t: Array, params: Mapping[str, Array]) -> Array:
+        own: dict[str, Any] = {
+            name: params[name] for name in self.names if name not in self.covariates
+        }
+        if isinstance(self.function, Formula):
+            own |= {name: table(t) for name, table in self._tables.items()}
+            value = np.asarray(self.function(t, **own), dtype=float)
+            return value.reshape(value.shape or (1, 1, 1, 1))
+        rows, versions = np.broadcast_shapes(t.shape, *(value.shape for value in own.values()))[:2]
+        columns = [np.broadcast_to(v[:, :, 0, 0], (rows, versions)).tolist() for v in own.values()]
+        result = np.empty((rows, versions, *t.shape[2:]))
+        for row in range(rows):
+            ages, seen = t[row % len(t)].ravel(), dict[tuple[float, ...], Array]()
+            for version in range(versions):
+                values = tuple(column[row][version] for column in columns)
+                if values not in seen:
+                    seen[values] = self._one(ages, dict(zip(own, values, strict=True)))
+                result[row, version] = seen[values].reshape(t.shape[2:])
+        return result
+
+    def _one(self, ages: Array, params: dict[str, float]) -> Array:
+        try:
+            return self._each(ages, **params)
+        except OverflowError:  # Python's math functions raise where NumPy's return infinity
+            return np.full(len(ages), np.inf)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnShape(Shape):
+    """``spanning`` covariates are read at every age. A function may call others where it likes."""
+
+    own_names: tuple[str, ...]
+    start: Params
+    bounds: Mapping[str, Bounds]
+    covariates: Mapping[str, Covariate]
+    spanning: tuple[Covariate, ...]
+    users_own = True
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.own_names
+
+    def parameters(self, sample: Sample, known: Params) -> tuple[Parameter, ...]:
+        given, start = {**self.start, **known}, {}
+        for name in self.names:
+            by_epoch = [v for k, v in given.items() if re.fullmatch(re.escape(name) + r"\d+", k)]
+            if name not in given and not by_epoch:
+                raise PhylofyError(
+                    f"{name} is an unknown name in the rates. If it is a parameter, add --start "
+                    f"{name}=VALUE or --fix {name}=VALUE; if it is a table, --covariate "
+                    f"{name}=FILE."
+                )
+            start[name] = given[name] if name in given else by_epoch[0]
+        ages = np.linspace(0, sample.ages[:, 0].min(), 24)[None, None, :, None]
+
+        def rates(params: Params) -> Array:
+            values = {name: np.full((1, 1, 1, 1), value) for name, value in params.items()}
+            return np.array(
+                [(rate(ages, values) + 0 * ages).ravel() for rate in (self.birth, self.death)]
+            )
+
+        return probed(rates, start, self.bounds)
+
+    def require_span(self, age: float) -> None:
+        for table in self.spanning:
+            table.require_span(0, age)

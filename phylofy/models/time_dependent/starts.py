@@ -1,0 +1,87 @@
+"""Where to start fitting a history, whose surface has ridges and several peaks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from phylofy.models.sample import Sample
+from phylofy.models.time_dependent.shapes import Parameter
+from phylofy.models.time_dependent.timeline import Timeline
+from phylofy.models.turnover import speciation_at
+from phylofy.values import Array
+
+# What each kind of parameter is tried at: a turnover, a chance, or a number of typical moves.
+_LEVELS = {
+    "death": (0.1, 0.8),
+    "birth slope": (0.0, 2.0, -2.0),
+    "death slope": (0.0, 4.0, -4.0, 20.0, -20.0),
+    "survival": (0.7, 0.05),
+    "other": (0.0, 0.5, -0.5),
+}
+_MOST = 30
+
+
+def starting_params(
+    timeline: Timeline, parameters: Sequence[Parameter], sample: Sample, typical: Array, free: Array
+) -> Iterator[dict[str, Array]]:
+    """Several shapes, each scaled so that it would give about the tree's tips in its time."""
+    levels = [
+        _LEVELS.get(term.role, (0.0,))[: None if moves else 1]
+        for term, moves in zip(parameters, free, strict=True)
+    ]
+    for design in _designs(parameters, levels, sample.simulated):
+        params, turnovers = dict[str, Array](), dict[str, float]()
+        for term, level, move in zip(parameters, design, typical.T, strict=True):
+            axis = term.axis
+            if term.role in ("birth", "death"):
+                turnovers[axis.name] = level if free[len(params)] else 0.0
+                params[axis.name] = np.ones(len(sample))
+            elif term.role == "survival":
+                params[axis.name] = np.full(len(sample), level)
+            else:
+                params[axis.name] = axis.to_natural(axis.start + level * move)
+        yield _scaled(timeline, parameters, sample, params, turnovers)
+
+
+def _designs(
+    parameters: Sequence[Parameter], levels: list[tuple[float, ...]], few: bool
+) -> list[tuple[float, ...]]:
+    """Flat rates at a low and a high turnover; then every other mixture, or a fixed few of them."""
+    pairs = list(zip(parameters, levels, strict=True))
+    flat = [tuple(own[k if term.role == "death" else 0] for term, own in pairs) for k in (0, -1)]
+    if few:
+        others = []
+    elif math.prod(map(len, levels)) <= _MOST:
+        others = list(product(*levels))
+    else:
+        rng = np.random.default_rng(0)
+        others = [tuple(own[rng.integers(len(own))] for own in levels) for _ in range(_MOST)]
+    return list(dict.fromkeys(flat + others))
+
+
+def _scaled(
+    timeline: Timeline,
+    parameters: Sequence[Parameter],
+    sample: Sample,
+    params: dict[str, Array],
+    turnovers: dict[str, float],
+) -> dict[str, Array]:
+    """Set the parameters that the rates are proportional to, from 1, in each epoch."""
+    shape, roles = timeline.shape, {term.axis.name: term.role for term in parameters}
+    ages = sample.ages[:, None, :: max(1, len(sample.j) // 12), None]
+    result = dict(params)
+    for epoch in range(timeline.shifts.shape[1] + 1):
+        names = {name: timeline.copies(name)[epoch] for name in shape.names}
+        own = {name: params[copy][:, None, None, None] for name, copy in names.items()}
+        turnover = max((turnovers.get(copy, 0.0) for copy in names.values()), default=0.0)
+        target = speciation_at(turnover, timeline.share, sample)
+        with np.errstate(all="ignore"):
+            birth, death = (rate(ages, own) + 0 * ages for rate in (shape.birth, shape.death))
+            factors = {
+                "birth": target / birth.mean(axis=(1, 2, 3)),
+                "death": turnover * target / death.max(axis=(1, 2, 3)),
+            }
+        result |= {copy: factors[roles[copy]] for copy in names.values() if roles[copy] in factors}
+    return result
