@@ -22,13 +22,16 @@ def rendering() -> Any:
 
 
 class Fields(FrozenDict[Any]):
-    """For a frozen dataclass that users also read by key, as in ``test["p_value"]``."""
+    """For a frozen dataclass that users also read by key, as in ``test["p_value"]``.
+
+    A field whose name starts with an underscore is no key.
+    """
 
     def __post_init__(self) -> None:
-        dict.update(self, vars(self))
+        dict.update(self, {k: v for k, v in vars(self).items() if k[0] != "_"})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (type(self), dict(self))
+        return _rebuilt, (type(self), vars(self))
 
 
 def _rebuilt(kind: type[Fields], values: Record) -> Fields:

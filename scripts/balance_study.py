@@ -13,7 +13,7 @@ import numpy as np
 import truths
 
 from phylofy import Tree
-from phylofy.hypotheses.balance import balance_test
+from phylofy.hypotheses.imbalance_score import balance_test
 
 
 def collapsed(times, rng, share, by_length=True):

@@ -17,7 +17,8 @@ import truths
 from truths import TRUTHS
 
 import phylofy
-from phylofy.hypotheses.questions import UNAIDED_CHANGE, UNAIDED_EXTINCTION
+from phylofy.hypotheses.extinction import EXTINCTION
+from phylofy.hypotheses.rate_change import RATE_CHANGE
 
 SIZES = (30, 100, 500)
 STEADY = [name for name in TRUTHS if name.startswith(("yule", "turnover"))]
@@ -54,8 +55,8 @@ def answers(cell):
     trees = [truths.noisy(tree, noise, rng) for tree in trees] if noise else trees
     table = phylofy.compare_all(trees, rng=rng, **truth.options(tips))
     shares = {claim: table[column].eq(True).mean() for claim, column in CLAIMS.items()}
-    shares["change, unaided"] = (table["rate_change_aic_lead"] >= UNAIDED_CHANGE).mean()
-    shares["extinction, unaided"] = (table["extinction_aic_lead"] >= UNAIDED_EXTINCTION).mean()
+    shares["change, unaided"] = (table["rate_change_aic_lead"] >= RATE_CHANGE.unaided).mean()
+    shares["extinction, unaided"] = (table["extinction_aic_lead"] >= EXTINCTION.unaided).mean()
     shares["two-rate best"] = (table["best"] == "two-rate").mean()
     shares["two-rate chosen"] = (table["chosen"] == "two-rate").mean()
     if name in STEADY and not noise:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from phylofy.errors import PhylofyError
 from phylofy.fitting import problem
 from phylofy.fitting.problem import FitOptions
-from phylofy.models.catalogue import ModelLike, assumptions_from
+from phylofy.models.catalogue import ModelLike, assumptions_from, find_model, has_rows
 from phylofy.models.rate_families.rates import Case1, Case2, Family, Rates
 from phylofy.read.options import OPTION_NAMES, Reading, checked_reading
 from phylofy.sets.analyses import ReportOptions
@@ -36,8 +36,8 @@ def compare_options(args: Namespace, single: bool) -> CompareOptions:
 
     fixed, own = assignments("--fix", args.fix), history(args)
     rates, named = family(args, fixed), getattr(args, "model", None)
-    families = [] if rates is None or rates in ("yule", "power", "logistic") else [rates]
-    added = (own,) if own else (named,) if named not in (None, "trend-free") else ()
+    families = [] if rates is None or has_rows(rates) else [rates]
+    added = (own,) if own else (named,) if named and not find_model(named).unranked else ()
     # In a report, --fix may be meant for the rate family or the named model.
     fixed = fixed if own or "model" not in args else {}
     given = vars(args) | {"families": families, "fixed": fixed}

@@ -64,7 +64,7 @@ def configure(parser: arguments.Parser) -> None:
 def run(args: Namespace) -> int:
     from phylofy.cli import console, settings
     from phylofy.models.catalogue import DEFAULT_RATES
-    from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+    from phylofy.models.rate_families.builtin import is_death_process
     from phylofy.models.simulation import simulate
     from phylofy.report.simulated import simulated_pieces, simulated_result
     from phylofy.values import generator, seed_from, whole
@@ -72,7 +72,7 @@ def run(args: Namespace) -> int:
     console.check_outputs(args)
     params, seed = settings.assignments("--param", args.param), seed_from(args.seed)
     rates, model = settings.family(args, params) or DEFAULT_RATES, settings.model(args)
-    as_tree, rng = args.events is None and rates not in DEATH_FAMILIES, generator(seed)
+    as_tree, rng = args.events is None and not is_death_process(rates), generator(seed)
     shared = {"nu": args.nu, "params": params, "age": args.age, "n0": args.n0, "rng": rng}
     options: dict[str, Any] = (
         {name: getattr(args, name) for name in _PASSED_ON} | shared | {"model": model}

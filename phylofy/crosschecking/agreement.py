@@ -7,6 +7,7 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.solving import Fitter
+from phylofy.models.capabilities import Quadrature
 from phylofy.models.catalogue import MODELS
 from phylofy.models.contract import Model
 from phylofy.models.rate_families.builtin import logistic_rate
@@ -102,7 +103,9 @@ def _loglik_at(model: Model, times: BranchingTimes, params: Mapping[str, float])
     likelihood = model.bind(unrounded_sample(waits_of(times)))
     with np.errstate(all="ignore"):
         point = likelihood.point_at(params)[None]
-        return float(likelihood.refined(point).values(np.zeros(1, int), point)[0])
+        if isinstance(likelihood, Quadrature):
+            likelihood = likelihood.refined(point)
+        return float(likelihood.values(np.zeros(1, int), point)[0])
 
 
 def _optimised(

@@ -14,7 +14,7 @@ import numpy as np
 from phylofy.display import Record, plain
 from phylofy.fitting.intervals import Region
 from phylofy.fitting.maximum import Solved
-from phylofy.models.contract import Likelihood, Rates
+from phylofy.models.capabilities import Quadrature, RateCurves, Rates
 from phylofy.numerics.differences import slopes
 from phylofy.numerics.newton import Derivatives, maximise, pressed, solve_free
 from phylofy.numerics.profile import normal_quantile
@@ -56,24 +56,10 @@ class Curve:
         return table
 
 
-def usual_ages(likelihood: Likelihood) -> Array:
-    """Even steps from the present to each tree's start, with both sides of every jump and bend."""
-    from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
-
-    oldest = likelihood.sample.ages[:, :1]
-    detailed = likelihood.users_own or not isinstance(likelihood, TimeDependentLikelihood)
-    parts = [oldest * np.linspace(0, 1, 201 if detailed else 51)]
-    if isinstance(likelihood, TimeDependentLikelihood):
-        timeline = likelihood.timeline
-        parts += [timeline.breaks * side + 0 * oldest for side in (1 - 1e-9, 1 + 1e-12)]
-        if timeline.shape.pulled_only:
-            parts.append(timeline.shape.knots[None, 1:-1] + 0 * oldest)
-    return np.sort(np.concatenate(parts, axis=1))
-
-
 def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Curve]:
     """``ages`` has a row for each tree."""
-    likelihood, best, rows = solved.likelihood, solved.best, np.arange(len(ages))
+    likelihood = RateCurves.of(solved.likelihood)
+    best, rows = solved.best, np.arange(len(ages))
     with np.errstate(all="ignore"):
         estimate = np.array(likelihood.rates(rows, best.point[:, None], ages))[:, :, 0]
         rim, own = found.points, found.points[: len(ages)]
@@ -83,7 +69,9 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
             targets = likelihood.sample.ages[:, :1] * _TARGETS if few else ages[:, ::step]
             more = _extremes(solved, own, targets, normal_quantile(level))
             rim = np.concatenate([rim, more[found.owner]], axis=1)
-        spread = np.array(found.likelihood.rates(np.arange(len(rim)), rim, ages[found.owner]))
+        spread = np.array(
+            RateCurves.of(found.likelihood).rates(np.arange(len(rim)), rim, ages[found.owner])
+        )
     lower, upper = estimate.copy(), estimate.copy()
     for extreme, band in ((np.fmin, lower), (np.fmax, upper)):
         extreme.at(band.swapaxes(0, 1), found.owner, extreme.reduce(spread, axis=2).swapaxes(0, 1))
@@ -106,7 +94,7 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
 
 def _extremes(solved: Solved, rim: Array, targets: Array, z: float) -> Array:
     """For each tree, points on the rim at which a rate is highest or lowest at a target age."""
-    likelihood, best = solved.likelihood, solved.best
+    likelihood, best = RateCurves.of(solved.likelihood), solved.best
     known = np.array(likelihood.rates(np.arange(len(rim)), rim, targets))
     # A rate that is the same at an earlier target, or equals the pulled rate, needs no search.
     fresh = np.ones(known[:, :, 0].shape, dtype=bool)
@@ -135,8 +123,9 @@ class _Push:
     z: float
 
     @cached_property
-    def likelihood(self) -> Likelihood:
-        return self.solved.likelihood.rough()
+    def likelihood(self) -> RateCurves:
+        exact = self.solved.likelihood
+        return RateCurves.of(exact.rough() if isinstance(exact, Quadrature) else exact)
 
     def _rate(self, chosen: Array, points: Array) -> tuple[Array, Array]:
         """Its value and gradient. Only extinction can be 0, so the others go by their logs."""

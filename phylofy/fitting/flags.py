@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from phylofy.models.axes import Role
+from phylofy.models.capabilities import RateEdges, WaitLaws
 from phylofy.models.contract import Likelihood
 from phylofy.numerics.differences import slopes
 from phylofy.values import Array
@@ -12,8 +14,12 @@ from phylofy.values import Array
 def inseparable(likelihood: Likelihood, points: Array) -> Array:
     """Mark, in each row, the parameters that some change leaves every wait's rate alone."""
     rows, marks = np.arange(len(points)), np.zeros(points.shape, dtype=bool)
-    asked = likelihood.reported & np.array([axis.name != "nu" for axis in likelihood.axes], bool)
-    if asked.sum() < (1 if likelihood.users_own else 2):
+    asked = likelihood.reported & np.array(
+        [axis.role is not Role.BURSTINESS for axis in likelihood.axes], bool
+    )
+    if asked.sum() < (1 if likelihood.model.users_own else 2) or not isinstance(
+        likelihood, WaitLaws
+    ):
         return marks
     steps = likelihood.steps(rows, points) * asked * 1e-3
 
@@ -38,10 +44,14 @@ def on_boundary(likelihood: Likelihood, rows: Array | int, points: Array) -> Arr
     return likelihood.free & ((points <= low[rows]) | (points >= high[rows]))
 
 
-def optimum_notes(
-    likelihood: Likelihood, row: int, point: Array, converged: bool, blurred: Array
-) -> list[str]:
-    notes, rows = [], np.array([row])
+def edges(likelihood: Likelihood, rows: Array, points: Array) -> list[str]:
+    """For each row, the rate that has fallen to zero inside the bounds, or ``""``."""
+    return likelihood.edges(rows, points) if isinstance(likelihood, RateEdges) else [""] * len(rows)
+
+
+def doubts(likelihood: Likelihood, converged: bool, blurred: Array) -> list[str]:
+    """Why a fit's estimates may be arbitrary."""
+    notes = []
     if not converged:
         notes.append(
             "the fit did not converge, so these numbers are not a maximum and have no intervals. "
@@ -54,14 +64,19 @@ def optimum_notes(
             f"the data cannot separate or identify {names}: other values fit equally well along a "
             "ridge, so the estimates are arbitrary. Fix one with --fix."
         )
-    if likelihood.users_own and (edge := likelihood.edges(rows, point[None])[0]):
+    return notes
+
+
+def boundaries(likelihood: Likelihood, row: int, point: Array) -> list[str]:
+    notes = []
+    if edge := edges(likelihood, np.array([row]), point[None])[0]:
         notes.append(f"the fit is at a boundary: {edge} has fallen to zero.")
     for k in on_boundary(likelihood, row, point).nonzero()[0].tolist():
         axis = likelihood.axes[k]
         value = float(axis.to_natural(point[k]))
         if not axis.shown:
             continue
-        if axis.name == "nu" and value == 1:
+        if axis.role is Role.BURSTINESS and value == 1:
             cause = "1: the waits are no burstier than classical ones"
         elif math.isinf(value):
             cause = "infinity: the data show no limit"

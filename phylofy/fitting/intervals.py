@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phylofy.fitting.maximum import Solved, climb, maximum
-from phylofy.models.contract import Axis, Likelihood
-from phylofy.models.rate_families.likelihood import FamilyLikelihood
+from phylofy.models.axes import Axis
+from phylofy.models.capabilities import RateEdges, Reparameterisable, Restrictable
+from phylofy.models.contract import Likelihood
 from phylofy.numerics.newton import Optimum, joined
 from phylofy.numerics.profile import Profile, Surface, normal_quantile, profile
 from phylofy.values import Array
@@ -65,7 +66,8 @@ def region(solved: Solved, level: float) -> Region:
 
 def _widened(found: Region, solved: Solved, level: float) -> Region:
     """The intervals take in those of the restricted likelihood, where there is one."""
-    likelihood = solved.likelihood.restricted()
+    whole = solved.likelihood
+    likelihood = whole.restricted() if isinstance(whole, Restrictable) else None
     if likelihood is None:
         return found
     best = climb(likelihood, found.owner, solved.best.point, tolerance=1e-5)
@@ -140,10 +142,10 @@ def settled_region(solved: Solved, level: float) -> tuple[Solved, Region]:
 
 
 def wanted_in(solved: Solved) -> Array:
-    """Mark the (tree, axis) pairs that can have an interval. A history's ridge gets an open one."""
+    """Mark the (tree, axis) pairs that can have an interval."""
     likelihood = solved.likelihood
     wanted = likelihood.reported & solved.best.converged[:, None]
-    return wanted & ~solved.blurred if isinstance(likelihood, FamilyLikelihood) else wanted
+    return wanted if likelihood.open_ridges else wanted & ~solved.blurred
 
 
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
@@ -154,7 +156,7 @@ def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),
         np.array([axis.logged for axis in likelihood.axes], dtype=bool),
-        smooth=not likelihood.users_own,
+        smooth=not isinstance(likelihood, RateEdges),
     )
     return profile(surface, solved.best, top, wanted, level)
 
@@ -169,18 +171,20 @@ def _region(solved: Solved, top: Array, level: float) -> Region:
         best.point[:, None],
         _both_ends(found, np.flatnonzero(wanted.any(axis=0))),
     ]
-    if (chart := likelihood.reparameterised()) is not None:
+    if isinstance(likelihood, Reparameterisable) and (other_axes := likelihood.reparameterised()):
         with np.errstate(all="ignore"):
-            start, rows = chart.point_at(solved.params), np.arange(count)
+            start, rows = other_axes.point_at(solved.params), np.arange(count)
             there = Solved(
-                chart,
-                Optimum(start, best.value, *chart.derivatives(rows, start)[1:], best.converged),
+                other_axes,
+                Optimum(
+                    start, best.value, *other_axes.derivatives(rows, start)[1:], best.converged
+                ),
             )
-        new = np.array([axis.name not in ends for axis in chart.axes]) & chart.free
+        new = np.array([axis.name not in ends for axis in other_axes.axes]) & other_axes.free
         other = _profile(there, top, new & best.converged[:, None], level)
-        more = _named(chart, other, new & best.converged[:, None])
+        more = _named(other_axes, other, new & best.converged[:, None])
         ends, sought = more[0] | ends, more[1] | sought
-        points.append(likelihood.point_at(chart.params(_both_ends(other, new))))
+        points.append(likelihood.point_at(other_axes.params(_both_ends(other, new))))
     rim = np.concatenate(points, axis=1)
     # What is left follows from one coordinate, so its ends are among those points.
     for name, values in likelihood.params(rim).items():

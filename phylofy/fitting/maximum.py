@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from phylofy.fitting.flags import inseparable, on_boundary
+from phylofy.models.capabilities import Quadrature, RateEdges, WarmStart
 from phylofy.models.contract import Likelihood
 from phylofy.numerics.newton import Derivatives, Objective, Optimum, maximise
 from phylofy.values import Array
@@ -58,10 +59,13 @@ def maximum(
     with np.errstate(all="ignore"):
         embedded = [_embedded(likelihood, simpler) for simpler in nested]
         # Simulated trees come with starts when their estimates are wanted, and not only a height.
-        rough = starts is None and likelihood.sample.simulated and not likelihood.users_own
+        rough = (
+            starts is None and likelihood.sample.simulated and not isinstance(likelihood, RateEdges)
+        )
         if starts is None:
             starts = likelihood.starts()
-            starts = [likelihood.nearer(starts[0], embedded)] if len(starts) == 1 else starts
+            if len(starts) == 1 and isinstance(likelihood, WarmStart):
+                starts = [likelihood.nearer(starts[0], embedded)]
         many = len(starts) > _FEW
         if many:
             peaks = _from_many(likelihood, [*starts, *embedded])
@@ -70,9 +74,8 @@ def maximum(
         best = _highest(peaks)
         for _ in range(5):
             usable = np.isfinite(best.value)[:, None]
-            finer = likelihood.refined(
-                np.where(usable, best.point, np.clip(starts[0], *likelihood.box))
-            )
+            points = np.where(usable, best.point, np.clip(starts[0], *likelihood.box))
+            finer = likelihood.refined(points) if isinstance(likelihood, Quadrature) else likelihood
             if finer is not likelihood:
                 likelihood, best = finer, _highest(_from_few(finer, [best.point, starts[0]]))
             elif not _reach(likelihood, best, embedded, nested):
@@ -169,7 +172,7 @@ def climb(
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)
     best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)
-    if not likelihood.users_own:
+    if not isinstance(likelihood, RateEdges):
         return best
     if len(outside := np.flatnonzero(~np.isfinite(best.value))):
         start, box = np.clip(start, low, high), (low[outside], high[outside])

@@ -10,18 +10,19 @@ import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.fitting import flags
-from phylofy.fitting.curves import Curve, curves, usual_ages
+from phylofy.fitting.curves import Curve, curves
 from phylofy.fitting.intervals import Region, region, settled_region
 from phylofy.fitting.maximum import Solved, maximum
 from phylofy.fitting.problem import FitOptions, Problem
-from phylofy.fitting.readings import how_to_read
 from phylofy.fitting.result import Fit, Intervals
 from phylofy.fitting.solving import Fitter
 from phylofy.fitting.tie_check import tie_notes
 from phylofy.fitting.uncertainty import bootstrap, covariances
-from phylofy.models.rate_families.likelihood import FamilyLikelihood
+from phylofy.models.axes import Role
+from phylofy.models.capabilities import RateCurves, RateEdges
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.sample import Sample, make_sample, stacked
+from phylofy.models.traits import declared, how_to_read
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, FrozenDict, frozen
 
@@ -57,7 +58,7 @@ class Maximised:
             raise PhylofyError(
                 f"the tree says nothing before its age of {oldest:.6g}. Give younger ages."
             )
-        chosen = usual_ages(likelihood) if ages is None else ages[None]
+        chosen = RateCurves.of(likelihood).curve_ages() if ages is None else ages[None]
         return curves(self.solved, self._region(level), level, chosen)[0]
 
 
@@ -69,12 +70,13 @@ def ml_fits(
     groups = defaultdict(list)
     for k, problem in enumerate(problems):
         try:
-            sample = make_sample(problem.waits, options.ties, options.resolution)
+            sample = make_sample(problem.waits, options.ties, options.resolution, problem.tree)
             model = problem.model.settled(sample)
         except PhylofyError as error:
             results[k] = error
         else:
-            groups[model, sample.j.tobytes(), sample.censored, sample.rounded].append((k, sample))
+            kind = sample.j.tobytes(), sample.censored, sample.rounded, sample.trees is None
+            groups[model, kind].append((k, sample))
     for members in groups.values():
         positions, samples = zip(*members, strict=True)
         fits = _fit_group([problems[k] for k in positions], samples, options, with_intervals)
@@ -90,7 +92,7 @@ def _fit_group(
 ) -> list[Fit | PhylofyError]:
     model, sample = problems[0].model, stacked(samples)
     try:
-        # A family that is given as rates is fitted as it always was, with no nested model.
+        # A family that is given as rates is fitted alone: no table holds its special cases.
         solved = Fitter(sample)[model] if problems[0].named else maximum(model.likelihood(sample))
         return fits_from(problems, solved, options, with_intervals)
     except PhylofyError as error:
@@ -106,11 +108,12 @@ def fits_from(
     """The results of a batch whose maxima are known."""
     found, level = None, options.level
     # A user's model may have several peaks, and profiling is what finds a higher one.
-    if with_intervals or solved.likelihood.users_own:
+    if with_intervals or isinstance(solved.likelihood, RateEdges):
         solved, found = settled_region(solved, level)
     likelihood, lines = solved.likelihood, None
-    if found and options.curves and problems[0].named and likelihood.sample.is_tree:
-        lines = curves(solved, found, level, usual_ages(likelihood))
+    wanted = options.curves and problems[0].named and likelihood.sample.is_tree
+    if found and wanted and isinstance(likelihood, RateCurves):
+        lines = curves(solved, found, level, likelihood.curve_ages())
     about_ties, spread = tie_notes(solved, level), covariances(solved)
     fits: list[Fit | PhylofyError] = []
     for row, problem in enumerate(problems):
@@ -156,9 +159,10 @@ def _fit(
     params = {name: float(values[row]) for name, values in solved.params.items()} | dict(
         options.fixed
     )
-    about = flags.optimum_notes(
-        likelihood, row, solved.best.point[row], converged, solved.blurred[row]
-    )
+    about = flags.doubts(likelihood, converged, solved.blurred[row])
+    about += flags.boundaries(likelihood, row, solved.best.point[row])
+    # A shift is the only parameter that loses its place in the likelihood when it is fixed.
+    roles = dict.fromkeys(params, Role.SHIFT_AGE) | likelihood.roles
     sampling, regular = likelihood.model.sampling, np.isfinite(covariance).all()
     if regular and len(covariance) < len(params):  # a fixed shift has no variance
         covariance = np.pad(covariance, (0, len(params) - len(covariance)))
@@ -183,6 +187,8 @@ def _fit(
         scheme=sampling.scheme if sampling else "uniform",
         conditioning=sample.conditioning,
         covariance=frozen(covariance) if regular else None,
+        _traits=declared(problem.model, roles),
+        _has_curve=sample.is_tree and isinstance(likelihood, RateCurves),
         _basis=basis,
         _intervals=intervals,
         _curve=curve,
@@ -191,8 +197,8 @@ def _fit(
 
 def _intervals(solved: Solved, found: Region, row: int) -> Intervals:
     intervals, notes, likelihood = {}, [], solved.likelihood
-    # K is infinite wherever a family shows no limit, which is no news.
-    may_be_open = likelihood.users_own or not isinstance(likelihood, FamilyLikelihood)
+    # A parameter that drops out at infinity gets there whenever it is not needed, which is no news.
+    routine = {axis.name for axis in likelihood.axes if np.isinf(axis.neutral)}
     for name, values in solved.params.items():
         if name not in found.ends or not found.sought[name][row]:
             continue
@@ -204,6 +210,6 @@ def _intervals(solved: Solved, found: Region, row: int) -> Intervals:
             )
             continue
         intervals[name] = min(lower, estimate), max(upper, estimate)
-        if may_be_open and (lower == -np.inf or upper == np.inf):
+        if name not in routine and (lower == -np.inf or upper == np.inf):
             notes.append(f"the data leave {name} unbounded, so its estimate may mean little.")
     return Intervals(FrozenDict(intervals), tuple(notes))

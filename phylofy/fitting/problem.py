@@ -1,6 +1,6 @@
 """What to fit: the options, checked once, and the waits and model that they give for one tree."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,12 +8,13 @@ from typing import Any
 from phylofy.errors import PhylofyError, counted
 from phylofy.fitting.result import checked_level
 from phylofy.models.catalogue import Assumptions, assumptions_from, chosen_model
-from phylofy.models.contract import Model
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES, find_family
+from phylofy.models.contract import Model, Needs
+from phylofy.models.rate_families.builtin import find_family, is_death_process
 from phylofy.models.rate_families.model import FamilyModel, family_model
 from phylofy.models.rate_families.rates import Case1, Case2, Family
 from phylofy.trees.ties import near_ties
 from phylofy.trees.times import BranchingTimes, Data, waits_of
+from phylofy.trees.tree import Tree
 from phylofy.trees.waits import WaitingTimes, renumbered
 from phylofy.values import choice, named_numbers, positive, whole
 
@@ -117,13 +118,17 @@ def check_tie_options(ties: str, resolution: float | None) -> None:
 
 @dataclass(frozen=True)
 class Problem:
-    """``named`` is false for a family given as ``rates``. ``notes`` hold whatever the method."""
+    """``named`` is false for a family given as ``rates``. ``notes`` hold whatever the method.
+
+    ``tree`` is there only for a model that needs it.
+    """
 
     waits: WaitingTimes
     model: Model
     named: bool
     notes: tuple[str, ...]
     seed: int
+    tree: Tree | None = None
 
     @property
     def family(self) -> Family | None:
@@ -133,7 +138,7 @@ class Problem:
 def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem:
     assumptions, unmatched = options.assumptions.for_clade(clade, data.name)
     data, notes, first = assumptions.with_stem(data), list(unmatched), options.first_index
-    if options.rates in DEATH_FAMILIES and isinstance(data, BranchingTimes):
+    if is_death_process(options.rates) and isinstance(data, BranchingTimes):
         first = 1 if first is None else first
         notes.append(
             "a death family takes these ages as times of death, though a tree records births."
@@ -156,7 +161,19 @@ def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem
                 "a Case 2 family has no scale parameter, so its fit depends on the unit of time."
             )
     cautions = data_cautions(waits, options.resolution)
-    return Problem(waits, model, options.chosen is not None, (*notes, *cautions), seed)
+    return Problem(
+        waits,
+        model,
+        options.chosen is not None,
+        (*notes, *cautions),
+        seed,
+        topology_for([model], data),
+    )
+
+
+def topology_for(models: Iterable[Model], data: Data) -> Tree | None:
+    wanted = any(model.needs is Needs.TREE for model in models)
+    return data.topology if wanted and isinstance(data, BranchingTimes) else None
 
 
 def data_cautions(waits: WaitingTimes, resolution: float | None) -> tuple[str, ...]:

@@ -12,7 +12,9 @@ from phylofy.errors import PhylofyError, counted
 from phylofy.fitting.curves import Curve
 from phylofy.fitting.problem import FitOptions, Problem
 from phylofy.fitting.result import Fit, Interval, Intervals
-from phylofy.models.rate_families.rates import Case2, Separable, link, regressor
+from phylofy.models.axes import Role
+from phylofy.models.rate_families.rates import Case2, Separable, declaration, link, regressor
+from phylofy.models.traits import declared
 from phylofy.numerics.profile import normal_quantile
 from phylofy.trees.ties import tied
 from phylofy.trees.waits import WaitingTimes
@@ -118,6 +120,9 @@ def regression_fit(problem: Problem, method: str, options: FitOptions) -> Fit:
         bootstrap=options.bootstrap,
         seed=problem.seed if options.bootstrap else None,
         _bootstrap=FrozenDict(resampled),
+        _traits=declared(
+            problem.model, {"nu": Role.BURSTINESS, family.parameter: declaration(family).role}
+        ),
         _basis=_Regressed(problem.waits, family, params, covariance),
     )
 

@@ -10,6 +10,7 @@ from phylofy.display import Record, Result, number, plain, rendering
 from phylofy.errors import PhylofyError, emit, suggestion
 from phylofy.fitting.curves import Curve
 from phylofy.models.rate_families.rates import Family
+from phylofy.models.traits import Traits
 from phylofy.trees.waits import WaitingTimes, checked_times
 from phylofy.values import Array, FrozenDict, copy_with, finite
 from phylofy.version import __version__
@@ -92,6 +93,8 @@ class Fit(Result):
     bootstrap: int = 0
     seed: int | None = None
     tables: tuple[Any, ...] = ()
+    _traits: Traits
+    _has_curve: bool = False
     _basis: Basis | None
     _bootstrap: Mapping[str, Interval] = field(default_factory=FrozenDict)
     _intervals: dict[float, Intervals] = field(default_factory=dict)
@@ -161,6 +164,11 @@ def basis_of(fit: Fit) -> Basis:
     return fit._basis
 
 
+def traits(fit: Fit) -> Traits:
+    """What its model declares."""
+    return fit._traits
+
+
 def detached(fit: Fit) -> Fit:
     """Its numbers alone, which is all that a set keeps of most of its trees."""
     return copy_with(fit, _basis=None, _intervals={fit.level: fit._intervals_at(fit.level)})
@@ -169,7 +177,7 @@ def detached(fit: Fit) -> Fit:
 def has_curve(fit: Fit) -> bool:
     if fit._basis is None:
         return fit._curve is not None
-    return fit.method == "ml" and fit.conditioning != "waits"
+    return fit._has_curve
 
 
 def curve_of(fit: Fit) -> Curve:

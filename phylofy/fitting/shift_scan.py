@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylofy.fitting.maximum import Solved
+from phylofy.models.capabilities import WaitLaws
 from phylofy.models.time_dependent.epochs import PLENTY, Epochs
 from phylofy.values import Array
 
@@ -32,7 +33,9 @@ class Scan:
 def scan(solved: Solved, shifts: Array, rules: Epochs) -> Scan:
     """``shifts`` are those that the fit has already, with a row for each tree."""
     sample = solved.likelihood.sample
-    log_rates = solved.likelihood.wait_laws(np.arange(len(sample)), solved.best.point)[1]
+    log_rates = WaitLaws.of(solved.likelihood).wait_laws(np.arange(len(sample)), solved.best.point)[
+        1
+    ]
     exposure = np.exp(log_rates) * sample.waits * sample.keep
     splits_so_far, exposure_so_far = np.cumsum(sample.events, axis=1), np.cumsum(exposure, axis=1)
     # A shift cannot fall among tied splits.

@@ -13,6 +13,7 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved, climb, maximum
 from phylofy.fitting.shift_scan import Scan, scan
+from phylofy.models.axes import Role
 from phylofy.models.contract import Likelihood, Model
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
@@ -59,9 +60,7 @@ def at_shifts(model: TimeDependentModel, sample: Sample, shifts: Array) -> Likel
     """With fewer shifts than the model has, no epoch's own parameter is held."""
     fixed = dict(model.fixed)
     if shifts.shape[1] < model.epochs.searched:
-        fixed = {
-            k: v for k, v in fixed.items() if k.rstrip("0123456789") not in model.epochs.shifting
-        }
+        fixed = {k: v for k, v in fixed.items() if k not in model.epochs.copies}
     return model.with_shifts(sample, shifts).holding(fixed)
 
 
@@ -194,7 +193,7 @@ def _inherited(
     assert isinstance(base.likelihood, TimeDependentLikelihood)
     params = {name: values[row] for name, values in base.params.items()}
     roles, cut = (
-        {term.axis.name: term.role for term in likelihood.parameters},
+        likelihood.roles,
         guess.epoch[row, place],
     )
     older, younger = (
@@ -204,7 +203,7 @@ def _inherited(
         old = np.array([params[copy] for copy in base.likelihood.timeline.copies(name)])
         for k, copy in enumerate(likelihood.timeline.copies(name)):
             params[copy] = old[k - (k > cut), np.arange(len(row))]
-            if roles[copy] == "birth":
+            if roles[copy] is Role.SPECIATION:
                 params[copy] = params[copy] * np.select(
                     [k == cut, k == cut + 1], [older, younger], 1
                 )

@@ -1,12 +1,14 @@
 """Fitting models to a sample, each once and after those nested in it; and to trees like it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from phylofy.fitting.maximum import Solved, maximum
+from phylofy.models.capabilities import Drawing, RateEdges
 from phylofy.models.contract import Model
 from phylofy.models.sample import Sample, observed_like
+from phylofy.trees.ranked import yule_topology
 from phylofy.values import Array
 
 
@@ -27,13 +29,16 @@ class Fitter:
                 self._known[model] = with_best_shifts(model, self.sample, nested)
             else:
                 self._known[model] = maximum(likelihood, nested=nested)
-        return self._known[model]
+        solved = self._known[model]
+        if solved.likelihood.model.name != model.name:  # an equal model, under another name
+            return replace(solved, likelihood=replace(solved.likelihood, model=model))
+        return solved
 
     def aic_at_most(self, truth: Solved) -> Array:
         """For trees drawn from a one-tree fit: that model's AIC at the point they were drawn at."""
         if truth.likelihood.model in self._known:
             return self[truth.likelihood.model].aic
-        if truth.likelihood.shifts or truth.likelihood.users_own:
+        if truth.likelihood.shifts or isinstance(truth.likelihood, RateEdges):
             return np.full(len(self.sample), np.inf)
         likelihood = truth.likelihood.on(self.sample)
         with np.errstate(all="ignore"):
@@ -55,15 +60,17 @@ class Fitter:
 
 def drawn(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Sample:
     """Trees from a one-tree fit, rounded as its tree was."""
-    likelihood = solved.likelihood
-    return observed_like(
-        likelihood.sample, likelihood.draw(solved.best.point[0], count, rng, same_age)
-    )
+    likelihood = Drawing.of(solved.likelihood)
+    like = likelihood.sample
+    sample = observed_like(like, likelihood.draw(solved.best.point[0], count, rng, same_age))
+    if like.trees is None:
+        return sample
+    return replace(sample, trees=tuple(yule_topology(like.tips, rng) for _ in range(count)))
 
 
 def refitted(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Solved:
     """Such trees, and the same model's maximum on each."""
-    sample, likelihood = drawn(solved, count, rng, same_age), solved.likelihood
+    sample, likelihood = drawn(solved, count, rng, same_age), Drawing.of(solved.likelihood)
     if likelihood.shifts:
         return Fitter(sample)[likelihood.model]
     replicates = likelihood.on(sample)

@@ -6,6 +6,7 @@ from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.ml import Maximised
 from phylofy.fitting.result import Fit, basis_of
+from phylofy.models.capabilities import WaitLaws
 from phylofy.models.rate_families.model import family_model
 from phylofy.models.sample import make_sample
 from phylofy.numerics.kernels import log_tails
@@ -33,7 +34,7 @@ def solved_of(fit: Fit) -> Solved:
 def log_transforms(solved: Solved) -> tuple[Array, Array]:
     """``ln u`` and ``ln(1 - u)`` for the complete waits of each row."""
     sample = solved.likelihood.sample
-    nu, rates = solved.likelihood.wait_laws(np.arange(len(sample)), solved.best.point)
+    nu, rates = WaitLaws.of(solved.likelihood).wait_laws(np.arange(len(sample)), solved.best.point)
     nu, done = nu[:, None], np.s_[:, : sample.complete]
     if sample.rounded:
         # A rounded wait covers a stretch of u. A fixed scatter places each within its own.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phylofy.fitting.flags import on_boundary
+from phylofy.fitting.flags import edges, on_boundary
 from phylofy.fitting.intervals import natural_ends, wanted_in
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.result import Interval
@@ -18,7 +18,7 @@ def covariances(solved: Solved) -> Array:
     regular = best.converged & ~(on_boundary(likelihood, rows, best.point) | solved.blurred).any(
         axis=1
     )
-    regular &= ~np.array(likelihood.edges(rows, best.point), dtype=bool) & (not likelihood.shifts)
+    regular &= ~np.array(edges(likelihood, rows, best.point), dtype=bool) & (not likelihood.shifts)
     if not regular.any():
         return np.full((len(rows), *[len(likelihood.params(best.point))] * 2), np.nan)
     information = -best.hessian * np.outer(free, free) + np.diag(~free)

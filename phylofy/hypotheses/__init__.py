@@ -1,1 +1,1 @@
-"""What the data support: rankings, calibrated tests and checks of a fit."""
+"""Hypothesis tests, each in its own file; the parametric bootstrap; the choice of a model."""

@@ -1,197 +1,121 @@
-"""Are there bursts, whatever the trend?
+"""Did the splits come in bursts? The fractional models against the classical ones."""
 
-A fractional model must beat the classical ones by more than trees drawn from the best of them
-allow. It must also hold over a free trend, which stands for every history that is not in the
-table, and it must not rest on ties that the simulations cannot reproduce.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
 
 import numpy as np
 
-from phylofy.display import Fields, number
-from phylofy.fitting.intervals import region
-from phylofy.fitting.solving import Fitter
-from phylofy.hypotheses.delta_aic import Contest, best_of
-from phylofy.hypotheses.inquiry import Inquiry, Outcome
-from phylofy.models.contract import Model
+from phylofy.display import Record
+from phylofy.hypotheses import contract
+from phylofy.hypotheses.burst_evidence import MIN_LEAD, BurstTest, TrendFreeTest, burst_test
+from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
+from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.models.rate_families.trend_free import TREND_FREE
-from phylofy.models.sample import Sample
-from phylofy.trees.ties import near_ties, on_grid
-from phylofy.trees.waits import WaitingTimes
+from phylofy.numerics.weighted import quantile
+from phylofy.wording import p_text, ranged, with_interval
 
-# A fractional model must lead by this much AIC.
-MIN_LEAD = 2.0
-
-
-def least_ratio(waits: int) -> float:
-    """The likelihood ratio that bursts must reach over a free trend, however small their p.
-
-    Cycles and sharp changes that the knots cannot follow leave a little of one, and more in a
-    larger tree. It starts from the usual 5% point for a parameter on its boundary.
-    """
-    return min(max(2.71, waits / 50), 10.0)
+# A tree whose interval for nu reaches below this cannot rule out even plain bursts.
+_PLAIN_BURSTS = 0.85
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TrendFreeTest(Fields):
-    """``ratio`` is twice the log-likelihood ratio of a free ``nu`` to 1. The interval is 95%.
+class TestOfBursts(contract.HypothesisTest[BurstTest]):
+    key = "test"
+    claim_key = claim = "bursts"
+    question = "Bursts?"
+    bootstraps = 2
 
-    ``least_ratio`` is what it must reach, with doubtful ties and without them.
-    """
+    def run(self, inquiry: Inquiry) -> BurstTest:
+        return burst_test(inquiry)
 
-    nu: float
-    lower: float | None
-    upper: float | None
-    ratio: float
-    p_value: float | None
-    least_ratio: float
-    ratio_without_ties: float | None
-
-    @property
-    def passes(self) -> bool:
-        return Outcome(self.ratio, self.p_value, 0).passes(self.least_ratio, self.least_ratio)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BurstTest(Fields):
-    """``simulations`` is the most that could be run, and ``simulations_run`` how many were."""
-
-    fractional: str | None = None
-    rival: str | None = None
-    aic_lead: float | None = None
-    aic_lead_without_ties: float | None = None
-    aic_lead_without_longest_wait: float | None = None
-    longest_wait_j: int | None = None
-    simulations: int = 0
-    p_value: float | None = None
-    simulations_run: int = 0
-    trend_free: TrendFreeTest | None = None
-
-    @property
-    def leads(self) -> bool:
-        return self.aic_lead is not None and self.aic_lead >= MIN_LEAD
-
-    @property
-    def beats_the_table(self) -> bool:
-        return self.leads and Outcome(MIN_LEAD, self.p_value, 0).passes(MIN_LEAD, MIN_LEAD)
-
-    @property
-    def rests_on_ties(self) -> bool:
-        lead, free = self.aic_lead_without_ties, self.trend_free
-        if (
-            free
-            and free.ratio_without_ties is not None
-            and free.ratio_without_ties < free.least_ratio
-        ):
-            return True
-        return lead is not None and lead < MIN_LEAD
-
-    @property
-    def rests_on_one_wait(self) -> bool:
-        lead = self.aic_lead_without_longest_wait
-        return lead is not None and lead < MIN_LEAD
-
-    @property
-    def supported(self) -> bool:
-        holds = self.trend_free is not None and self.trend_free.passes
-        return self.beats_the_table and holds and not self.rests_on_ties
-
-
-def burst_test(inquiry: Inquiry, only_if_leading: bool) -> BurstTest:
-    fitter, own = (inquiry.fitter, inquiry) if not inquiry.diversified else _complete(inquiry)
-    fractional = tuple(m for m in own.rows if m.fractional) or (
-        own.built_in("fractional-birth-death"),
-    )
-    classical = (
-        own.built_in("yule"),
-        own.built_in("birth-death"),
-        *(m for m in own.rows if not m.fractional),
-    )
-    contest = Contest(fractional, classical).possible(fitter)
-    if contest is None:
-        return BurstTest(trend_free=_trend_free(inquiry, True))
-    winner, rival = (best_of(fitter, side) for side in (contest.challengers, contest.holders))
-    lead = float(contest.leads(fitter)[0])
-    simulate = lead >= MIN_LEAD or not only_if_leading
-    outcome = (
-        inquiry.decide("bursts", contest, lead, rival, fitter)
-        if simulate
-        else Outcome(lead, None, 0)
-    )
-    test = BurstTest(
-        fractional=winner.name,
-        rival=rival.name,
-        aic_lead=lead,
-        simulations=inquiry.simulations if simulate else 0,
-        p_value=outcome.p_value,
-        simulations_run=outcome.run,
-        trend_free=_trend_free(inquiry, simulate),
-    )
-    if not test.leads:
-        return test
-    # The same fractional model must lead again: another's lead would be another story.
-    again = Contest((winner,), contest.holders)
-    longest = _longest_wait(fitter, winner)
-    return replace(
-        test,
-        aic_lead_without_ties=_lead_on(again, without_doubtful_ties(fitter.sample, inquiry.waits)),
-        aic_lead_without_longest_wait=_lead_on(again, fitter.sample.without(longest)),
-        longest_wait_j=int(fitter.sample.j[longest]),
-    )
-
-
-def _complete(inquiry: Inquiry) -> tuple[Fitter, Inquiry]:
-    complete = inquiry.as_complete()
-    return complete.fitter, complete
-
-
-def _trend_free(inquiry: Inquiry, simulate: bool) -> TrendFreeTest | None:
-    contest = Contest((TREND_FREE,), (TREND_FREE.classical,)).possible(inquiry.fitter)
-    if contest is None:
-        return None
-    solved, lead = inquiry.fitter[TREND_FREE], float(contest.leads(inquiry.fitter)[0])
-    ratio, p_value = max(lead + 2, 0.0), None
-    if simulate and inquiry.simulations:
-        # Every simulated ratio matches one of 0.
-        p_value = (
-            1.0
-            if ratio < 1e-6
-            else inquiry.decide("trend-free", contest, lead, TREND_FREE.classical).p_value
+    def outcome(self, answer: BurstTest) -> Outcome:
+        ranked, free = (
+            Evidence(answer.fractional, answer.aic_lead, answer.p_value),
+            answer.trend_free,
         )
-    least = least_ratio(inquiry.fitter.sample.complete)
-    untied = without_doubtful_ties(inquiry.fitter.sample, inquiry.waits) if ratio >= least else None
-    left = _lead_on(contest, untied)
-    lower, upper = map(number, region(solved, 0.95).ends["nu"][0])
-    return TrendFreeTest(
-        nu=float(solved.params["nu"][0]),
-        lower=lower,
-        upper=upper,
-        ratio=ratio,
-        p_value=p_value,
-        least_ratio=least,
-        ratio_without_ties=None if left is None else max(left + 2, 0.0),
-    )
+        if free is None:
+            return Outcome(False, False, 1.0, (ranked,))
+        holds = answer.leads and free.ratio >= free.least_ratio and not answer.rests_on_ties
+        strict = max(p if holds and p else 1.0 for p in (answer.p_value, free.p_value))
+        evidence = ranked, Evidence(TREND_FREE.name, free.ratio - 2, free.p_value)
+        leads = f"{MIN_LEAD:g} and {free.least_ratio - 2:.1f}"
+        rule = f"Bursts must pass both tests, with leads of at least {leads}."
+        return Outcome(True, answer.supported, strict, evidence, rule)
+
+    def statement(self, answer: BurstTest, found: Findings) -> Statement:
+        return Statement(_finding(answer))
+
+    def methods(self, answers: Sequence[BurstTest], simulations: int) -> Iterator[str]:
+        ratios = [own.trend_free.least_ratio for own in answers if own.trend_free]
+        yield (
+            "To support bursts, the best fractional model had to lead the best classical one by "
+            f"{MIN_LEAD:g} AIC units, nu below 1 had to beat nu = 1 over a free trend with a "
+            f"likelihood-ratio statistic of at least {ranged(ratios, '.3g')}, and neither could "
+            "rest on unresolved nodes."
+        )
+        which = "Both tests" if any(own._diversified for own in answers) else "The free trend"
+        yield f"{which} left out the time since the last split."
+        if simulations and any(own.fractional and own.p_value is None for own in answers):
+            yield "Where no fractional model had that lead, the tests for bursts ended there."
+
+    def columns(self, answer: BurstTest) -> Record:
+        row = dict(answer)
+        free = row.pop("trend_free") or {own.name: None for own in fields(TrendFreeTest)}
+        return row | contract.prefixed("trend_free", free)
+
+    def pooled(self, share: float, p_value: float | None) -> Record:
+        return {"supported_share": share, "fractional_supported": contract.agreed(share)}
+
+    def across_trees(self, tally: Tally[BurstTest]) -> Iterator[str]:
+        yield from super().across_trees(tally)
+        if fragile := sum(own.supported and own.rests_on_one_wait for own in tally.answers):
+            yield f"In {fragile:,} that rests on one long wait: check for an outgroup."
+        if free := [own.trend_free for own in tally.answers if own.trend_free]:
+            table = np.array([(own.nu, own.lower, own.upper) for own in free], dtype=float)
+            weights = tally.weights[[own.trend_free is not None for own in tally.answers]]
+            nu, lower, upper = (quantile(column, weights, 0.5) for column in table.T)
+            yield (
+                f"In the typical tree, nu is {with_interval(nu, (lower, upper))} over a free "
+                "trend; dating blurs bursts."
+            )
 
 
-def without_doubtful_ties(sample: Sample, waits: WaitingTimes) -> Sample | None:
-    """The simulations reproduce ties from rounding, but not polytomies or near-ties."""
-    doubtful = np.zeros_like(sample.keep)
-    doubtful[0, : len(waits)] = near_ties(waits)
-    if sample.rounded and (waits.polytomies or not on_grid(waits, sample.resolution[0])):
-        doubtful[0, : len(waits)] |= sample.waits[0, : len(waits)] == 0
-    if not doubtful.any():
-        return None
-    return replace(sample, rounded=False, keep=sample.keep & ~doubtful & (sample.waits > 0))
+def _finding(test: BurstTest) -> str:
+    if (free := test.trend_free) is None:
+        return "There is no good evidence of bursts: the tree is too small to tell."
+    ends = None if free.lower is None or free.upper is None else (free.lower, free.upper)
+    nu = f"nu is {with_interval(free.nu, ends)} over a free trend"
+    if test.beats_the_table and test.rests_on_ties:
+        return (
+            f"The apparent bursts rest on tied splits: {nu}, but the fractional model's lead goes "
+            "when the ties are dropped. Rounding does not explain them, so they may be "
+            "unresolved nodes."
+        )
+    if test.supported and test.rests_on_one_wait:
+        return (
+            f"The support for bursts rests on one long wait, that with {test.longest_wait_j} "
+            f"lineages: {nu}. Check that it is not an outgroup's branch or a dating error."
+        )
+    if test.supported and free.p_value is None:
+        return (
+            f"By AIC alone, the tree supports bursts: {nu}. Run the simulations before publishing."
+        )
+    if test.supported:
+        p_value = max(test.p_value or 0, free.p_value or 0)
+        return (
+            f"The tree supports bursts ({p_text(p_value)}): {nu}. Errors in dating can mimic "
+            "them, so check that this holds across a posterior sample."
+        )
+    if ends is None or ends[0] < _PLAIN_BURSTS:
+        return (
+            f"There is no good evidence of bursts, but this tree cannot tell: {nu}, and dating "
+            "blurs bursts."
+        )
+    return f"There is no good evidence of bursts: {nu}, though dating blurs bursts."
 
 
-def _longest_wait(fitter: Fitter, winner: Model) -> int:
-    """One long branch, such as an outgroup's, can pass for a heavy tail."""
-    sample, solved = fitter.sample, fitter[winner]
-    nu, log_rates = solved.likelihood.wait_laws(np.zeros(1, int), solved.best.point)
-    surprise = log_rates + nu * sample.log_waits
-    return int(np.where((sample.waits > 0) & sample.keep, surprise, -np.inf).argmax())
+BURSTS = TestOfBursts()
 
 
-def _lead_on(contest: Contest, sample: Sample | None) -> float | None:
-    return None if sample is None else number(contest.leads(Fitter(sample))[0])
+def allowing_for_bursts(inquiry: Inquiry) -> bool:
+    """No fractional model allows for diversified sampling, so the rest is then asked without."""
+    return BURSTS.supported(inquiry) and not inquiry.diversified

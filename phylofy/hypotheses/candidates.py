@@ -1,4 +1,4 @@
-"""The options of a comparison, and the models that they put into it."""
+"""The options of a comparison, and the candidate models that they put into it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,20 +7,24 @@ from typing import Any
 from phylofy.errors import PhylofyError
 from phylofy.fitting.problem import MAX_REPLICATES, check_tie_options
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
-from phylofy.models.catalogue import MODELS, Assumptions, ModelLike, assumptions_from, find_model
-from phylofy.models.contract import Model
+from phylofy.models.catalogue import (
+    MODELS,
+    Assumptions,
+    ModelLike,
+    assumptions_from,
+    find_model,
+    usual_candidates,
+)
+from phylofy.models.contract import Model, Needs
 from phylofy.models.rate_families.builtin import find_family
 from phylofy.models.rate_families.model import family_model
 from phylofy.models.rate_families.rates import Family
-from phylofy.models.time_dependent.model import TimeDependentModel
+from phylofy.models.time_dependent.builtin import BIRTH_DEATH
 from phylofy.values import named_numbers, whole
 
 DEFAULT_SIMULATIONS = 199
 Families = Mapping[str, str | Family] | Sequence[str | Family]
 Models = Mapping[str, ModelLike] | Sequence[ModelLike] | ModelLike | None
-_ON_REQUEST = ("two-rate-extinction", "exp-death", "exp-both", "skyline")
-ALL = tuple(name for name in MODELS if name != "trend-free")
-DEFAULT = tuple(name for name in ALL if name not in _ON_REQUEST)
 
 
 @dataclass(frozen=True)
@@ -50,19 +54,17 @@ class CompareOptions:
                 "or for 0 to judge by AIC alone."
             )
         vars(self).update(simulations=count, fixed=named_numbers("fixed", self.fixed))
-        names = [model.name for model in self.rows(1, True)]
+        names = [model.name for model in self.candidates(1, True)]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise PhylofyError(f"two models are called {repeated[0]!r}. Give yours another name.")
 
-    def rows(self, n0: int, is_tree: bool) -> list[Model]:
+    def candidates(self, n0: int, is_tree: bool) -> list[Model]:
         """Before any sampling. A table of waits has no default rows that need ages."""
-        listed = [MODELS[name] for name in DEFAULT] if self.models is None else _listed(self.models)
+        listed = usual_candidates() if self.models is None else _listed(self.models)
         if self.models is None and not is_tree:
-            listed = [m for m in listed if not isinstance(m, TimeDependentModel) or m.timeless]
-        listed = list(dict.fromkeys(listed + _listed(self.added)))
-        own: list[Model] = [
-            m for m in listed if isinstance(m, TimeDependentModel) and m.shape.users_own
-        ]
+            listed = [model for model in listed if model.needs is Needs.WAITS]
+        listed = list({(m.name, m): m for m in listed + _listed(self.added)}.values())
+        own = [model for model in listed if model.users_own and model.needs is not Needs.WAITS]
         if self.fixed and not own:
             raise PhylofyError(
                 "in compare, --fix is for your own --birth and --death. Leave it out."
@@ -72,7 +74,7 @@ class CompareOptions:
         ]
         if self.assumptions.breaks:
             suffix = "+shifts" if self.assumptions.epochs.count else "+mass-extinction"
-            for model in own or [MODELS["birth-death"]]:
+            for model in own or [BIRTH_DEATH]:
                 broken = self.assumptions.with_breaks(model).fixing(self.fixed)
                 listed = [m for m in listed if m not in own or not self.fixed]
                 listed.append(replace(broken, name=model.name + suffix))
@@ -89,22 +91,24 @@ def compare_options(given: Mapping[str, Any], **more: Any) -> CompareOptions:
 
 
 def _listed(given: Any) -> list[Model]:
-    if isinstance(given, Mapping):
-        return [replace(find_model(model), name=str(name)) for name, model in given.items()]
     if isinstance(given, str):
         given = [name.strip() for name in given.split(",")]
-    items = given if isinstance(given, list | tuple) else [given]
-    models = [
-        find_model(m)
-        for item in items
-        for m in (ALL if isinstance(item, str) and item == "all" else [item])
-    ]
-    if MODELS["trend-free"] in models:
+    if isinstance(given, Mapping):
+        models = [replace(find_model(model), name=str(name)) for name, model in given.items()]
+    else:
+        items = given if isinstance(given, list | tuple) else [given]
+        models = [model for item in items for model in _meant_by(item)]
+    for model in (model for model in models if model.unranked):
         raise PhylofyError(
-            "trend-free leaves out the last wait, so its AIC cannot be ranked with the others. "
-            "Leave it out: compare always uses it to test for bursts."
+            f"{model.name} {model.unranked}. Leave it out: compare uses it where it can."
         )
     return models
+
+
+def _meant_by(item: Any) -> list[Model]:
+    if isinstance(item, str) and item == "all":
+        return [model for model in MODELS.values() if not model.unranked]
+    return [find_model(item)]
 
 
 def _named_families(given: Any, n0: int) -> list[tuple[str, Family]]:

@@ -1,16 +1,17 @@
-"""Comparing models, and answering four questions about a tree."""
+"""Comparing models, and running every test on a tree."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
 
 from phylofy.errors import PhylofyError, emit
 from phylofy.fitting.ml import fits_from
-from phylofy.fitting.problem import FitOptions, Problem, data_cautions
+from phylofy.fitting.problem import FitOptions, Problem, data_cautions, topology_for
+from phylofy.fitting.rate_summary import rate_summary
 from phylofy.fitting.result import Fit
 from phylofy.fitting.solving import Fitter
-from phylofy.hypotheses import questions
-from phylofy.hypotheses.bursts import burst_test
+from phylofy.hypotheses.bursts import BURSTS
 from phylofy.hypotheses.candidates import (
     DEFAULT_SIMULATIONS,
     CompareOptions,
@@ -18,15 +19,20 @@ from phylofy.hypotheses.candidates import (
     Models,
     compare_options,
 )
+from phylofy.hypotheses.catalogue import TESTS
+from phylofy.hypotheses.choice import choose
 from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.contract import Findings
+from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.gamma import gamma_test
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.ranking import ModelRow, is_sound, model_table
-from phylofy.hypotheses.sentences import Findings, sentences
+from phylofy.hypotheses.null_models import constant_rates
+from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
+from phylofy.hypotheses.ranking import ModelRow, model_table
+from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
 from phylofy.models.side_tables import with_tables_read
-from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.trees.times import Data, waits_of
@@ -83,7 +89,7 @@ def compare_data(
     progress: Progress | None = None,
     clade: str = "",
 ) -> Comparison:
-    return judged(data, opened(data, options, seed, workers, progress, clade), options)
+    return judged(opened(data, options, seed, workers, progress, clade), options)
 
 
 def opened(
@@ -101,7 +107,9 @@ def opened(
         raise PhylofyError("too few waits to compare models. Give at least two, with j from 1 up.")
     sample = make_sample(waits, options.ties, options.resolution)
     assumptions.sampling.total(sample.tips)
-    listed = options.rows(waits.n0 or int(sample.j.max()), sample.is_tree)
+    listed = options.candidates(waits.n0 or int(sample.j.max()), sample.is_tree)
+    if tree := topology_for(listed, data):
+        sample = make_sample(waits, options.ties, options.resolution, tree)
     rows = tuple(assumptions.sampled(model.settled(sample)) for model in listed)
     notes = [
         *unmatched,
@@ -109,52 +117,47 @@ def opened(
         *data_cautions(waits, options.resolution),
     ]
     notes += dict.fromkeys(note for model in rows for note in model.cautions)
+    steps = _Steps(progress, options.simulations) if progress else None
+    bootstrap = ParametricBootstrap(options.simulations, seed, workers or Workers(), steps)
     return Inquiry(
-        waits,
-        Fitter(sample),
-        rows,
-        assumptions,
-        options.simulations,
-        seed,
-        workers or Workers(),
-        progress,
-        notes,
+        data, waits, Fitter(sample), rows, assumptions, bootstrap, options.only_if_leading, notes
     )
 
 
-def judged(data: Data, inquiry: Inquiry, options: CompareOptions) -> Comparison:
+@dataclass
+class _Steps:
+    """Progress that adds up to ``total``, with an equal part for each parametric bootstrap."""
+
+    progress: Progress
+    total: int
+    done: int = 0
+
+    def __call__(self, count: int) -> None:
+        parts = sum(test.bootstraps for test in TESTS)
+        before, self.done = self.done // parts, min(self.done + count, parts * self.total)
+        if step := self.done // parts - before:
+            self.progress(step)
+
+
+def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
     with one_thread():
         sample, sampling = inquiry.fitter.sample, inquiry.assumptions.sampling
-        test = burst_test(inquiry, options.only_if_leading)
         if inquiry.diversified:
-            inquiry.rows = _comparable(inquiry)
-        table = model_table(inquiry.rows, inquiry.fitter)
+            BURSTS.answer(inquiry)  # it still has a use for the models that go
+            inquiry.candidates = _comparable(inquiry)
+        table = model_table(inquiry.candidates, inquiry.fitter)
         if not any(row.error is None for row in table):
             raise PhylofyError(f"no model could be fitted. {table[0].name}: {table[0].error}")
-        # No fractional model allows for diversified sampling, so the rest is then asked without
-        # bursts.
-        bursty = test.supported and not inquiry.diversified
-        change, how = questions.rate_change(inquiry, bursty)
-        extinction, dying = questions.extinction(inquiry, bursty, how.tested if how else None)
-        inquiry.finish()
-        if how and extinction.supported and not bursty and sample.is_tree:
-            how = questions.with_extinction(inquiry, how)
-        steady = questions.steady_models(inquiry, bursty)
-        chosen = how.chosen if how else _simplest(inquiry, steady, extinction.supported)
+        answers = {test.key: test.answer(inquiry) for test in TESTS}
+        if progress := inquiry.bootstrap.progress:  # for the simulations that no test needed
+            progress(sum(test.bootstraps for test in TESTS) * options.simulations)
+        chosen, rival = choose(inquiry)
         fit = _fit_of(chosen, inquiry, options)
-        balance = questions.balance(data, inquiry.seed)
-        gamma = gamma_test(inquiry.waits, sampling, inquiry.seed)
-        rival = how.rival if how else None
-        findings = Findings(
-            fit, change, rival, extinction, dying, test, balance, inquiry, options.unit
-        )
+        found = Findings(inquiry, chosen, rival, fit, rate_summary(fit))
+        gamma = gamma_test(inquiry.waits, sampling, inquiry.bootstrap.seed)
         return Comparison(
             models=table,
             fit=fit,
-            rate_change=change,
-            extinction=extinction,
-            test=test,
-            balance=balance,
             gamma=gamma.statistic,
             gamma_p=gamma.two_sided,
             gamma_p_slowdown=gamma.slowdown,
@@ -163,38 +166,41 @@ def judged(data: Data, inquiry: Inquiry, options: CompareOptions) -> Comparison:
             conditioning=sample.conditioning,
             ties=options.ties,
             resolution=float(sample.resolution[0]) or None,
-            seed=inquiry.seed,
+            seed=inquiry.bootstrap.seed,
             warnings=(*inquiry.waits.warnings, *inquiry.notes, *_table_notes(table, inquiry)),
-            _sentences=sentences(findings),
+            _answers=answers,
+            _how_fast=_how_fast(found, options.unit),
+            _statements={test.key: test.statement(answers[test.key], found) for test in TESTS},
             _unit=options.unit,
         )
 
 
+def _how_fast(found: Findings, unit: str | None) -> str:
+    rates, model = found.rates, found.inquiry.named(found.chosen)
+    text = rates.sentence(unit, "stem" if found.fit.conditioning == "stem" else "crown")
+    if (net := rates.with_role(Role.NET_RATE)) and EXTINCTION.supported(found.inquiry):
+        text += f", a net {net[0].stated()} after extinction"
+    assumption = "; it assumes no extinction" * rates.traits.assumes_no_extinction
+    return f"{text} (model: {model}{assumption})."
+
+
 def _comparable(inquiry: Inquiry) -> tuple[Model, ...]:
     """The likelihood of diversified sampling includes the chance of the clade's total."""
-    kept = tuple(model for model in inquiry.rows if isinstance(model, TimeDependentModel))
-    if left_out := [model.name for model in inquiry.rows if model not in kept]:
+    kept = tuple(model for model in inquiry.candidates if "diversified" in model.schemes)
+    if left_out := [model.name for model in inquiry.candidates if model not in kept]:
         inquiry.notes.append(
             f"{', '.join(left_out)} cannot use diversified sampling, and AICs cannot be compared "
             "across schemes, so they are not ranked. The test for bursts leaves out the last wait "
             "from every model instead."
         )
-    return kept or (inquiry.built_in("yule"), inquiry.built_in("birth-death"))
-
-
-def _simplest(inquiry: Inquiry, steady: tuple[Model, Model], extinct: bool) -> Model:
-    """A model held at no extinction has no name, and one that was asked for comes first."""
-    without, dying = steady
-    only_dying = dying in inquiry.rows and without not in inquiry.rows
-    wants_dying = extinct or without.fixed or only_dying
-    return dying if wants_dying and is_sound(inquiry.fitter, dying) else without
+    return kept or constant_rates(inquiry, bursty=False)
 
 
 def _fit_of(model: Model, inquiry: Inquiry, options: CompareOptions) -> Fit:
     how = FitOptions(
         fixed=dict(model.fixed), ties=options.ties, resolution=options.resolution, curves=True
     )
-    problem = Problem(inquiry.waits, model, True, (), inquiry.seed)
+    problem = Problem(inquiry.waits, model, True, (), inquiry.bootstrap.seed)
     (fit,) = fits_from([problem], inquiry.fitter[model], how, with_intervals=True)
     if isinstance(fit, PhylofyError):
         raise fit
@@ -205,16 +211,13 @@ def _table_notes(table: Sequence[ModelRow], inquiry: Inquiry) -> list[str]:
     notes = [f"{row.name} could not be fitted: {row.error}" for row in table if row.error]
     # A boundary is routine for a model that loses, so it stays in the table alone.
     notes += [
-        f"{row.name}: {row.note}"
-        for row in table
-        if row.note and not row.fractional and "boundary" not in row.note
+        f"{row.name}: {doubt}" for row in table if not row.fractional for doubt in row._doubts
     ]
     sample = inquiry.fitter.sample
     using, ignoring = (
-        [m.name for m in inquiry.rows if (m.sampling is None) == k] for k in (False, True)
+        [m.name for m in inquiry.candidates if (m.sampling is None) == k] for k in (False, True)
     )
     if ignoring and inquiry.incomplete:
-        using.sort(key=lambda name: name != "birth-death")
         notes.append(
             f"only {', '.join([*using, 'gamma'])} use the sampling fraction. {', '.join(ignoring)} "
             "cannot: they treat the tree as complete, so their rates describe the sampled tree "

@@ -1,18 +1,20 @@
 """The result of comparing models."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from phylofy.display import Record, Result, plain, rendering
 from phylofy.fitting.result import Fit
-from phylofy.hypotheses.bursts import BurstTest
-from phylofy.hypotheses.questions import Balance, Extinction, RateChange
+from phylofy.hypotheses.bursts import BURSTS
+from phylofy.hypotheses.catalogue import TESTS
+from phylofy.hypotheses.contract import HypothesisTest, Outcome, Statement
 from phylofy.hypotheses.ranking import ModelRow
 from phylofy.version import __version__
 
-_KEYS = (
-    *("models", "best", "chosen", "fractional_supported", "verdict", "test"),
-    *("rate_change", "extinction", "balance", "gamma", "gamma_p", "gamma_p_slowdown"),
+_BEFORE_TESTS = ("models", "best", "chosen", "fractional_supported", "verdict")
+_AFTER_TESTS = (
+    *("gamma", "gamma_p", "gamma_p_slowdown"),
     *("sampling", "scheme", "conditioning", "ties", "resolution", "seed"),
 )
 
@@ -21,17 +23,14 @@ _KEYS = (
 class Comparison(Result):
     """``models`` has a row for each model, best first; one that failed has an ``error``.
 
-    ``rate_change``, ``extinction``, ``test`` (for bursts) and ``balance`` are the four answers.
-    ``chosen`` is the simplest model that they leave standing, and ``fit`` is its fit. ``gamma_p``
-    is two-sided, and ``gamma_p_slowdown`` is the one-sided p-value for a negative gamma.
+    Each test's answer is an attribute: ``rate_change``, ``extinction``, ``test`` (for bursts) and
+    ``balance``. ``chosen`` is the simplest model that they leave standing, and ``fit`` is its fit.
+    ``gamma_p`` is two-sided, and ``gamma_p_slowdown`` is the one-sided p-value for a negative
+    gamma.
     """
 
     models: tuple[ModelRow, ...]
     fit: Fit
-    rate_change: RateChange
-    extinction: Extinction
-    test: BurstTest
-    balance: Balance | None
     gamma: float
     gamma_p: float
     gamma_p_slowdown: float
@@ -42,9 +41,18 @@ class Comparison(Result):
     resolution: float | None
     seed: int
     warnings: tuple[str, ...]
-    # The verdict's parts: the pace, then each answer in the order above.
-    _sentences: tuple[str, ...]
+    _answers: Mapping[str, Any]
+    _how_fast: str
+    _statements: Mapping[str, Statement]
     _unit: str | None
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in vars(self).get("_answers", ()):
+            raise AttributeError(f"a Comparison has no attribute {name!r}")
+        return self._answers[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._answers]
 
     @property
     def best(self) -> str:
@@ -57,20 +65,40 @@ class Comparison(Result):
 
     @property
     def fractional_supported(self) -> bool:
-        return self.test.supported
+        return outcome_of(BURSTS, self).supported
 
     @property
     def verdict(self) -> str:
-        return " ".join(filter(None, self._sentences))
+        return " ".join(paragraphs_of(self))
 
     def plot(self, ax: Any = None) -> Any:
         """The models' Akaike weights."""
         return rendering().plot(self, ax)
 
     def to_dict(self) -> Record:
-        record = {key: getattr(self, key) for key in _KEYS}
+        record = {
+            key: getattr(self, key) for key in (*_BEFORE_TESTS, *self._answers, *_AFTER_TESTS)
+        }
         return plain(record | {"version": __version__, "warnings": self.warnings})
 
 
-def sentences_of(comparison: Comparison) -> tuple[str, ...]:
-    return comparison._sentences
+def answer_of(test: HypothesisTest[Any], comparison: Comparison) -> Any:
+    return comparison._answers[test.key]
+
+
+def outcome_of(test: HypothesisTest[Any], comparison: Comparison) -> Outcome:
+    return test.outcome(answer_of(test, comparison))
+
+
+def outcomes_of(comparison: Comparison) -> Iterator[tuple[HypothesisTest[Any], Outcome]]:
+    return ((test, outcome_of(test, comparison)) for test in TESTS)
+
+
+def statement_of(test: HypothesisTest[Any], comparison: Comparison) -> Statement:
+    return comparison._statements[test.key]
+
+
+def paragraphs_of(comparison: Comparison) -> tuple[str, str]:
+    """The verdict's two parts: how fast, and what the tests found."""
+    texts = (statement.text for statement in comparison._statements.values())
+    return comparison._how_fast, " ".join(filter(None, texts))

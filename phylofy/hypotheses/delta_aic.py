@@ -1,47 +1,69 @@
-"""One set of models against another, by AIC, calibrated on trees drawn from one of the second."""
+"""Delta AIC as a test statistic: alternative models against null models."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.solving import Fitter, drawn
-from phylofy.hypotheses.parametric_bootstrap import Batch, Calibration, ParametricBootstrap
+from phylofy.hypotheses.parametric_bootstrap import Batch
 from phylofy.hypotheses.ranking import is_sound
 from phylofy.models.contract import Model
 from phylofy.values import Array
 
+# Maxima are found to about this, so a simulated statistic that is this near the data's matches it.
+_PRECISION = 1e-6
+
 
 @dataclass(frozen=True)
-class Contest:
-    """The *lead* is the lowest AIC of the ``holders``, less that of the ``challengers``."""
+class DeltaAic:
+    """The lowest AIC of the ``nulls``, less that of the ``alternatives``."""
 
-    challengers: tuple[Model, ...]
-    holders: tuple[Model, ...]
+    alternatives: tuple[Model, ...]
+    nulls: tuple[Model, ...]
 
-    def possible(self, fitter: Fitter) -> "Contest | None":
+    def possible(self, fitter: Fitter) -> "DeltaAic | None":
         """Without the models that cannot be fitted to this tree, if both sides have any left."""
         sides = [
             tuple(m for m in dict.fromkeys(side) if is_sound(fitter, m))
-            for side in (self.challengers, self.holders)
+            for side in (self.alternatives, self.nulls)
         ]
-        return Contest(*sides) if all(sides) else None
+        return DeltaAic(*sides) if all(sides) else None
 
-    def leads(self, fitter: Fitter) -> Array:
-        return _lowest(fitter, self.holders) - _lowest(fitter, self.challengers)
+    def values(self, fitter: Fitter) -> Array:
+        return _lowest(fitter, self.nulls) - _lowest(fitter, self.alternatives)
 
-    def calibrate(
-        self, lead: float, null: Solved, replicates: ParametricBootstrap, stream: int
-    ) -> Calibration:
-        """How often the whole search gives such a lead on trees drawn from ``null``."""
-        matches = partial(_matches, self, lead, null)
-        return replicates.p_value(matches, null.likelihood.sample, stream)
+    def observed(self, fitter: Fitter) -> float:
+        return float(self.values(fitter)[0])
+
+    def matches(self, observed: float, truth: Solved, batch: Batch) -> tuple[Array, Array]:
+        """Draw trees from ``truth``. Mark those that reach ``observed``, and those that converge.
+
+        A statistic that cannot be computed counts as a match, and so against the claim.
+        """
+        models, least = (*self.alternatives, *self.nulls), observed - _PRECISION
+        fitter = Fitter(drawn(truth, *batch, same_age=any(model.dated for model in models)))
+        # Fitting a null model can only lessen delta AIC, so that is done only where it matches.
+        with np.errstate(invalid="ignore"):
+            lowest = _lowest(fitter, self.alternatives)
+            matched, converged = ~(fitter.aic_at_most(truth) - lowest < least), fitter.converged()
+            rows = np.arange(len(matched))
+            for nulls in ((truth.likelihood.model,), self.nulls):
+                if matched.any():
+                    fitter, rows = fitter.rows(matched[rows].nonzero()[0]), matched.nonzero()[0]
+                    matched[rows] = ~(replace(self, nulls=nulls).values(fitter) < least)
+                    converged[rows] &= fitter.converged()
+        return matched, converged
+
+
+def aic_of(fitter: Fitter, model: Model) -> float:
+    """Rounded, so that among models that tie the first one wins."""
+    return round(float(fitter[model].aic[0]), 7)
 
 
 def best_of(fitter: Fitter, models: tuple[Model, ...]) -> Model:
-    return min(models, key=lambda model: round(float(fitter[model].aic[0]), 7))
+    return min(models, key=lambda model: aic_of(fitter, model))
 
 
 def _lowest(fitter: Fitter, models: tuple[Model, ...]) -> Array:
@@ -52,20 +74,3 @@ def _lowest(fitter: Fitter, models: tuple[Model, ...]) -> Array:
         except PhylofyError:  # as on the real tree, a model that cannot be fitted takes no part
             continue
     return lowest
-
-
-def _matches(contest: Contest, lead: float, null: Solved, batch: Batch) -> tuple[Array, Array]:
-    """A lead that cannot be computed counts as a match, and so against the claim."""
-    models = (*contest.challengers, *contest.holders)
-    fitter = Fitter(drawn(null, *batch, same_age=any(model.dated for model in models)))
-    # Fitting a holder can only lessen a lead, so that is done only where it still matches.
-    with np.errstate(invalid="ignore"):
-        lowest = _lowest(fitter, contest.challengers)
-        matched, converged = ~(fitter.aic_at_most(null) - lowest < lead - 1e-6), fitter.converged()
-        rows = np.arange(len(matched))
-        for holders in ((null.likelihood.model,), contest.holders):
-            if matched.any():
-                fitter, rows = fitter.rows(matched[rows].nonzero()[0]), matched.nonzero()[0]
-                matched[rows] = ~(replace(contest, holders=holders).leads(fitter) < lead - 1e-6)
-                converged[rows] &= fitter.converged()
-    return matched, converged

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phylofy.fitting.maximum import maximum
+from phylofy.models.capabilities import Drawing
 from phylofy.models.sample import batches, unrounded_sample
 from phylofy.models.sampling import Sampling
 from phylofy.models.time_dependent.builtin import YULE
@@ -41,7 +42,7 @@ def gamma_test(waits: WaitingTimes, sampling: Sampling, seed: int) -> Gamma:
         sample = unrounded_sample(waits)
         yule = maximum(replace(YULE, sampling=sampling).likelihood(sample))
         draws = (
-            yule.likelihood.draw(yule.best.point[0], *batch, same_age=False)
+            Drawing.of(yule.likelihood).draw(yule.best.point[0], *batch, same_age=False)
             for batch in batches(sample, _DRAWS, seed + 1)
         )
         null = np.concatenate([gamma_statistic(draw[:, crown], j[crown]) for draw in draws])

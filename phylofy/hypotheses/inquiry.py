@@ -1,51 +1,44 @@
-"""One tree on inquiry: what each of the comparison's questions works from."""
+"""One tree and its candidate models: what every test works from."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from phylofy.fitting.solving import Fitter
-from phylofy.hypotheses.delta_aic import Contest
-from phylofy.hypotheses.parametric_bootstrap import ALPHA, ParametricBootstrap
-from phylofy.models.catalogue import MODELS, Assumptions
+from phylofy.hypotheses.delta_aic import DeltaAic
+from phylofy.hypotheses.parametric_bootstrap import Calibration, ParametricBootstrap
+from phylofy.models.catalogue import Assumptions
 from phylofy.models.contract import Model
-from phylofy.parallel import Progress, Workers
+from phylofy.models.traits import Traits, traits_of
+from phylofy.trees.times import Data
 from phylofy.trees.waits import WaitingTimes
-
-# Each test has its own stream of random numbers, and an equal part of the progress.
-TESTS = ("bursts", "trend-free", "rate change", "extinction")
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """``p_value`` is None if nothing was simulated; ``run`` counts what was."""
-
-    lead: float
-    p_value: float | None
-    run: int
-
-    def passes(self, least: float, unaided: float) -> bool:
-        """With a lead of ``least`` and a small p, or with no p and a lead of ``unaided``."""
-        if self.p_value is None:
-            return self.lead >= unaided
-        return self.lead >= least and self.p_value <= ALPHA
 
 
 @dataclass
 class Inquiry:
-    """``rows`` are the table's models, with the sampling where they can use it."""
+    """``candidates`` are the table's models, with the sampling where they can use it.
 
+    ``answers`` has those of the tests that have run. In a set of trees, ``only_if_leading`` lets a
+    test skip its simulations where AIC has settled the matter already.
+    """
+
+    data: Data
     waits: WaitingTimes
     fitter: Fitter
-    rows: tuple[Model, ...]
+    candidates: tuple[Model, ...]
     assumptions: Assumptions
-    simulations: int
-    seed: int
-    workers: Workers
-    progress: Progress | None
+    bootstrap: ParametricBootstrap
+    only_if_leading: bool = False
     notes: list[str] = field(default_factory=list)
-    _done: int = 0
+    answers: dict[str, Any] = field(default_factory=dict)
 
-    def built_in(self, name: str) -> Model:
-        return self.assumptions.sampled(MODELS[name])
+    def as_listed(self, model: Model) -> Model:
+        """With this tree's sampling, and under its name in the table if it is there."""
+        model = self.assumptions.sampled(model)
+        return next((own for own in self.candidates if own == model), model)
+
+    def traits(self, model: Model) -> Traits:
+        return traits_of(self.fitter[model].likelihood)
 
     @property
     def incomplete(self) -> bool:
@@ -55,32 +48,29 @@ class Inquiry:
     def diversified(self) -> bool:
         return self.assumptions.sampling.diversified(self.fitter.sample.tips)
 
-    def decide(
-        self, test: str, contest: Contest, lead: float, null: Model, fitter: Fitter | None = None
-    ) -> Outcome:
-        """Set a lead against trees drawn from the fit of ``null``."""
-        if not self.simulations:
-            return Outcome(lead, None, 0)
-        replicates = ParametricBootstrap(self.simulations, self.seed, self.workers, self._advance)
-        found = contest.calibrate(
-            lead, (fitter or self.fitter)[null], replicates, TESTS.index(test)
-        )
-        self.notes += [f"in the test for {test}, {note}" for note in found.notes]
-        return Outcome(lead, found.p_value, found.run)
+    def named(self, model: Model) -> str:
+        """Its name, marked if it ignores the sampling that was given."""
+        ignores = model.sampling is None and self.incomplete
+        return f"{model.name}, which cannot use the sampling fraction" if ignores else model.name
+
+    def calibrate(
+        self, label: str, stream: int, statistic: DeltaAic, observed: float, truth: Model
+    ) -> Calibration:
+        """How often trees drawn from the fit of ``truth`` give such a statistic."""
+        if not self.bootstrap.count:
+            return Calibration(None, 0, [])
+        null = self.fitter[truth]
+        matches = partial(statistic.matches, observed, null)
+        found = self.bootstrap.p_value(matches, null.likelihood.sample, stream)
+        self.notes += [f"in the test for {label}, {note}" for note in found.notes]
+        return found
 
     def as_complete(self) -> "Inquiry":
         """With no sampling and no last wait, which is all that diversified sampling alters."""
         assumptions = Assumptions()
-        rows = tuple(assumptions.sampled(model) for model in self.rows)
         return replace(
-            self, fitter=Fitter(self.fitter.sample.without(-1)), rows=rows, assumptions=assumptions
+            self,
+            fitter=Fitter(self.fitter.sample.without(-1)),
+            candidates=tuple(assumptions.sampled(model) for model in self.candidates),
+            assumptions=assumptions,
         )
-
-    def _advance(self, count: int) -> None:
-        before, self._done = self._done // len(TESTS), self._done + count
-        if self.progress and (step := self._done // len(TESTS) - before):
-            self.progress(step)
-
-    def finish(self) -> None:
-        """Bring the progress up to the number of simulations, whichever tests were needed."""
-        self._advance(len(TESTS) * self.simulations - self._done)

@@ -1,4 +1,4 @@
-"""Simulating and refitting in batches, for the tests that are calibrated that way."""
+"""The parametric bootstrap: draw trees from a fitted null model, and search each as the data."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -20,7 +20,9 @@ _BATCH_POINTS = 60_000
 
 
 class Calibration(NamedTuple):
-    p_value: float
+    """``p_value`` is None if nothing was simulated; ``run`` counts what was."""
+
+    p_value: float | None
     run: int
     notes: list[str]
 

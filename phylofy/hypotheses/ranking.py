@@ -8,18 +8,24 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.errors import PhylofyError
-from phylofy.fitting.flags import optimum_notes
+from phylofy.fitting.flags import boundaries, doubts
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.solving import Fitter
 from phylofy.models.contract import Model
-from phylofy.models.rate_families.fractional_birth_death import FractionalBirthDeath
 from phylofy.models.rate_families.model import FamilyModel
+from phylofy.models.traits import Traits, declared, traits_of
 from phylofy.values import FrozenDict
+
+# A model within this many units of AIC has at least an eighth of the other's weight.
+ABOUT_AS_GOOD = 4.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ModelRow(Fields):
-    """An infinite estimate is None. A model that failed has an ``error`` and no numbers."""
+    """An infinite estimate is None. A model that failed has an ``error`` and no numbers.
+
+    ``_doubts`` are the parts of the ``note`` that are not routine, as a boundary is.
+    """
 
     name: str
     fractional: bool
@@ -33,6 +39,8 @@ class ModelRow(Fields):
     note: str | None = None
     error: str | None = None
     uses_sampling: bool = False
+    _traits: Traits
+    _doubts: tuple[str, ...] = ()
 
 
 def sound_fit(fitter: Fitter, model: Model) -> Solved:
@@ -78,6 +86,7 @@ def _row(model: Model, fitter: Fitter) -> ModelRow:
         k=None,
         params=FrozenDict(),
         uses_sampling=model.sampling is not None,
+        _traits=declared(model, {}),
     )
     try:
         solved = sound_fit(fitter, model)
@@ -85,9 +94,8 @@ def _row(model: Model, fitter: Fitter) -> ModelRow:
         return replace(row, k=_size(model, fitter), error=str(error))
     k, aic = solved.likelihood.size, float(solved.aic[0])
     spare = int(fitter.sample.events.sum()) - k - 1
-    notes = optimum_notes(solved.likelihood, 0, solved.best.point[0], True, solved.blurred[0])
-    if isinstance(model, FractionalBirthDeath) and solved.params["nu"][0] == 1:
-        notes.append("There it differs from birth-death only through its approximation.")
+    doubtful = doubts(solved.likelihood, True, solved.blurred[0])
+    notes = doubtful + boundaries(solved.likelihood, 0, solved.best.point[0])
     return replace(
         row,
         k=k,
@@ -96,6 +104,8 @@ def _row(model: Model, fitter: Fitter) -> ModelRow:
         aic=aic,
         aicc=aic + 2 * k * (k + 1) / spare if spare > 0 else None,
         note=" ".join(notes) or None,
+        _traits=traits_of(solved.likelihood),
+        _doubts=tuple(doubtful),
     )
 
 

@@ -10,7 +10,7 @@ from phylofy.errors import PhylofyError
 from phylofy.models.contract import Model
 from phylofy.models.rate_families import builtin as families
 from phylofy.models.rate_families.model import family_model
-from phylofy.models.rate_families.rates import Rates, Separable
+from phylofy.models.rate_families.rates import Family, Rates, Separable
 from phylofy.models.sampling import Sampling, checked_sampling
 from phylofy.models.time_dependent.epochs import Epochs, checked_ages, checked_epochs
 from phylofy.trees.times import BranchingTimes, Data
@@ -27,26 +27,28 @@ class _Unasked(str):
 
 
 DEFAULT_RATES = _Unasked("yule")
-# These are told by lambda1, lambda2 and shift, and not by a curve.
-TWO_RATE_MODELS = ("two-rate", "two-rate-extinction")
-# Each model's module within `phylofy.models`, and its name there.
-_HOMES = {
+# Each model's module within `phylofy.models`, and its name there. `compare` ranks those of the
+# first group unless it is told otherwise.
+_RANKED = {
     "yule": "time_dependent.builtin:YULE",
     "birth-death": "time_dependent.builtin:BIRTH_DEATH",
     "two-rate": "time_dependent.builtin:TWO_RATE",
-    "two-rate-extinction": "time_dependent.builtin:TWO_RATE_EXTINCTION",
     "power": "rate_families.model:CLASSICAL_POWER",
     "logistic": "rate_families.model:CLASSICAL_LOGISTIC",
     "exp-birth": "time_dependent.builtin:EXP_BIRTH",
-    "exp-death": "time_dependent.builtin:EXP_DEATH",
-    "exp-both": "time_dependent.builtin:EXP_BOTH",
-    "skyline": "time_dependent.skyline:SKYLINE",
     "fractional-yule": "rate_families.model:FRACTIONAL_YULE",
     "fractional-power": "rate_families.model:FRACTIONAL_POWER",
     "fractional-logistic": "rate_families.model:FRACTIONAL_LOGISTIC",
     "fractional-birth-death": "rate_families.fractional_birth_death:FRACTIONAL_BIRTH_DEATH",
+}
+_ON_REQUEST = {
+    "two-rate-extinction": "time_dependent.builtin:TWO_RATE_EXTINCTION",
+    "exp-death": "time_dependent.builtin:EXP_DEATH",
+    "exp-both": "time_dependent.builtin:EXP_BOTH",
+    "skyline": "time_dependent.skyline:SKYLINE",
     "trend-free": "rate_families.trend_free:TREND_FREE",
 }
+_HOMES = _RANKED | _ON_REQUEST
 
 
 class _Catalogue(Mapping[str, Model]):
@@ -66,6 +68,16 @@ class _Catalogue(Mapping[str, Model]):
 MODELS = _Catalogue()
 
 
+def usual_candidates() -> list[Model]:
+    return [MODELS[name] for name in _RANKED]
+
+
+def has_rows(rates: str | Family) -> bool:
+    """Whether this family is among the usual candidates already."""
+    family = families.find_family(rates, 1)
+    return family_model(family, family.name, True) in usual_candidates()
+
+
 def _is_own_history(model: Any) -> bool:
     if model is None or isinstance(model, str):
         return False
@@ -75,6 +87,8 @@ def _is_own_history(model: Any) -> bool:
 
 
 def find_model(model: Any) -> Model:
+    if isinstance(model, Model):
+        return model
     if _is_own_history(model):
         from phylofy.models.time_dependent.own import model_of
 

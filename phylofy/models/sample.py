@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError
+from phylofy.trees.ranked import RankedTree, ranked
 from phylofy.trees.ties import natural_resolution, tied
+from phylofy.trees.tree import Tree
 from phylofy.trees.waits import WaitingTimes, with_censored
 from phylofy.values import Array
 
@@ -22,7 +24,8 @@ class Sample:
 
     ``resolution`` is each row's rounding step, or 0. ``rounded`` selects the rounded likelihood,
     and ``keep`` marks the waits that count. ``simulated`` trees are only a yardstick for real
-    ones, so their fits may use coarser grids and fewer starts.
+    ones, so their fits may use coarser grids and fewer starts. ``trees`` has each row's topology,
+    where a model needs it.
     """
 
     waits: Array
@@ -32,6 +35,7 @@ class Sample:
     rounded: bool
     keep: Array
     simulated: bool = False
+    trees: tuple[RankedTree, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.waits)
@@ -99,14 +103,20 @@ class Sample:
         if len(rows) == len(self) and (rows == np.arange(len(self))).all():
             return self
         part = replace(
-            self, waits=self.waits[rows], resolution=self.resolution[rows], keep=self.keep[rows]
+            self,
+            waits=self.waits[rows],
+            resolution=self.resolution[rows],
+            keep=self.keep[rows],
+            trees=self.trees and tuple(self.trees[row] for row in rows),
         )
         if "log_waits" in vars(self):
             vars(part)["log_waits"] = self.log_waits[rows]
         return part
 
 
-def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sample:
+def make_sample(
+    waits: WaitingTimes, ties: str, resolution: float | None, tree: Tree | None = None
+) -> Sample:
     """One row. At resolution ``d``, a wait below ``d/2`` is a tie and one below ``d`` is ``d``.
 
     If that moves an age by more than ``d``, the ages were never that coarse, and the time that
@@ -128,9 +138,10 @@ def make_sample(waits: WaitingTimes, ties: str, resolution: float | None) -> Sam
             "no wait between events is longer than a tie, so there is nothing to fit. Give a "
             + ("resolved tree." if resolution is None else "resolved tree, or a finer resolution.")
         )
-    return _laid_out(
+    sample = _laid_out(
         values[None], j, waits.censored is not None, step, step > 0 and ties == "round"
     )
+    return replace(sample, trees=(ranked(tree),)) if tree and sample.is_tree else sample
 
 
 def unrounded_sample(waits: WaitingTimes) -> Sample:
@@ -163,6 +174,7 @@ def stacked(samples: Sequence[Sample]) -> Sample:
         waits=np.concatenate([sample.waits for sample in samples]),
         resolution=np.concatenate([sample.resolution for sample in samples]),
         keep=np.concatenate([sample.keep for sample in samples]),
+        trees=samples[0].trees and tuple(tree for sample in samples for tree in sample.trees or ()),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.models.catalogue import DEFAULT_RATES, ModelLike, assumptions_from, chosen_model
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.rate_families.simulation import MAX_EVENTS, family_waits
 from phylofy.trees.tree import MAX_TIPS, Tree, from_ordered_ages
@@ -99,15 +99,15 @@ def simulate_path(
     rng: Seed = None,
 ) -> SamplePath:
     """The population through time, from ``n0`` individuals (by default 1 for births)."""
-    dying = rates in DEATH_FAMILIES
-    start = None if dying else whole("n0", 1 if n0 is None else n0, 1)
+    deaths = is_death_process(rates)
+    start = None if deaths else whole("n0", 1 if n0 is None else n0, 1)
     waits = simulate(
         rates,
         nu=nu,
         params=params,
         events=events,
         age=age,
-        n0=n0 if dying else None,
+        n0=n0 if deaths else None,
         first_index=start,
         max_events=max_events,
         rng=rng,
@@ -134,7 +134,7 @@ def simulate_tree(
 ) -> Tree:
     """A dated crown tree, from the options of `simulate`. Lineages split with equal chance."""
     options: dict[str, Any] = {**locals(), "first_index": 2, "rng": generator(rng)}
-    if rates in DEATH_FAMILIES:
+    if is_death_process(rates):
         raise PhylofyError("a death process makes no tree. Simulate its events instead.")
     return tree_of(simulate(**options), options["rng"])
 

@@ -11,14 +11,26 @@ from typing import Any, Self
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.contract import Axis, Likelihood, Params, Rates, checked_coordinate, log_axis
+from phylofy.models.axes import Axis, Role, checked_coordinate, log_axis
+from phylofy.models.capabilities import (
+    Drawing,
+    Quadrature,
+    RateCurves,
+    Rates,
+    Reparameterisable,
+    WaitLaws,
+)
+from phylofy.models.contract import Likelihood
 from phylofy.models.sample import Sample
+from phylofy.models.space import Params
 from phylofy.numerics.newton import Derivatives
 from phylofy.values import Array
 
-# Their bounds are multiples of the tree's Yule rate.
-NET_AXES = tuple(Axis(name, 0, 1e9, 1, nominal=(False, True)) for name in ("net_rate", "mu"))
-_TURNOVER_AXES = (log_axis("lambda"), Axis("turnover", 0, 1, 0))
+NET_AXES = tuple(
+    Axis(name, role, 0, 1e9, 1, per="rate", nominal=(False, True))
+    for name, role in (("net_rate", Role.NET_RATE), ("mu", Role.EXTINCTION))
+)
+_TURNOVER_AXES = (log_axis("lambda", Role.SPECIATION), Axis("turnover", Role.TURNOVER, 0, 1, 0))
 
 
 def speciation_at(turnover: float, share: float, sample: Sample) -> Array:
@@ -29,13 +41,19 @@ def speciation_at(turnover: float, share: float, sample: Sample) -> Array:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ByNetRate(Likelihood):
+class ByNetRate(Reparameterisable, WaitLaws, RateCurves, Drawing):
     """For a likelihood whose last two axes are `NET_AXES`."""
 
     def params(self, points: Array) -> dict[str, Array]:
         rest = super().params(points)
         net, mu = rest.pop("net_rate"), rest.pop("mu")
         return rest | {"lambda": net + mu, "mu": mu, "net_rate": net, "turnover": _share(mu, net)}
+
+    @property
+    def roles(self) -> dict[str, Role]:
+        (net, mu), (birth, turnover) = NET_AXES, _TURNOVER_AXES
+        rest = {axis.name: axis.role for axis in self.axes[:-2] if axis.shown}
+        return rest | {axis.name: axis.role for axis in (birth, mu, net, turnover)}
 
     def point_at(self, params: Mapping[str, Any]) -> Array:
         return super().point_at({**params, "net_rate": params["lambda"] - params.get("mu", 0)})
@@ -49,7 +67,7 @@ class ByNetRate(Likelihood):
         if len(rates) > 1:
             return super().holding(rest | _solved(rates))
         if rates.keys() & {"lambda", "turnover"}:
-            return _by_turnover(super().holding(rest)).holding(rates)
+            return _by_turnover(self.holding(rest)).holding(rates)
         return super().holding(fixed)
 
     def reparameterised(self) -> Likelihood | None:
@@ -84,15 +102,16 @@ def _solved(rates: Params) -> dict[str, float]:
 
 
 def _by_turnover(base: Likelihood) -> "ByTurnover":
+    assert isinstance(base, ByNetRate)
     axes = (*base.axes[:-2], *_TURNOVER_AXES)
     return ByTurnover(model=base.model, sample=base.sample, axes=axes, held=base.held, base=base)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ByTurnover(Likelihood):
+class ByTurnover(WaitLaws, RateCurves, Drawing, Quadrature):
     """``base``, with ``ln lambda`` and ``mu/lambda`` as its last two coordinates."""
 
-    base: Likelihood
+    base: ByNetRate
 
     def _in_base(self, points: Array) -> Array:
         rate, turnover = np.exp(points[..., -2:-1]), points[..., -1:]
@@ -135,7 +154,13 @@ class ByTurnover(Likelihood):
     def point_at(self, params: Mapping[str, Any]) -> Array:
         return self._from_base(self.base.point_at(params))
 
+    @property
+    def roles(self) -> dict[str, Role]:
+        return self.base.roles
+
     def refined(self, points: Array) -> Self:
+        if not isinstance(self.base, Quadrature):
+            return self
         base = self.base.refined(self._in_base(points))
         return self if base is self.base else replace(self, base=base)
 

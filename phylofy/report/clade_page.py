@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from phylofy.errors import counted, listing
-from phylofy.fitting.readings import ONLY_PULLED
+from phylofy.models.traits import ONLY_PULLED
 from phylofy.report import galleries
 from phylofy.report.clade_sections import (
     clade_table,
@@ -15,7 +15,6 @@ from phylofy.report.fit_sections import fit_section
 from phylofy.report.forests import FREE_NU, parameters_of
 from phylofy.report.headline import NO_VERDICT, UNCALIBRATED, posterior_headline, tree_headline
 from phylofy.report.html import Block, Chapter, Headline
-from phylofy.report.methods_of_tests import listed
 from phylofy.report.parts import (
     NO_TEST,
     Parts,
@@ -31,15 +30,16 @@ from phylofy.report.text import Section
 from phylofy.report.verdict_sections import comparison_sections
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
-from phylofy.sets.claims import CLAIMS, FDR, ClaimCount
+from phylofy.sets.claims import FDR, MISFIT, ClaimCount, known_claims
 from phylofy.sets.grouping import by_clade
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary, counted_messages, summarise
+from phylofy.wording import listed
 
 
 def clades_headline(summary: Summary, request: Request) -> Headline:
     clades, claims = summary.clades or (), dict(summary.claims or {})
-    misfit, first = claims.pop("misfit", None), next(clade for clade in clades if clade.params)
+    misfit, first = claims.pop(MISFIT, None), next(clade for clade in clades if clade.params)
     paragraphs = [_counts(claims) if claims else NO_VERDICT]
     if request.named:
         paragraphs.append(
@@ -72,7 +72,8 @@ def _counts(claims: Mapping[str, ClaimCount]) -> str:
     def counts(key: str) -> str:
         known = {claim: own for claim, own in claims.items() if own[key] is not None}
         return listed(
-            f"{CLAIMS[claim]} in {own[key]:,} of {own.n:,}" for claim, own in known.items()
+            f"{known_claims()[claim].wording} in {own[key]:,} of {own.n:,}"
+            for claim, own in known.items()
         )
 
     alone = f"Taken one at a time, the clades support {counts('n_alone')}."
@@ -161,9 +162,9 @@ def _title(clade: Clade) -> str:
 
 def _lost_claims(clade: Clade) -> Iterator[str]:
     lost = [
-        CLAIMS[claim]
+        known_claims()[claim].wording
         for claim, answer in clade.claims.items()
-        if answer.alone and answer.supported is False and claim != "misfit"
+        if answer.alone and answer.supported is False and claim != MISFIT
     ]
     if lost:
         yield (

@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from phylofy.errors import counted, listing
+from phylofy.fitting.rate_summary import Quantity
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
-from phylofy.hypotheses.sentences import lacks_extinction
 from phylofy.report.fit_sections import fit_title
 from phylofy.report.text import Section, figure
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
-from phylofy.sets.claims import CLAIMS, FDR, Answer, ClaimCount
-from phylofy.sets.pace import Quantity
+from phylofy.sets.claims import FDR, MISFIT, Answer, ClaimCount, known_claims
 from phylofy.sets.shared_nu import SharedNu
 from phylofy.sets.summary import Summary
 
 Columns = dict[str, list[str]]
-_HEADINGS = {"rate_change": "change"}
 _TO_THE_RIGHT = ("trees", "tips", "sampled", "p", "q")
 _MOST_PARAMETERS = 3
 # Sharp shifts in the rate, which a smooth trend cannot follow, can bring a shared nu down to this.
@@ -47,17 +45,17 @@ def clade_sections(summary: Summary) -> Iterator[Section]:
 def clade_table(summary: Summary) -> Section:
     clades, claims = summary.clades or (), summary.claims or {}
     first = next(clade for clade in clades if clade.params)
-    if claims.keys() - {"misfit"}:
+    if claims.keys() - {MISFIT}:
         title, (columns, notes) = "The chosen model in each clade", _comparison_columns(clades)
     else:
         title = fit_title(first.rates or "", first.model, "nu" in first.params)
         columns, notes = _parameter_columns(clades, 1 if claims else _MOST_PARAMETERS)
-    if list(claims) == ["misfit"]:
-        checks = [clade.claims.get("misfit") for clade in clades]
+    if list(claims) == [MISFIT]:
+        checks = [clade.claims.get(MISFIT) for clade in clades]
         columns["p"] = [figure(own.p_value if own else None, 2) for own in checks]
         columns["q"] = [figure(own.q_value if own else None, 2) for own in checks]
     for claim in claims:
-        columns[_HEADINGS.get(claim, claim)] = [_said(c.claims.get(claim)) for c in clades]
+        columns[known_claims()[claim].heading] = [_said(c.claims.get(claim)) for c in clades]
     if claims:
         notes.append(
             f"yes: supported, with the false discovery rate held to {FDR:.0%}. (yes): supported "
@@ -103,7 +101,7 @@ def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
             figure(c.present_rate.estimate, 3) if c.present_rate else "" for c in clades
         ]
         note += " Where the rate changes, it is given at the clade's start and now."
-    if any(lacks_extinction(clade.model, clade.params) for clade in clades):
+    if any(clade.model and clade._traits.assumes_no_extinction for clade in clades):
         note += " A model without extinction gives too low a rate if some went unnoticed."
     ignoring = not all(clade.uses_sampling for clade in clades)
     mark = "* cannot use the sampling fraction, and treats the tree as complete."
@@ -144,7 +142,10 @@ def _said(answer: Answer | None) -> str:
 
 def claims_section(claims: Mapping[str, ClaimCount]) -> Section:
     rows = [
-        [CLAIMS[claim], *(figure(n, 9) for n in (count.n, count.n_alone, count.n_supported))]
+        [
+            known_claims()[claim].wording,
+            *(figure(n, 9) for n in (count.n, count.n_alone, count.n_supported)),
+        ]
         for claim, count in claims.items()
     ]
     header = ["claim", "tested", "supported alone", f"at a false discovery rate of {FDR:.0%}"]
@@ -153,7 +154,8 @@ def claims_section(claims: Mapping[str, ClaimCount]) -> Section:
 
 def claim_notes(claims: Mapping[str, ClaimCount]) -> list[str]:
     notes = [
-        f"For {CLAIMS[claim]}, {counted(count.n_at_floor, 'clade')} had the least p-value that "
+        f"For {known_claims()[claim].wording}, {counted(count.n_at_floor, 'clade')} had the least "
+        "p-value that "
         f"the simulations allow, which is not small enough among {count.n:,}. With --simulations "
         f"{count.simulations_needed} it could be."
         for claim, count in claims.items()
@@ -164,12 +166,8 @@ def claim_notes(claims: Mapping[str, ClaimCount]) -> list[str]:
             "With no simulations, the answers are by AIC alone and have no p-values, so their "
             "false discovery rate is not controlled. Run the simulations before publishing."
         )
-    if "imbalance" in claims and claims["imbalance"].n_alone:
-        notes.append(
-            "In an unbalanced clade one rate does not fit all lineages, so its answers on change "
-            "and above all on extinction may be artefacts."
-        )
-    return notes
+    warnings = (known_claims()[claim].warning for claim, count in claims.items() if count.n_alone)
+    return [*notes, *filter(None, warnings)]
 
 
 def shared_nu_sentences(shared: SharedNu) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from phylofy.errors import PhylofyError, shorten
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import log_transforms, solved_of
+from phylofy.models.capabilities import WaitLaws
 from phylofy.models.rate_families.rates import Separable, regressor
 from phylofy.models.sample import make_sample
 from phylofy.report.canvas import (
@@ -43,7 +44,9 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
         mean = fit.regression["intercept"] + fit.regression["slope"] * x
     else:
         solved = solved_of(fit)
-        nu, log_rates = solved.likelihood.wait_laws(np.zeros(1, int), solved.best.point)
+        nu, log_rates = WaitLaws.of(solved.likelihood).wait_laws(
+            np.zeros(1, int), solved.best.point
+        )
         mean = -log_rates[0, :done] / nu - np.euler_gamma
     order = x.argsort()[thinned(done)]
     ax.plot(

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.numerics.weighted import quantile
 from phylofy.report.estimates import column_of
 from phylofy.report.labels import parameter_label, per
-from phylofy.sets.claims import CLAIMS, FDR
-from phylofy.sets.weights import quantile
+from phylofy.sets.claims import FDR, known_claims
 
 # A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.
 Record = Mapping[str, Any]
@@ -101,7 +101,7 @@ def forest_of(
 
 
 def _claim(key: str) -> str:
-    return f"supports {CLAIMS[key]} ({FDR:.0%} FDR)"
+    return f"supports {known_claims()[key].wording} ({FDR:.0%} FDR)"
 
 
 def _rate_row(clade: Record, now: bool) -> Row:

@@ -1,6 +1,5 @@
 """The top of a report: the verdict, and whatever a reader must know before trusting it."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -8,16 +7,15 @@ import numpy as np
 from phylofy.errors import counted
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.problem import FitOptions
-from phylofy.fitting.result import Fit, curve_of, estimates
-from phylofy.hypotheses.comparison_result import sentences_of
-from phylofy.hypotheses.sentences import per_lineage, with_interval
+from phylofy.fitting.result import Fit, curve_of, estimates, traits
+from phylofy.hypotheses.comparison_result import paragraphs_of
 from phylofy.report.galleries import model_name
 from phylofy.report.html import Headline
-from phylofy.report.methods_of_tests import listed
 from phylofy.report.rates_plot import has_rates, is_absent
 from phylofy.report.request import Request
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
+from phylofy.wording import listed, per_lineage, with_interval
 
 NO_VERDICT = "The models could not be compared, so there is no verdict. The warnings say why."
 UNCALIBRATED = "Nothing was simulated for the tests. Leave out --simulations 0 before publishing."
@@ -30,8 +28,7 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     assert fit is not None
     paragraphs = [NO_VERDICT]
     if comparison:
-        pace, *answers = filter(None, sentences_of(comparison))
-        paragraphs = [pace, " ".join(answers)]
+        paragraphs = list(paragraphs_of(comparison))
     if request.named or not comparison:
         values = {name: own[:3] for name, own in estimates(fit).items()}
         curve = curve_of(fit) if fit.model and has_rates(fit) else None
@@ -48,7 +45,12 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
         cautions.append("The fit did not converge, so do not rely on its estimates.")
     if not 0 < fit.params.get("nu", 1) <= 1:
         cautions.append("This nu is outside the model, which needs 0 < nu <= 1. Use --method ml.")
-    if comparison and comparison.extinction.supported and _leaves_out_extinction(fit):
+    if (
+        comparison
+        and comparison.extinction.supported
+        and fit.model
+        and traits(fit).assumes_no_extinction
+    ):
         cautions.append(
             f"The {fit.model} model has no extinction, though the tests find a sign of it. Its "
             "rates are then lower than speciation was."
@@ -60,11 +62,6 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     if fit.n_waits < 10:
         cautions.append(f"With {counted(fit.n_waits, 'complete wait')}, every estimate is rough.")
     return Headline(paragraphs, [*cautions, *_about_the_tree(result, request)])
-
-
-def _leaves_out_extinction(fit: Fit) -> bool:
-    band = curve_of(fit).extinction if fit.model and has_rates(fit) else None
-    return band is not None and is_absent(band)
 
 
 def features_the_chosen(result: TreeResult) -> bool:
@@ -79,10 +76,8 @@ def posterior_headline(first: TreeResult, summary: Summary, request: Request) ->
     pooled, comparison, fit = summary.featured, summary.comparison, first.featured
     assert fit is not None
     paragraphs = [NO_VERDICT]
-    if comparison:  # its first sentence ends with the model, in brackets
-        paragraphs = (
-            [] if request.deaths else re.split(r"(?<=\)\.) ", comparison.verdict, maxsplit=1)
-        )
+    if comparison:
+        paragraphs = [] if request.deaths else list(comparison._paragraphs)
     if pooled and (request.named or comparison is None):
         values = {name: (own.median, own.lower, own.upper) for name, own in pooled.params.items()}
         if comparison and paragraphs:

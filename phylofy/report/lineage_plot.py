@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import shorten
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, traits
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.capabilities import Drawing
 from phylofy.models.sample import batches
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.read.loading import as_data
@@ -83,7 +83,7 @@ def is_dated(waits: WaitingTimes, fit: Fit | None) -> bool:
     if fit is None:
         return waits.noise > 0
     as_tree = waits.noise > 0 or bool(fit.model and fit.conditioning != "waits")
-    return as_tree and fit.rates not in DEATH_FAMILIES
+    return as_tree and not traits(fit).deaths
 
 
 def _event_times(durations: Array, last: Array | float, backward: bool) -> Array:
@@ -104,7 +104,7 @@ def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
         count = int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS))
     parts = []
     for batch in batches(likelihood.sample, count, seed_from(rng)):
-        draw = likelihood.draw(solved.best.point[0], *batch, same_age=True)
+        draw = Drawing.of(likelihood).draw(solved.best.point[0], *batch, same_age=True)
         ending = draw[:, -1:] if exact else last
         parts.append(_event_times(draw[:, : len(waits)], ending, is_tree)[:, shown])
     times = np.concatenate(parts)

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Sequence
 
 from phylofy.errors import counted
 from phylofy.fitting.result import Fit
+from phylofy.hypotheses.contract import AGREEMENT
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.models.time_dependent.own import OwnShape
 from phylofy.report.galleries import model_name
-from phylofy.report.methods_of_tests import listed, ranged, testing_sentences
+from phylofy.report.methods_of_tests import testing_sentences
 from phylofy.report.request import Request
 from phylofy.report.text import table_sentences
 from phylofy.sets.claims import FDR
-from phylofy.sets.comparisons import AGREEMENT
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.version import __version__
+from phylofy.wording import listed, ranged
 
 _ESTIMATORS = {"ls": "the least-squares estimator", "residual": "the residual estimator"}
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from phylofy.fitting.result import Fit
+from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.report import galleries, set_sections, verdict_sections
 from phylofy.report.canvas import Plots
@@ -18,7 +19,7 @@ from phylofy.sets.summary import Summary
 # By heading. One with nothing under it is left out.
 Parts = dict[str, list[Block]]
 RATES, ESTIMATES, CHECKS = "Rates through time", "Estimates", "Lineages and checks"
-QUESTIONS, MODELS = "Four questions", "Models compared"
+QUESTIONS, MODELS = "Questions", "Models compared"
 BURSTS = "Bursts and the fractional estimators"
 _ABOUT_NU = (
     "In a fractional process, splits come in bursts with long pauses between. nu measures this: "
@@ -126,16 +127,11 @@ def pooled_estimates(summary: Summary, request: Request) -> Section:
 def shares_section(summary: Summary) -> Section:
     comparison = summary.comparison
     assert comparison is not None
-    change, dying, shape = comparison.rate_change, comparison.extinction, comparison.balance
     rows = [
-        ["Did the rate change?", f"yes in {change.supported_share:.0%}", figure(change.p_value, 2)],
-        ["A sign of extinction?", f"yes in {dying.supported_share:.0%}", figure(dying.p_value, 2)],
-        ["Bursts?", f"yes in {comparison.supported_share:.0%}", "-"],
-        [
-            "One rate for all lineages?",
-            f"no in {shape.rejected_share:.0%}" if shape else "not tested",
-            figure(shape.p_value if shape else None, 2),
-        ],
+        [test.question, f"{test.replies[0]} in {own.supported_share:.0%}", figure(own.p_value, 2)]
+        if (own := comparison._support[test.key])
+        else [test.question, "not tested", figure(None)]
+        for test in TESTS
     ]
     note = "The trees of a posterior are not independent, so a share of them is no p-value."
     return Section("", (), ["question", "answer, by tree", "median p"], rows, "llr", [note])

@@ -10,7 +10,9 @@ from phylofy.fitting.result import Fit
 from phylofy.fitting.shifts import moves
 from phylofy.fitting.solving import Fitter
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.contract import Axis, Likelihood, log_axis
+from phylofy.models.axes import Axis, log_axis
+from phylofy.models.capabilities import Reparameterisable
+from phylofy.models.contract import Likelihood
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.numerics.profile import normal_quantile
 from phylofy.report.canvas import (
@@ -95,9 +97,10 @@ def _of_shift(solved: Solved, name: str) -> tuple[Array, Array]:
 
 def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tuple[Array, Array]:
     own, estimate = solved.likelihood, solved.params[name][0]
-    charts = (c for c in (own, own.reparameterised()) if c and name in [a.name for a in c.axes])
+    other = own.reparameterised() if isinstance(own, Reparameterisable) else None
+    charts = (c for c in (own, other) if c and name in [a.name for a in c.axes])
     if (chart := next(charts, None)) is None:  # it follows from a fixed one and a free one
-        axis, walls, typical = log_axis(name), (-np.inf, np.inf), 1.0
+        axis, walls, typical = log_axis(name, own.roles[name]), (-np.inf, np.inf), 1.0
     else:
         k = [a.name for a in chart.axes].index(name)
         axis, typical = chart.axes[k], chart.typical[0, k]

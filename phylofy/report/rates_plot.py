@@ -9,11 +9,10 @@ import numpy as np
 
 from phylofy.errors import PhylofyError, counted, shorten
 from phylofy.fitting.curves import Band, Curve
-from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
+from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.models.contract import Rates
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.capabilities import Rates
 from phylofy.report import canvas
 from phylofy.report.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
 from phylofy.report.labels import age_label, per
@@ -55,7 +54,7 @@ def plot_rates(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
 
 
 def has_rates(fit: Fit) -> bool:
-    return has_curve(fit) and fit.rates not in DEATH_FAMILIES
+    return has_curve(fit) and not traits(fit).deaths
 
 
 def picture_of(fit: Fit) -> RatesPicture:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from phylofy.models.catalogue import MODELS
 from phylofy.models.contract import Model
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.time_dependent.own import BirthDeath
 from phylofy.report.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
@@ -31,7 +31,7 @@ class Request:
 
     @property
     def deaths(self) -> bool:
-        return self.options.family.rates in DEATH_FAMILIES
+        return is_death_process(self.options.family.rates)
 
     @property
     def smooth(self) -> float | None:
@@ -42,7 +42,9 @@ class Request:
     @cached_property
     def models(self) -> dict[str, Model]:
         """Those that the comparison can choose, by name."""
-        return dict(MODELS) | {model.name: model for model in self.options.comparing.rows(1, True)}
+        return dict(MODELS) | {
+            model.name: model for model in self.options.comparing.candidates(1, True)
+        }
 
     def featured_model(self, name: str | None) -> Model | None:
         return self.options.named.chosen if self.options.named else self.models.get(name or "")

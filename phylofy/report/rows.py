@@ -8,6 +8,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from phylofy.display import Record, Result, number
+from phylofy.fitting.rate_summary import rate_summary
 from phylofy.fitting.result import Estimate, Fit, estimates
 from phylofy.sets.results import TreeResult
 from phylofy.trees.waits import WaitingTimes
@@ -83,9 +84,11 @@ def _fit_columns(fit: Fit, prefix: str) -> Record:
 
 
 def _comparison_columns(comparison: Comparison) -> Record:
+    from phylofy.hypotheses.catalogue import TESTS
+    from phylofy.hypotheses.comparison_result import answer_of
+
     keys = ("best", "fractional_supported", "gamma", "gamma_p", "seed")
-    row = {key: getattr(comparison, key) for key in keys} | dict(comparison.test)
-    trend_free = row.pop("trend_free")
+    row = {key: getattr(comparison, key) for key in keys}
     for model in sorted(comparison.models, key=lambda model: (model.fractional, model.name)):
         values = {key: model[key] for key in ("loglik", "aic", "aicc", "weight")}
         values |= {
@@ -93,21 +96,9 @@ def _comparison_columns(comparison: Comparison) -> Record:
         }
         row |= {f"{model.name.replace('-', '_')}_{key}": value for key, value in values.items()}
     row |= {"chosen": comparison.chosen, "sampling": comparison.sampling}
-    answers = {
-        "rate_change": comparison.rate_change,
-        "extinction": comparison.extinction,
-        "trend_free": trend_free
-        or dict.fromkeys(
-            ("nu", "lower", "upper", "ratio", "p_value", "least_ratio", "ratio_without_ties")
-        ),
-        "balance": comparison.balance or dict.fromkeys(("rejected", "p_value", "statistic")),
-    }
-    row |= {
-        f"{name}_{key}": value for name, answer in answers.items() for key, value in answer.items()
-    }
-    from phylofy.sets.pace import pace
-
-    found = pace([comparison.fit], comparison.rate_change.supported)
+    for test in TESTS:
+        row |= test.columns(answer_of(test, comparison))
+    found = rate_summary(comparison.fit)
     for name, rate in (("speciation_rate", found.rate), ("present_rate", found.present_rate)):
         for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper")):
             row[name + suffix] = rate[key] if rate else None

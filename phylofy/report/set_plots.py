@@ -7,7 +7,7 @@ import numpy as np
 
 from phylofy.errors import counted, shorten
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.simulation import simulate_path
 from phylofy.report.canvas import (
@@ -143,5 +143,5 @@ def plot_paths(
             ends.append(path.end)
     # One long pause would otherwise squeeze every other path against the axis.
     ax.set_xlim(0, age or min(1.03 * max(ends), 3 * float(np.median(ends))))
-    legend(ax, "upper right" if rates in DEATH_FAMILIES else "upper left")
+    legend(ax, "upper right" if is_death_process(rates) else "upper left")
     return ax

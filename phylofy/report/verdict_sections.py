@@ -1,11 +1,11 @@
 """A tree's comparison, diagnosis and cross-check as sections."""
 
 from phylofy.crosschecking.crosscheck import Crosscheck
-from phylofy.fitting.readings import ONLY_PULLED
-from phylofy.hypotheses.bursts import MIN_LEAD
-from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.comparison_result import Comparison, outcomes_of
 from phylofy.hypotheses.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
 from phylofy.hypotheses.ranking import ModelRow
+from phylofy.models.axes import Role
+from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
 
 
@@ -18,72 +18,21 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
 
 
 def answers_section(comparison: Comparison) -> Section:
-    change, dying, bursts, balance = (
-        comparison.rate_change,
-        comparison.extinction,
-        comparison.test,
-        comparison.balance,
-    )
-    free = bursts.trend_free
-
-    def row(
-        question: str, answer: str, model: str | None, lead: float | None, p_value: float | None
-    ) -> list[str]:
-        return [question, answer, _marked(model, comparison), decimals(lead, 1), figure(p_value, 2)]
-
-    def said(supported: bool, tested: object) -> str:
-        return "yes" if supported else "no evidence" if tested else "not tested"
-
-    shape = (
-        "no" if balance and balance.rejected else "no evidence against" if balance else "not tested"
-    )
-    rows = [
-        row(
-            "Did the rate change?",
-            said(change.supported, change.model),
-            change.model,
-            change.aic_lead,
-            change.p_value,
-        ),
-        row(
-            "A sign of extinction?",
-            said(dying.supported, dying.model),
-            dying.model,
-            dying.aic_lead,
-            dying.p_value,
-        ),
-        row(
-            "Bursts?",
-            said(bursts.supported, free),
-            bursts.fractional,
-            bursts.aic_lead,
-            bursts.p_value,
-        ),
-        row(
-            "",
-            "",
-            "trend-free" if free else None,
-            free.ratio - 2 if free else None,
-            free.p_value if free else None,
-        ),
-        row("One rate for all lineages?", shape, None, None, balance.p_value if balance else None),
-    ]
-    needed = f"{MIN_LEAD:g} and {free.least_ratio - 2:.1f}" if free else f"{MIN_LEAD:g}"
-    simulated = any(p is not None for p in (change.p_value, dying.p_value, bursts.p_value))
-    note = (
-        f"Each lead is calibrated on simulated trees, with seed {comparison.seed}. Bursts "
-        f"must pass both tests, with leads of at least {needed}."
-        if simulated
-        else "Nothing was simulated, so the first three are judged by fixed AIC leads."
-    )
-    return Section(
-        "Four questions",
-        (),
-        ["question", "answer", "model", "AIC lead", "p"],
-        rows,
-        "lllrr",
-        [note],
-    )
+    rows, rules, simulated = [], [], False
+    for test, outcome in outcomes_of(comparison):
+        reply = test.replies[not outcome.supported] if outcome.tested else "not tested"
+        for line, (model, delta_aic, p_value) in enumerate(outcome.evidence):
+            words = ["", ""] if line else [test.question, reply]
+            rows.append(
+                [*words, _marked(model, comparison), decimals(delta_aic, 1), figure(p_value, 2)]
+            )
+            simulated |= test.bootstraps > 0 and p_value is not None
+        rules += [outcome.rule] if outcome.rule else []
+    note = "Nothing was simulated, so models are judged by fixed AIC leads."
+    if simulated:
+        note = f"Each lead is calibrated on simulated trees, with seed {comparison.seed}."
+    header = ["question", "answer", "model", "AIC lead", "p"]
+    return Section("Questions", (), header, rows, "lllrr", [" ".join([note, *rules])])
 
 
 def _marked(name: str | None, comparison: Comparison) -> str:
@@ -92,11 +41,8 @@ def _marked(name: str | None, comparison: Comparison) -> str:
 
 
 def _model_row(model: ModelRow, comparison: Comparison) -> list[str]:
-    shown = {
-        k: v
-        for k, v in model.params.items()
-        if k not in ("net_rate", "turnover") or "mu" not in model.params
-    }
+    derived = model._traits.named(Role.NET_RATE, Role.TURNOVER)
+    shown = {name: value for name, value in model.params.items() if name not in derived}
     params = ", ".join(f"{name} {figure(value, 3, 'Inf')}" for name, value in shown.items())
     return [
         _marked(model.name, comparison),
@@ -121,7 +67,7 @@ def models_section(comparison: Comparison) -> Section:
         f"Gamma {figure(comparison.gamma, 3)}: p = {figure(comparison.gamma_p, 2)} two-sided, "
         f"{figure(comparison.gamma_p_slowdown, 2)} for a slowdown{sampled}."
     )
-    if any("mu" in model.params for model in models):
+    if any(model._traits.extinction for model in models):
         notes.append(ONLY_PULLED)
     header = ["model", "loglik", "AIC", "AICc", "weight", "parameters"]
     return Section("Models, lowest AIC first", (), header, rows, "lrrrrl", notes)

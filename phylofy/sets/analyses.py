@@ -10,10 +10,11 @@ from phylofy.errors import PhylofyError, attempt
 from phylofy.fitting.fitting import fit_posed, fits_by
 from phylofy.fitting.ml import fits_from
 from phylofy.fitting.problem import FitOptions, Problem, pose
-from phylofy.fitting.result import Fit, all_warnings
+from phylofy.fitting.result import Fit, all_warnings, traits
 from phylofy.fitting.yule import fit_yule
+from phylofy.models.axes import Role
 from phylofy.models.catalogue import Assumptions
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
+from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
 from phylofy.trees.times import BranchingTimes, waits_of
@@ -74,11 +75,14 @@ def _gathered(
         else:
             label = "" if problem.named else f"{method}: "
             warnings += [label + note for note in all_warnings(fit) if note not in shared]
-    births = options.rates not in DEATH_FAMILIES
+    births = not is_death_process(options.rates)
     # The classical fit always counts the lineages truly, whatever --first-index says.
     truly = problem.waits if options.first_index is None else waits_of(tree.data)
     yule = fit_yule(truly) if births and truly.index.min() > 0 else None
-    bursty = births and 0 < fits[0].params.get("nu", 1) < 1 and "nu" not in fits[0].fixed
+    bursty = births and any(
+        0 < fits[0].params[name] < 1 and name not in fits[0].fixed
+        for name in traits(fits[0]).named(Role.BURSTINESS)
+    )
     notes = (COMPARE_POINTER,) if bursty else ()
     return TreeResult(
         fitted=Fitted(fits, tuple(failed), yule, problem.waits.summary(), notes),
@@ -156,9 +160,7 @@ def reported(
     inquiry = optional(
         "comparison", opened, tree.data, options.comparing, tree.seed, workers, progress, tree.clade
     )
-    comparison = (
-        optional("comparison", judged, tree.data, inquiry, options.comparing) if inquiry else None
-    )
+    comparison = optional("comparison", judged, inquiry, options.comparing) if inquiry else None
     family = _on_trial(options.family, tree, inquiry)
     featured = comparison.fit if comparison and not options.features_family else None
     if options.named is not None:

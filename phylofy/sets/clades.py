@@ -4,12 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phylofy.display import Fields
-from phylofy.fitting.result import Fit
-from phylofy.sets.claims import CLAIMS, Answer, ClaimCount, clade_answers, claim_count, controlled
+from phylofy.fitting.rate_summary import Quantity, rate_summary
+from phylofy.fitting.result import Fit, traits
+from phylofy.models.traits import Traits
+from phylofy.numerics.weighted import reached, shares
+from phylofy.sets.claims import (
+    MISFIT,
+    Answer,
+    ClaimCount,
+    clade_answers,
+    claim_count,
+    controlled,
+    known_claims,
+)
 from phylofy.sets.grouping import Clades
-from phylofy.sets.pace import Quantity, pace
+from phylofy.sets.pooling import pooled_fit, pooled_rates
 from phylofy.sets.results import TreeResult
-from phylofy.sets.weights import reached, shares, weights_of, with_a_say
+from phylofy.sets.weights import weights_of, with_a_say
 from phylofy.values import FrozenDict
 
 
@@ -40,6 +51,7 @@ class Clade(Fields):
     nu: Quantity | None = None
     claims: Mapping[str, Answer] = field(default_factory=FrozenDict)
     error: str | None = None
+    _traits: Traits = field(default_factory=Traits)
 
 
 def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dict[str, ClaimCount]]:
@@ -48,7 +60,7 @@ def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dic
     alone = {name: clade_answers(trees, simulations > 0) for name, trees in usable.items()}
     by_claim = {
         claim: controlled({name: own[claim] for name, own in alone.items() if claim in own})
-        for claim in CLAIMS
+        for claim in known_claims()
     }
     rows = tuple(
         replace(
@@ -58,9 +70,10 @@ def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dic
         for name, trees in clades.items()
     )
     checks = (t.diagnosis.simulations for trees in usable.values() for t in trees if t.diagnosis)
-    behind = {"imbalance": 0, "misfit": next(checks, 0)}
+    behind = {key: simulations * claim.bootstrapped for key, claim in known_claims().items()}
+    behind[MISFIT] = next(checks, 0)
     return rows, {
-        claim: claim_count(list(answers.values()), behind.get(claim, simulations))
+        claim: claim_count(list(answers.values()), behind[claim])
         for claim, answers in by_claim.items()
         if answers
     }
@@ -82,8 +95,12 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
     fitted = [(tree, fit) for tree, fit in fitted if (fit.model, fit.method) == usual]
     fit, comparison = fitted[0][1], fitted[0][0].comparison
     sampling = comparison.sampling if comparison else fit.sampling
-    changes = comparison and comparison.rate_change.supported and comparison.chosen == fit.model
-    found = pace([fit for _, fit in fitted], bool(changes), weights_of(t for t, _ in fitted))
+    through_time = comparison is not None and comparison.chosen == fit.model
+    if len(fitted) == 1:
+        found = rate_summary(fit, through_time)
+    else:
+        fits, weights = [own for _, own in fitted], weights_of(tree for tree, _ in fitted)
+        found = pooled_rates(pooled_fit(fits, weights, through_time and traits(fit).varies))
     return replace(
         row,
         sampling=sampling,
@@ -95,6 +112,7 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         present_rate=found.present_rate,
         params=FrozenDict(found.params),
         nu=_typical_nu(good),
+        _traits=found.traits,
     )
 
 

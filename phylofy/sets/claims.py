@@ -3,26 +3,33 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from typing import NamedTuple
 
 from phylofy.display import Fields
-from phylofy.hypotheses.bursts import BurstTest
-from phylofy.hypotheses.questions import Extinction, RateChange
-from phylofy.sets.comparisons import AGREEMENT
+from phylofy.hypotheses.catalogue import TESTS
+from phylofy.hypotheses.comparison_result import outcomes_of
+from phylofy.hypotheses.contract import AGREEMENT
+from phylofy.numerics.weighted import reached
 from phylofy.sets.results import TreeResult
-from phylofy.sets.weights import reached, weights_of
-from phylofy.values import Array
+from phylofy.sets.weights import weights_of
 
 FDR = 0.05
-# Each claim's key, and what it is called in a sentence. The last is that diagnose rejects the fit.
-CLAIMS = {
-    "rate_change": "a change in the rate",
-    "extinction": "extinction",
-    "bursts": "bursts",
-    "imbalance": "imbalance",
-    "misfit": "a misfit of the model",
-}
+# The claim that `diagnose` rejects the fit.
+MISFIT = "misfit"
+
+
+class Claim(NamedTuple):
+    """Its words, as in `HypothesisTest`. A ``bootstrapped`` one has no p without --simulations."""
+
+    wording: str
+    heading: str
+    bootstrapped: bool = False
+    warning: str = ""
+
+
+def known_claims() -> dict[str, Claim]:
+    tests = {t.claim_key: Claim(t.claim, t.heading, t.bootstraps > 0, t.warning) for t in TESTS}
+    return tests | {MISFIT: Claim("a misfit of the model", MISFIT)}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,9 +66,11 @@ def clade_answers(trees: Sequence[TreeResult], simulated: bool) -> dict[str, Ans
     """A posterior needs 95% of its trees, so its p-value is the one that so many of them reach."""
     found, weights = [_tree_answers(tree) for tree in trees], weights_of(trees)
     answers = {}
-    for claim in (claim for claim in CLAIMS if any(claim in own for own in found)):
+    for claim, kind in known_claims().items():
+        if not any(claim in own for own in found):
+            continue
         verdicts, p_values = zip(*(own.get(claim, (False, 1.0)) for own in found), strict=True)
-        has_p = simulated or claim in ("imbalance", "misfit")
+        has_p = simulated or not kind.bootstrapped
         answers[claim] = Answer(
             alone=not reached([not yes for yes in verdicts], weights, AGREEMENT),
             p_value=reached(p_values, weights, AGREEMENT) if has_p else None,
@@ -71,44 +80,24 @@ def clade_answers(trees: Sequence[TreeResult], simulated: bool) -> dict[str, Ans
 
 def _tree_answers(tree: TreeResult) -> dict[str, tuple[bool, float]]:
     """The verdict and the p-value of each claim that the tree could be tested for."""
-    answers = {}
-    if comparison := tree.comparison:
-        for claim in ("rate_change", "extinction"):
-            if (test := getattr(comparison, claim)).model is not None:
-                answers[claim] = test.supported, _lead_p(test)
-        if comparison.test.trend_free:
-            answers["bursts"] = comparison.test.supported, _burst_p(comparison.test)
-        if comparison.balance:
-            answers["imbalance"] = comparison.balance.rejected, comparison.balance.p_value
+    outcomes = outcomes_of(tree.comparison) if tree.comparison else ()
+    answers = {
+        test.claim_key: (own.supported, own.strict_p) for test, own in outcomes if own.tested
+    }
     if tree.diagnosis:
-        answers["misfit"] = tree.diagnosis.rejected, tree.diagnosis.p_value
+        answers[MISFIT] = tree.diagnosis.rejected, tree.diagnosis.p_value
     return answers
 
 
-def _lead_p(test: RateChange | Extinction) -> float:
-    return 1.0 if test.p_value is None or (test.aic_lead or 0) < 0 else test.p_value
-
-
-def _burst_p(test: BurstTest) -> float:
-    free = test.trend_free
-    if not free or not test.leads or free.ratio < free.least_ratio or test.rests_on_ties:
-        return 1.0
-    return max(1.0 if p is None else p for p in (test.p_value, free.p_value))
-
-
-def q_values(p_values: Sequence[float]) -> Array:
-    """Benjamini and Hochberg's (1995) adjusted p-values."""
-    order, count = np.argsort(p_values), len(p_values)
-    scaled = np.asarray(p_values)[order] * count / np.arange(1, count + 1)
-    return np.minimum.accumulate(scaled[::-1])[::-1][order.argsort()]
-
-
 def controlled(answers: Mapping[str, Answer]) -> dict[str, Answer]:
-    """For one claim's answers, by clade."""
+    """For one claim's answers, by clade, with Benjamini and Hochberg's adjusted p-values."""
+    from scipy.stats import false_discovery_control
+
     p_values = {name: own.p_value for name, own in answers.items() if own.p_value is not None}
+    q_values = false_discovery_control(list(p_values.values())).tolist()
     return dict(answers) | {
         name: replace(answers[name], q_value=q, supported=q <= FDR + 1e-12)
-        for name, q in zip(p_values, q_values(list(p_values.values())).tolist(), strict=True)
+        for name, q in zip(p_values, q_values, strict=True)
     }
 
 

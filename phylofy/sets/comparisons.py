@@ -1,44 +1,21 @@
 """What the comparisons of a posterior's trees say together."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.result import has_curve
-from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.hypotheses.sentences import (
-    DELIMITATION,
-    MISSING_SPECIES,
-    lacks_extinction,
-    per_lineage,
-    with_interval,
-)
-from phylofy.models.catalogue import TWO_RATE_MODELS
-from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
-from phylofy.sets.weights import are_equal, mean, quantile, shares
+from phylofy.hypotheses.catalogue import TESTS
+from phylofy.hypotheses.comparison_result import Comparison, answer_of, outcome_of, statement_of
+from phylofy.hypotheses.contract import HypothesisTest, Support, Tally, agreed, in_trees
+from phylofy.models.traits import Traits
+from phylofy.numerics.weighted import mean, quantile, shares
+from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, pooled_rates, spread
 from phylofy.values import Array
-
-# A posterior supports a claim when this share of its trees do.
-AGREEMENT = 0.95
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Support(Fields):
-    """``p_value`` is the median over the trees that have one."""
-
-    supported: bool
-    supported_share: float
-    p_value: float | None
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Rejection(Fields):
-    rejected: bool
-    rejected_share: float
-    p_value: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,189 +27,112 @@ class ModelShare(Fields):
     chosen_share: float
     mean_weight: float
     uses_sampling: bool
+    _traits: Traits
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PooledComparison(Fields):
-    """``supported_share`` is for bursts. ``chosen`` is the model that most trees choose, and
-    ``fit`` pools it over those trees.
+    """``chosen`` is the model that most trees choose, and ``fit`` pools it over those trees.
+
+    Each test adds its own keys, from its ``_support``, which is None if no tree could be tested.
+    ``_paragraphs`` are the verdict's two parts: how fast, and what the tests found.
     """
 
     n: int
-    supported_share: float
-    fractional_supported: bool
     chosen: str
     chosen_share: float
     fit: PooledFit
-    rate_change: Support
-    extinction: Support
-    balance: Rejection | None
-    verdict: str
     models: tuple[ModelShare, ...]
     gamma: Spread
+    _support: Mapping[str, Support | None]
+    _paragraphs: tuple[str, str]
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for test in TESTS:
+            own = self._support[test.key]
+            dict.update(
+                self,
+                test.pooled(own.supported_share, own.p_value) if own else test.pooled(0.0, None),
+            )
+        dict.update(self, verdict=self.verdict)
 
-def _support(answers: Sequence[tuple[bool, float | None]], weights: Array) -> Support:
-    verdicts, p_values = np.array(answers, dtype=float).T
-    share, median = mean(verdicts, weights), number(quantile(p_values, weights, 0.5))
-    return Support(supported=share >= AGREEMENT - 1e-9, supported_share=share, p_value=median)
+    @property
+    def verdict(self) -> str:
+        return " ".join(self._paragraphs)
 
 
 def pooled_comparison(comparisons: Sequence[Comparison], weights: Array) -> PooledComparison:
-    best = shares([c.best for c in comparisons], weights)
     chosen = shares([c.chosen for c in comparisons], weights)
+    usual, models = next(iter(chosen)), _model_shares(comparisons, weights, chosen)
+    fits = [c.fit for c in comparisons if c.chosen == usual]
+    choosing = np.array([c.chosen == usual for c in comparisons])
+    fit = pooled_fit(fits, weights[choosing], all(map(has_curve, fits)))
+    ignores = any(model.name == usual and not model.uses_sampling for model in models)
+    name = usual + ", which cannot use the sampling fraction" * ignores
+    how_fast = pooled_rates(fit).sentence(comparisons[0]._unit, "start", dated=True)
+    found = (
+        sentence
+        for test in TESTS
+        for sentence in test.across_trees(_tally(test, comparisons, weights, fit._traits))
+    )
+    return PooledComparison(
+        n=len(comparisons),
+        chosen=usual,
+        chosen_share=chosen[usual],
+        fit=fit,
+        models=models,
+        gamma=spread([comparison.gamma for comparison in comparisons], weights),
+        _support={test.key: _support(test, comparisons, weights) for test in TESTS},
+        _paragraphs=(
+            f"{how_fast} (model: {name}, chosen in {in_trees(chosen[usual], weights)}).",
+            " ".join(found),
+        ),
+    )
+
+
+def _tally(
+    test: HypothesisTest[Any], comparisons: Sequence[Comparison], weights: Array, traits: Traits
+) -> Tally[Any]:
+    return Tally(
+        [answer_of(test, own) for own in comparisons],
+        [statement_of(test, own) for own in comparisons],
+        np.array([outcome_of(test, own).supported for own in comparisons]),
+        weights,
+        traits,
+    )
+
+
+def _support(
+    test: HypothesisTest[Any], comparisons: Sequence[Comparison], weights: Array
+) -> Support | None:
+    """Its p-value is the median over the trees that have one."""
+    outcomes = [outcome_of(test, own) for own in comparisons]
+    if not any(own.tested for own in outcomes):
+        return None
+    share = mean([own.supported for own in outcomes], weights)
+    p_values = np.array([own.evidence[0].p_value for own in outcomes], dtype=float)
+    median = number(quantile(p_values, weights, 0.5))
+    return Support(supported=agreed(share), supported_share=share, p_value=median)
+
+
+def _model_shares(
+    comparisons: Sequence[Comparison], weights: Array, chosen: Mapping[str, float]
+) -> tuple[ModelShare, ...]:
+    best = shares([c.best for c in comparisons], weights)
+    rows = {row.name: row for comparison in comparisons for row in comparison.models}
     akaike: dict[str, float] = defaultdict(float)
     for comparison, share in zip(comparisons, (weights / weights.sum()).tolist(), strict=True):
         for row in comparison.models:
             akaike[row.name] += (row.weight or 0) * share
-    ignoring = {
-        row.name
-        for row in comparisons[0].models
-        if not row.uses_sampling and comparisons[0].sampling < 1
-    }
-    usual = next(iter(chosen))
-    fits = [c.fit for c in comparisons if c.chosen == usual]
-    choosing = np.array([c.chosen == usual for c in comparisons])
-    fit = pooled_fit(fits, weights[choosing], all(map(has_curve, fits)))
-    bursts = _support([(c.fractional_supported, c.test.p_value) for c in comparisons], weights)
-    change = _support(
-        [(c.rate_change.supported, c.rate_change.p_value) for c in comparisons], weights
+    return tuple(
+        ModelShare(
+            name=name,
+            best_share=best.get(name, 0.0),
+            chosen_share=chosen.get(name, 0.0),
+            mean_weight=weight,
+            uses_sampling=rows[name].uses_sampling or comparisons[0].sampling == 1,
+            _traits=rows[name]._traits,
+        )
+        for name, weight in sorted(akaike.items(), key=lambda item: -item[1])
     )
-    extinction = _support(
-        [(c.extinction.supported, c.extinction.p_value) for c in comparisons], weights
-    )
-    shapes = [(c.balance.rejected, c.balance.p_value) for c in comparisons if c.balance]
-    shape = _support(shapes, weights[[bool(c.balance) for c in comparisons]]) if shapes else None
-    return PooledComparison(
-        n=len(comparisons),
-        supported_share=bursts.supported_share,
-        fractional_supported=bursts.supported,
-        chosen=usual,
-        chosen_share=chosen[usual],
-        fit=fit,
-        rate_change=change,
-        extinction=extinction,
-        balance=None
-        if shape is None
-        else Rejection(
-            rejected=shape.supported, rejected_share=shape.supported_share, p_value=shape.p_value
-        ),
-        verdict=" ".join(
-            [
-                _pace(fit, _in_trees(chosen[usual], weights), comparisons),
-                *_answers(
-                    comparisons,
-                    weights,
-                    change,
-                    extinction,
-                    bursts,
-                    shape,
-                    lacks_extinction(fit.model, fit.params),
-                ),
-            ]
-        ),
-        models=tuple(
-            ModelShare(
-                name=name,
-                best_share=best.get(name, 0.0),
-                chosen_share=chosen.get(name, 0.0),
-                mean_weight=weight,
-                uses_sampling=name not in ignoring,
-            )
-            for name, weight in sorted(akaike.items(), key=lambda item: -item[1])
-        ),
-        gamma=spread([comparison.gamma for comparison in comparisons], weights),
-    )
-
-
-def _in_trees(share: float, weights: Array) -> str:
-    if are_equal(weights):
-        return f"{round(share * len(weights)):,} of {len(weights):,} trees"
-    return f"{share:.0%} of the trees by weight"
-
-
-def _pace(fit: PooledFit, chosen_in: str, comparisons: Sequence[Comparison]) -> str:
-    def stated(name: str, label: str = "") -> str:
-        own = fit.params[name]
-        ends = None if own.lower is None or own.upper is None else (own.lower, own.upper)
-        return with_interval(np.inf if own.median is None else own.median, ends, label)
-
-    first, per = "95% interval ", per_lineage(comparisons[0]._unit, "nu" in fit.params)
-    ignores = any(row.name == fit.model and not row.uses_sampling for row in comparisons[0].models)
-    mark = (
-        ", which cannot use the sampling fraction"
-        if ignores and comparisons[0].sampling < 1
-        else ""
-    )
-    model = f"(model: {fit.model}{mark}, chosen in {chosen_in})"
-    band = fit.curve and (fit.curve.speciation or fit.curve.pulled)
-    if fit.model in TWO_RATE_MODELS:
-        return (
-            f"The clade split at {stated('lambda1', first)} {per} until age {stated('shift')}, "
-            f"and then at {stated('lambda2')} {model}."
-        )
-    if band and np.ptp(band.estimate) > 0.05 * band.estimate.max():
-        then, now = (
-            with_interval(band.estimate[k], (band.lower[k], band.upper[k]), label)
-            for k, label in ((-1, first), (0, ""))
-        )
-        return f"The clade split at {then} {per} at its start, and at {now} at the present {model}."
-    name = "lambda" if "lambda" in fit.params else next(k for k in fit.params if k != "nu")
-    return f"The clade split at {stated(name, first)} {per} {model}."
-
-
-def _answers(
-    comparisons: Sequence[Comparison],
-    weights: Array,
-    change: Support,
-    extinction: Support,
-    bursts: Support,
-    shape: Support | None,
-    without_extinction: bool,
-) -> list[str]:
-    def said(support: Support, claim: str) -> str:
-        share = support.supported_share
-        opening = (
-            f"The trees support {claim}"
-            if support.supported
-            else f"There is no good evidence of {claim}"
-            if share < 0.5
-            else f"The trees disagree about {claim}"
-        )
-        return f"{opening} (supported in {_in_trees(share, weights)})."
-
-    text = [said(change, "a change in the rate")]
-    if change.supported_share >= 0.5:
-        text += _change_cautions(comparisons, weights)
-    text.append(said(extinction, "extinction"))
-    if without_extinction:
-        text.append("The rate above assumes none, and speciation was faster if there was some.")
-    text.append(said(bursts, "bursts"))
-    if fragile := sum(c.fractional_supported and c.test.rests_on_one_wait for c in comparisons):
-        text.append(f"In {fragile:,} that rests on one long wait: check for an outgroup.")
-    if free := [c.test.trend_free for c in comparisons if c.test.trend_free]:
-        own = weights[[bool(c.test.trend_free) for c in comparisons]]
-        table = np.array([(t.nu, t.lower, t.upper) for t in free], dtype=float)
-        nu, lower, upper = (quantile(column, own, 0.5) for column in table.T)
-        text.append(
-            f"In the typical tree, nu is {with_interval(nu, (lower, upper))} over a free "
-            "trend; dating blurs bursts."
-        )
-    if shape and shape.supported_share >= 0.5:
-        text.append(
-            f"{shape.supported_share:.0%} of the trees are too unbalanced for one rate to fit "
-            "all lineages, "
-            "so the answers on change and above all on extinction may be artefacts."
-        )
-    return text
-
-
-def _change_cautions(comparisons: Sequence[Comparison], weights: Array) -> list[str]:
-    """The cautions about a change that most of the trees with one carry."""
-    changed = [c.verdict for c in comparisons if c.rate_change.supported]
-    own = weights[[c.rate_change.supported for c in comparisons]]
-    return [
-        note
-        for note in (MISSING_SPECIES, DELIMITATION)
-        if mean([note in v for v in changed], own) > 0.5
-    ]

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from phylofy.errors import listing
+from phylofy.numerics.weighted import are_equal, reached
 from phylofy.sets.results import TreeResult
-from phylofy.sets.weights import are_equal, reached, weights_of, with_a_say
+from phylofy.sets.weights import weights_of, with_a_say
 
 # A calibration holds the middle 90% of crown ages within the first factor. Two or three trees
 # drawn from one posterior lie closer still.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phylofy.fitting.maximum import climb
+from phylofy.models.capabilities import Drawing
 from phylofy.models.contract import Likelihood
 from phylofy.models.rate_families.trend_free import TREND_FREE
 from phylofy.models.sample import Sample, make_sample, observed_like
@@ -100,7 +101,9 @@ def score(pivot: float, own: Profile) -> float:
 def simulated_scores(pivot: float, nu: float, count: int, own: Profile) -> Array:
     """Of trees drawn at ``nu`` from the clade's trend, with the same random numbers at any."""
     likelihood = TREND_FREE.likelihood(own.sample)
-    waits = likelihood.draw(_at(nu, own.trends), count, np.random.default_rng(own.seed), False)
+    waits = Drawing.of(likelihood).draw(
+        _at(nu, own.trends), count, np.random.default_rng(own.seed), False
+    )
     trees = _as_incomplete(_trimmed(observed_like(own.sample, waits)), own.sample)
     return _scores(likelihood.on(trees), _at(pivot, own.points))
 

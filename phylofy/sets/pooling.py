@@ -9,9 +9,12 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.curves import Band, Curve
-from phylofy.fitting.result import Fit, curve_of, estimates, has_curve
+from phylofy.fitting.rate_summary import RateSummary, quantity
+from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
+from phylofy.models.axes import Role
+from phylofy.models.traits import Traits
 from phylofy.numerics.profile import normal_quantile
-from phylofy.sets.weights import are_equal, mean, quantile
+from phylofy.numerics.weighted import are_equal, mean, quantile
 from phylofy.values import Array, FrozenDict
 
 _AGES = 101
@@ -50,6 +53,7 @@ class PooledFit(Fields):
     params: Mapping[str, Pooled]
     notes: tuple[str, ...]
     curve: Curve | None
+    _traits: Traits
 
 
 def spread(values: Sequence[float], weights: Array, level: float = 0.95) -> Spread:
@@ -77,7 +81,7 @@ def pooled_fit(fits: Sequence[Fit], weights: Array, with_curve: bool = False) ->
     tables, params = [estimates(fit) for fit in sound], {}
     for name in first.params:
         rows = [table[name][:3] for table in tables if name in table]
-        logged = name != "nu" and first.method == "ml"
+        logged = traits(first).roles[name] is not Role.BURSTINESS and first.method == "ml"
         own = weights[[name in table for table in tables]]
         params[name] = _pooled(np.array(rows, dtype=float), own, first.level, logged)
     drawn = with_curve and first.model and all(map(has_curve, sound))
@@ -89,7 +93,13 @@ def pooled_fit(fits: Sequence[Fit], weights: Array, with_curve: bool = False) ->
         params=FrozenDict(params),
         notes=tuple(note for note in first.notes if all(note in fit.notes for fit in fits)),
         curve=pooled_curve(list(map(curve_of, sound)), weights, first.level) if drawn else None,
+        _traits=traits(first),
     )
+
+
+def pooled_rates(fit: PooledFit) -> RateSummary:
+    params = {name: quantity(own.median, own.lower, own.upper) for name, own in fit.params.items()}
+    return RateSummary(params, fit._traits, fit.curve if fit._traits.varies else None)
 
 
 def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:

@@ -12,6 +12,7 @@ import numpy as np
 
 from phylofy.display import Fields, Record, plain
 from phylofy.models.catalogue import Assumptions
+from phylofy.numerics.weighted import mean
 from phylofy.parallel import Workers
 from phylofy.sets import cautions
 from phylofy.sets.cautions import CountedWarning
@@ -19,7 +20,7 @@ from phylofy.sets.doubts import posterior_doubts
 from phylofy.sets.grouping import by_clade, holds_clades, overlapping
 from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, spread
 from phylofy.sets.results import TreeResult
-from phylofy.sets.weights import mean, weights_of, with_a_say
+from phylofy.sets.weights import weights_of, with_a_say
 
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions

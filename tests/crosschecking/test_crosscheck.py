@@ -4,8 +4,8 @@ import pytest
 from support import INPUTS, crown, real, reference, rounded, rscript
 
 import phylofy
-from phylofy.hypotheses import agreement
-from phylofy.hypotheses import crosscheck as module
+from phylofy.crosschecking import agreement
+from phylofy.crosschecking import crosscheck as module
 
 LASER_ROWS = {
     "laser::bd": (agreement.birth_death_rows, ("loglik", "net_rate", "turnover")),

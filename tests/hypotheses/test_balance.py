@@ -10,7 +10,7 @@ import truths
 from support import rscript
 
 import phylofy
-from phylofy.hypotheses.balance import balance_test
+from phylofy.hypotheses.imbalance_score import balance_test
 from phylofy.trees.tree import from_ordered_ages
 
 

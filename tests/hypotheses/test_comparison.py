@@ -168,7 +168,7 @@ def test_gamma_is_corrected_for_missing_species():
         tree = phylofy.simulate_tree(params={"lambda": 1}, tips=300, rng=rng)
         times = phylofy.load(tree, drop=rng.choice(tree.labels, 240, replace=False))
         plain.append(compare(times, simulations=0).gamma_p)
-        with pytest.warns(PhylofyWarning, match="only birth-death"):
+        with pytest.warns(PhylofyWarning, match="only yule, birth-death"):
             corrected.append(compare(times, simulations=0, sampling=0.2, rng=rng).gamma_p)
     assert np.median(plain) < 0.01
     assert stats.kstest(corrected, "uniform").pvalue > 0.05

@@ -250,5 +250,5 @@ def test_tables_past_the_limits_are_refused(file):
 def test_an_integer_na_from_r_is_missing_and_no_age():
     import pandas
 
-    with pytest.raises(phylofy.PhylofyError, match=r"missing|empty"):
+    with pytest.raises(phylofy.PhylofyError, match="row 3: 'NA' is not a number"):
         phylofy.load(pandas.DataFrame({"age": [9, 7, -(2**31), 3, 2, 1]}))

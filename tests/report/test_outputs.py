@@ -41,7 +41,7 @@ def test_the_report_is_self_contained_ordered_and_escaped(cli, hostile_tree, tmp
     html = (tmp_path / "r.html").read_text()
     page = Page(html)
     assert re.findall("<h2.*>(.*)</h2>", html) == [
-        *("Verdict", "Rates through time", "Estimates", "Lineages and checks", "Four questions"),
+        *("Verdict", "Rates through time", "Estimates", "Lineages and checks", "Questions"),
         *("Models compared", "Bursts and the fractional estimators"),
         *("Warnings", "R cross-check", "Methods"),
     ]

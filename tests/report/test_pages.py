@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import phylofy
-from phylofy.hypotheses import crosscheck
+from phylofy.crosschecking import crosscheck
 
 
 class Report(NamedTuple):

@@ -13,7 +13,7 @@ from support import SMALL, crown, strict_json
 import phylofy
 from phylofy import PhylofyWarning, compare_all, fit, fit_all
 from phylofy.sets import analyses
-from phylofy.sets.claims import Answer, claim_count, controlled, q_values
+from phylofy.sets.claims import Answer, claim_count, controlled
 
 QUICK = {"models": "yule,two-rate,fractional-power", "simulations": 19, "rng": 1}
 
@@ -178,9 +178,11 @@ def test_diagnose_counts_the_clades_that_reject_the_model():
     assert [clade.claims["misfit"].supported for clade in summary.clades] == [False, True]
 
 
-def test_q_values_are_scipys():
-    p_values = np.random.default_rng(0).random(30).round(1) ** 3
-    assert q_values(p_values) == pytest.approx(false_discovery_control(p_values))
+def test_q_values_are_benjamini_and_hochbergs():
+    p_values = {"a": 0.04, "b": 0.01, "c": None, "d": 0.03, "e": 0.5}
+    found = controlled({name: Answer(alone=True, p_value=p) for name, p in p_values.items()})
+    by_hand = [0.04 * 4 / 3, 0.01 * 4, None, 0.04 * 4 / 3, 0.5]
+    assert [own.q_value for own in found.values()] == pytest.approx(by_hand)
 
 
 def test_the_simulations_that_are_advised_lift_the_floor():

@@ -1,13 +1,24 @@
 """The built-in rate families, made with the same classes as users' own."""
 
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.rate_families.rates import Case1, Case2, Family, Rates, Separable
+from phylofy.models.axes import Role
+from phylofy.models.rate_families.rates import (
+    Case1,
+    Case2,
+    Declaration,
+    Family,
+    Rates,
+    Separable,
+    declaration,
+)
 from phylofy.values import Array, choice
+
+F = TypeVar("F", bound=Family)
 
 
 def _identity(value: Any) -> Any:
@@ -30,24 +41,47 @@ def logistic_rate(j: Array, /, **p: float) -> Array:
 def linear_death(n0: int) -> Case1:
     """``mu (n0 - k)`` after ``k = j - 1`` deaths."""
     q = partial(_log_survivors, n0)
-    return Case1(np.log, q, inverse=np.exp, parameter="mu", name="linear-death")
+    return _declared(Case1(np.log, q, inverse=np.exp, parameter="mu", name="linear-death"), _DEATHS)
 
 
-YULE = Case1(np.log, np.log, inverse=np.exp, parameter="lambda", name="yule")
-POWER = Rates(power_rate, {"lambda": 1, "x": 0}, name="power")
-LOGISTIC = Rates(logistic_rate, {"lambda": 1, "K": 1e9}, name="logistic")
+def _declared(family: F, declaration: Declaration) -> F:
+    vars(family)["_declaration"] = declaration
+    return family
+
+
+_DEATHS, _PAPERS = Declaration(role=Role.EXTINCTION, deaths=True), Declaration()
+_DIVERSITY_DEPENDENT = partial(Declaration, citation="Rabosky 2006", nests_yule=True)
+YULE = _declared(
+    Case1(np.log, np.log, inverse=np.exp, parameter="lambda", name="yule"),
+    Declaration("a constant rate", role=Role.SPECIATION, varies=False),
+)
+POWER = _declared(
+    Rates(power_rate, {"lambda": 1, "x": 0}, name="power"),
+    _DIVERSITY_DEPENDENT("a rate that changes with diversity"),
+)
+LOGISTIC = _declared(
+    Rates(logistic_rate, {"lambda": 1, "K": 1e9}, name="logistic"),
+    _DIVERSITY_DEPENDENT("a rate that falls as diversity nears a limit"),
+)
 _FAMILIES: tuple[Family, ...] = (
     YULE,
-    Case1(np.log, np.log, inverse=np.exp, parameter="mu", name="sublinear-death"),
-    Case1(_identity, _identity, inverse=_identity, name="exp-shift"),
-    Case2(np.log, _identity, inverse=np.exp, name="geometric"),
-    Case2(_identity, _identity, inverse=_identity, name="exp-product"),
+    _declared(
+        Case1(np.log, np.log, inverse=np.exp, parameter="mu", name="sublinear-death"), _DEATHS
+    ),
+    _declared(Case1(_identity, _identity, inverse=_identity, name="exp-shift"), _PAPERS),
+    _declared(Case2(np.log, _identity, inverse=np.exp, name="geometric"), _PAPERS),
+    _declared(Case2(_identity, _identity, inverse=_identity, name="exp-product"), _PAPERS),
     POWER,
     LOGISTIC,
 )
 _BY_NAME = {family.name: family for family in _FAMILIES}
-DEATH_FAMILIES = ("linear-death", "sublinear-death")
 FAMILY_NAMES = ("yule", "linear-death", *list(_BY_NAME)[1:])
+
+
+def is_death_process(rates: str | Family | None) -> bool:
+    """Only built-in families can be. A name that is none of them is refused elsewhere."""
+    known = isinstance(rates, Separable) or (isinstance(rates, str) and rates in FAMILY_NAMES)
+    return rates is not None and known and declaration(find_family(rates, 1)).deaths
 
 
 def find_family(rates: str | Family, n0: int) -> Family:

@@ -14,13 +14,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.contract import Likelihood, Model, Params, Rates
-from phylofy.models.rate_families.builtin import YULE
+from phylofy.models.capabilities import Rates
+from phylofy.models.contract import Likelihood, Model, Needs
 from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood
-from phylofy.models.rate_families.model import family_model
+from phylofy.models.rate_families.model import CAHOY_AND_POLITO, FRACTIONAL_YULE
 from phylofy.models.rate_families.predictors import Prediction, Predictor
 from phylofy.models.sample import Sample
 from phylofy.models.sampling import Sampling
+from phylofy.models.space import Params
 from phylofy.models.time_dependent.builtin import BIRTH_DEATH
 from phylofy.models.turnover import NET_AXES, ByNetRate
 from phylofy.numerics.draws import log_stable
@@ -49,9 +50,7 @@ class FractionalBirthDeath(Model):
         if not self.fractional:
             return ()
         classical = replace(self, name="the nu = 1 case", fractional=False, fixed=())
-        return (
-            (classical,) if self.sampling.given else (classical, family_model(YULE, "yule", True))
-        )
+        return (classical,) if self.sampling.given else (classical, FRACTIONAL_YULE)
 
     def simulate(
         self,
@@ -95,17 +94,19 @@ class _LinearInRate(Prediction):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Likelihood(ByNetRate, FamilyLikelihood):
     @cached_property
-    def scales(self) -> Array:
+    def usual_rate(self) -> Array:
         """The rates are per time^nu, so their scale is that of the log waits at a rough ``nu``."""
         logs = self.sample.log_waits + np.euler_gamma
-        pace = np.exp(-(self._rough_nu()[:, None] * logs + np.log(self.sample.j)).mean(axis=1))
-        return np.column_stack([np.ones(len(pace)), pace, pace])
+        return np.exp(-(self._rough_nu()[:, None] * logs + np.log(self.sample.j)).mean(axis=1))
 
     def _matching(self, target: Array) -> Array:
         """The level of the target, at a middling turnover."""
         mix = np.array([[0.7, 0.3]])
         level = (target - self.predictor.predict(mix).log_rates).mean(axis=1, keepdims=True)
         return np.exp(level) * mix
+
+    def notes(self) -> tuple[str, ...]:
+        return ("At nu = 1 it differs from birth-death only through its approximation.",)
 
     def rates(self, rows: Array, points: Array, ages: Array) -> Rates:
         pulled, params = super().rates(rows, points, ages).pulled, self.params(points)
@@ -116,6 +117,10 @@ class _Likelihood(ByNetRate, FamilyLikelihood):
 FRACTIONAL_BIRTH_DEATH = FractionalBirthDeath(
     name="fractional-birth-death",
     meaning="bursts around constant speciation and extinction",
+    citation=CAHOY_AND_POLITO,
+    needs=Needs.WAITS,
+    extinction=True,
     fractional=True,
     varies=False,
 )
+SAMPLED_FRACTIONAL_YULE = FRACTIONAL_BIRTH_DEATH.fixing({"mu": 0})

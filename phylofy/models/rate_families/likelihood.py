@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phylofy.models.contract import Axis, Likelihood, Rates
+from phylofy.models.axes import Axis, Role
+from phylofy.models.capabilities import Drawing, RateCurves, RateEdges, Rates, WaitLaws, WarmStart
 from phylofy.models.rate_families.predictors import Predictor
 from phylofy.models.rate_families.terms import classical_terms, fractional_terms
 from phylofy.numerics.draws import log_waits
@@ -13,7 +14,7 @@ from phylofy.numerics.jets import Jet
 from phylofy.numerics.newton import Derivatives, in_blocks, maximise
 from phylofy.values import Array
 
-NU_AXIS = Axis("nu", 0.005, 1.0, 0.9, neutral=1.0)
+NU_AXIS = Axis("nu", Role.BURSTINESS, 0.005, 1.0, 0.9, neutral=1.0)
 # The number of waits evaluated at once.
 _BLOCK = 2**15
 # With this many waits, their scatter shows whether nu is near 1.
@@ -21,10 +22,11 @@ _MANY_WAITS = 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FamilyLikelihood(Likelihood):
+class FamilyLikelihood(WaitLaws, RateCurves, Drawing, WarmStart):
     """The sum of the complete waits' log densities and the censored wait's log survival."""
 
     predictor: Predictor
+    open_ridges = False
 
     def values(self, rows: Array, points: Array) -> Array:
         values, log_rates = np.empty(len(rows)), self.wait_laws(rows, points)[1]
@@ -46,11 +48,7 @@ class FamilyLikelihood(Likelihood):
     def _derivatives(self, rows: Array, points: Array) -> Derivatives:
         rates = self.predictor.predict(points[:, 1:])
         terms = self._terms(rows, points, rates.log_rates, self.held.get("nu") == 1)
-        if (
-            self.barrier and self.sample.censored
-        ):  # nothing else keeps the censored wait's rate above zero
-            terms.value[:, -2:] += self.barrier * rates.log_rates[:, -2:] * [-1, 1]
-            terms.d_x[:, -2:] += self.barrier * np.array([-1, 1])
+        self._add_barrier(terms, rates.log_rates)
         total = Jet(terms.stacked.sum(axis=2))
         gradient, hessian = np.empty(points.shape), np.empty((*points.shape, points.shape[1]))
         gradient[:, 0], hessian[:, 0, 0] = total.d_nu, total.d_nu_nu
@@ -59,10 +57,11 @@ class FamilyLikelihood(Likelihood):
         hessian[:, 1:, 1:] = rates.hessian(terms.d_x, terms.d_x_x)
         return Derivatives(total.value, gradient, hessian)
 
+    def _add_barrier(self, terms: Jet, log_rates: Array) -> None:
+        """A built-in family's rates cannot reach zero."""
+
     def starts(self) -> list[Array]:
         starts, count = [self._moment_start(self._rough_nu())], len(self.sample)
-        if self.predictor.numerical:
-            starts.append(np.tile([axis.start for axis in self.axes], (count, 1)))
         # A handful of waits, or a rate held where the data would not put it, can give nu two peaks.
         if self.free[0] and (len(self.sample.j) < 8 or not self.free.all()):
             starts += [self._moment_start(np.full(count, nu)) for nu in (0.1, 0.5, 0.97)]
@@ -136,17 +135,27 @@ class FamilyLikelihood(Likelihood):
         logs = log_waits(nu[0], log_rates[0], (count, len(self.sample.j)), rng)
         return np.exp(np.clip(logs, -690, 690))
 
-    @property
-    def users_own(self) -> bool:
-        return self.predictor.numerical
-
     def restarts(self, point: Array) -> list[Array]:
         """From ``nu = 1`` itself, one long wait makes a slow climb."""
         return [np.tile([min(point[0], 0.97), *point[1:]], (len(self.sample), 1))]
 
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnFamilyLikelihood(FamilyLikelihood, RateEdges):
+    """Only the barrier keeps the censored wait's rate above zero."""
+
+    def _add_barrier(self, terms: Jet, log_rates: Array) -> None:
+        if self.barrier and self.sample.censored:
+            terms.value[:, -2:] += self.barrier * log_rates[:, -2:] * [-1, 1]
+            terms.d_x[:, -2:] += self.barrier * np.array([-1, 1])
+
+    def starts(self) -> list[Array]:
+        matched, *others = super().starts()
+        return [matched, np.tile([axis.start for axis in self.axes], (len(matched), 1)), *others]
+
     def edges(self, rows: Array, points: Array) -> list[str]:
-        if not (self.users_own and self.sample.censored and self.free[1:].any()):
-            return super().edges(rows, points)
+        if not (self.sample.censored and self.free[1:].any()):
+            return [""] * len(points)
         rates = self.wait_laws(rows, points)[1]
-        fallen = rates[:, -1] < rates[:, -2] - 7
+        fallen = rates[:, -1] < rates[:, -2] - np.log(1000)
         return ["the rate after the last event" if mark else "" for mark in fallen]

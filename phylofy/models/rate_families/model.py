@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phylofy.models.contract import Likelihood, Model, Params
+from phylofy.models.contract import Likelihood, Model, Needs
 from phylofy.models.rate_families.builtin import LOGISTIC, POWER, YULE
-from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood
+from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood, OwnFamilyLikelihood
 from phylofy.models.rate_families.predictors import predictor_for
-from phylofy.models.rate_families.rates import Family
+from phylofy.models.rate_families.rates import Family, declaration
 from phylofy.models.sample import Sample
+from phylofy.models.space import Params
 from phylofy.trees.waits import WaitingTimes
+
+CAHOY_AND_POLITO = "Cahoy and Polito 2014"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +24,7 @@ class FamilyModel(Model):
 
     def bind(self, sample: Sample) -> Likelihood:
         predictor = predictor_for(self.family, sample.j)
-        return FamilyLikelihood(
+        return (OwnFamilyLikelihood if predictor.numerical else FamilyLikelihood)(
             model=self,
             sample=sample,
             axes=(replace(NU_AXIS, shown=self.fractional), *predictor.axes),
@@ -32,9 +35,9 @@ class FamilyModel(Model):
     def nested(self) -> tuple[Model, ...]:
         if not self.fractional:
             return ()
-        classical = family_model(self.family, self.name.removeprefix("fractional-"), False)
-        holds_yule = classical.name in ("power", "logistic")
-        return (classical, FRACTIONAL_YULE) if holds_yule else (classical,)
+        classical = family_model(self.family, self.family.name, False)
+        nests_yule = declaration(self.family).nests_yule
+        return (classical, FRACTIONAL_YULE) if nests_yule else (classical,)
 
     def simulate(
         self,
@@ -60,20 +63,17 @@ class FamilyModel(Model):
         )
 
 
-_MEANINGS = {
-    "yule": "a constant rate",
-    "power": "a rate that changes with diversity",
-    "logistic": "a rate that falls as diversity nears a limit",
-}
-
-
 def family_model(family: Family, label: str, fractional: bool) -> FamilyModel:
-    meaning = _MEANINGS.get(label, "")
+    said = declaration(family)
     return FamilyModel(
         name=("fractional-" if fractional else "") + label,
-        meaning=meaning and ("bursts around " if fractional else "") + meaning,
+        meaning=said.meaning and ("bursts around " if fractional else "") + said.meaning,
+        citation=CAHOY_AND_POLITO if fractional else said.citation,
+        needs=Needs.WAITS,
         fractional=fractional,
-        varies=family is not YULE,
+        varies=said.varies,
+        deaths=said.deaths,
+        users_own=said.users_own,
         family=family,
     )
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.contract import Axis, log_axis
+from phylofy.models.axes import Axis, Role, log_axis
 from phylofy.models.rate_families.builtin import logistic_rate, power_rate
 from phylofy.models.rate_families.rate_differences import differentiate
 from phylofy.models.rate_families.rates import (
@@ -17,6 +17,7 @@ from phylofy.models.rate_families.rates import (
     Family,
     Rates,
     Separable,
+    declaration,
     link,
     log_rates,
     raw_rates,
@@ -67,26 +68,31 @@ def predictor_for(family: Family, j: Array) -> Predictor:
     _check_start(family, j)
     if family.function is power_rate:
         design = np.stack([np.ones(len(j)), -np.log(j)], axis=1)[None]
-        exponent = Axis("x", -np.inf, np.inf, 0.0)
+        exponent = Axis("x", Role.SHAPE, -np.inf, np.inf, 0.0)
         return Predictor(
-            (log_axis("lambda"), exponent), partial(_linear, np.log(j), design), linear=True
+            (log_axis("lambda", Role.SPECIATION), exponent),
+            partial(_linear, np.log(j), design),
+            linear=True,
         )
     if family.function is logistic_rate:
         # In 1/K, no limit is the ordinary point 0. K stays above j, where the rates are positive.
         top = (1 - 1e-6) / j.max()
-        crowding = Axis("K", 0.0, top, 0.0, _reciprocal, _reciprocal, top, neutral=np.inf)
-        return Predictor((log_axis("lambda"), crowding), partial(_logistic, j))
+        crowding = Axis(
+            "K", Role.COUNT, 0.0, top, 0.0, _reciprocal, _reciprocal, top, neutral=np.inf
+        )
+        return Predictor((log_axis("lambda", Role.SPECIATION), crowding), partial(_logistic, j))
     axes = tuple(_user_axis(family, name, j) for name in family.parameters)
     return Predictor(axes, partial(_numerical, family, axes, j), numerical=True)
 
 
 def _separable_axis(family: Separable) -> Axis:
     """The coordinate is ``m(theta)``."""
+    role = declaration(family).role
     if family.m is np.log and family.inverse is np.exp and family.bounds is None:
-        return log_axis(family.parameter)
+        return log_axis(family.parameter, role)
     m = link(family)
     there, back = (np.vectorize(way, otypes=[float]) for way in (m, m.invert))
-    return Axis(family.parameter, *m.range, float(np.clip(0, *m.range)), there, back)
+    return Axis(family.parameter, role, *m.range, float(np.clip(0, *m.range)), there, back)
 
 
 def _linear(offset: Array, design: Array, points: Array) -> Prediction:
@@ -122,7 +128,7 @@ def _user_axis(family: Rates, name: str, j: Array) -> Axis:
     start = family.start[name]
     low, high = family.bounds.get(name, (-math.inf, math.inf))
     if start > 0 >= low and _breaks_at_zero(family, name, j):
-        return log_axis(name, start, low, high)
+        return log_axis(name, Role.OTHER, start, low, high)
     if start > 0:
         factor = 1.01 if start * 1.03 < high else 1 / 1.01
         # The others move off their starts, where a term such as b * j may happen to vanish.
@@ -131,8 +137,8 @@ def _user_axis(family: Rates, name: str, j: Array) -> Axis:
         with np.errstate(invalid="ignore"):
             changes = np.diff([log_rates(family, j, base | {name: x}) for x in tried], axis=0)
             if np.ptp(changes) < 1e-11 and abs(changes[0, 0]) > 1e-6:
-                return log_axis(name, start, low, high)
-    return Axis(name, low, high, start)
+                return log_axis(name, Role.SPECIATION, start, low, high)
+    return Axis(name, Role.OTHER, low, high, start)
 
 
 def _breaks_at_zero(family: Rates, name: str, j: Array) -> bool:

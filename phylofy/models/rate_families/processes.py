@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from phylofy.errors import PhylofyError
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES
 from phylofy.numerics.clock import clock
 from phylofy.numerics.special import mittag_leffler_function
 from phylofy.values import Array, choice, positive, share, whole
@@ -29,7 +28,7 @@ class Process:
     n0: int = 1
 
     def __post_init__(self) -> None:
-        choice("the process", self.kind, ("yule", *DEATH_FAMILIES))
+        choice("the process", self.kind, ("yule", "linear-death", "sublinear-death"))
         object.__setattr__(self, "nu", share("nu", self.nu))
         object.__setattr__(self, "rate", positive("rate", self.rate))
         object.__setattr__(self, "n0", whole("n0", self.n0, 1, MAX_POPULATION))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.models.axes import Role
 from phylofy.models.functions import Bounds, Elementwise, Monotone, is_function
 from phylofy.models.parameters import checked_bounds, checked_start
 from phylofy.values import Array
@@ -87,6 +88,24 @@ class Rates:
 
 
 Family = Separable | Rates
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a family says of itself. ``role`` is that of a Case 1 or Case 2 parameter."""
+
+    meaning: str = ""
+    citation: str = ""
+    role: Role = Role.OTHER
+    varies: bool = True
+    deaths: bool = False
+    nests_yule: bool = False
+    users_own: bool = False
+
+
+def declaration(family: Family) -> Declaration:
+    """Nothing is known of a user's family, whatever it is called."""
+    return vars(family).get("_declaration") or Declaration(users_own=True)
 
 
 def link(family: Separable) -> Monotone:

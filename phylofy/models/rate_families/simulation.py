@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.models.rate_families.builtin import DEATH_FAMILIES, find_family
+from phylofy.models.rate_families.builtin import find_family, is_death_process
 from phylofy.models.rate_families.rates import Family, log_rates
 from phylofy.numerics.draws import log_waits
 from phylofy.trees.tree import MAX_TIPS
@@ -108,7 +108,7 @@ def _until(
 def _starting_population(
     rates: str | Family, n0: int | None, events: int | None, tips: int | None
 ) -> int | None:
-    if rates not in DEATH_FAMILIES:
+    if not is_death_process(rates):
         if n0 is not None:
             raise PhylofyError("n0 is for the death families. Leave it out, or use first_index.")
         return None

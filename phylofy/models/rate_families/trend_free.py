@@ -11,13 +11,15 @@ from typing import Self
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.contract import Likelihood, Model, Params, Rates, log_axis
-from phylofy.models.rate_families.builtin import YULE
+from phylofy.models.axes import Role, log_axis
+from phylofy.models.capabilities import Rates, Restrictable
+from phylofy.models.contract import Likelihood, Model, Needs
 from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood
-from phylofy.models.rate_families.model import family_model
+from phylofy.models.rate_families.model import CAHOY_AND_POLITO, FRACTIONAL_YULE
 from phylofy.models.rate_families.predictors import Prediction, Predictor
 from phylofy.models.sample import Sample
-from phylofy.models.sampling import Sampling
+from phylofy.models.sampling import SCHEMES, Sampling
+from phylofy.models.space import Params
 from phylofy.numerics.newton import Derivatives
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
@@ -37,7 +39,9 @@ class TrendFree(Model):
         ends = roots[: sample.complete].min(), roots[: sample.complete].max()
         place = np.interp(roots, ends, (0, count - 1))
         left = np.minimum(place.astype(int), count - 2)
-        axes = tuple(replace(log_axis(f"knot{k + 1}"), shown=False) for k in range(count))
+        axes = tuple(
+            replace(log_axis(f"knot{k + 1}", Role.RATE), shown=False) for k in range(count)
+        )
         predict = partial(_predict, np.log(sample.j), left, place - left)
         return _Likelihood(
             model=self,
@@ -63,8 +67,7 @@ class TrendFree(Model):
         rng: np.random.Generator,
     ) -> WaitingTimes:
         """With no tree to take a trend from, it is flat at ``lambda``, by default 1."""
-        flat = family_model(YULE, "yule", True)
-        return flat.simulate({"lambda": 1.0, **params}, tips, age, limit, rng)
+        return FRACTIONAL_YULE.simulate({"lambda": 1.0, **params}, tips, age, limit, rng)
 
 
 def _complete_waits(sample: Sample) -> Sample:
@@ -107,7 +110,7 @@ class _BetweenKnots(Prediction):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Likelihood(FamilyLikelihood):
+class _Likelihood(FamilyLikelihood, Restrictable):
     """The log waits scatter as ``1/nu``, and each knot takes up one degree of their freedom.
 
     That biases ``nu`` upward. As in REML, the restricted version adds ``-ln(nu)`` for each of its
@@ -137,4 +140,13 @@ class _Likelihood(FamilyLikelihood):
         return Rates(pulled * np.nan, pulled * np.nan, pulled)
 
 
-TREND_FREE = TrendFree(name="trend-free", meaning="bursts around a free trend", fractional=True)
+TREND_FREE = TrendFree(
+    name="trend-free",
+    meaning="bursts around a free trend",
+    citation=CAHOY_AND_POLITO,
+    needs=Needs.WAITS,
+    fractional=True,
+    pulled_only=True,
+    schemes=SCHEMES,
+    unranked="leaves out the last wait, so its AIC cannot be ranked with other models'",
+)

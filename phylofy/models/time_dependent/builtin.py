@@ -1,21 +1,21 @@
-"""The built-in histories. ``t`` is age, so a positive ``alpha`` is a slowdown."""
+"""The built-in time-dependent models. ``t`` is age, so a positive ``alpha`` is a slowdown."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phylofy.models.contract import Params
+from phylofy.models.axes import Role, log_axis
+from phylofy.models.contract import Needs
+from phylofy.models.space import Params
 from phylofy.models.time_dependent.constant import ConstantLikelihood
 from phylofy.models.time_dependent.epochs import Epochs
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.models.time_dependent.shapes import (
-    Parameter,
     Shape,
     no_extinction,
     plain_extinction,
-    scale,
     slope,
 )
 from phylofy.models.turnover import NET_AXES
@@ -45,29 +45,38 @@ def _birth_from_net(t: Array, p: Values) -> Array:
     return p["net_rate"] + p["mu"]
 
 
-_LAMBDA, _ALPHA = scale("lambda", "birth"), slope("alpha", "birth")
-_MU, _MU_AND_BETA = plain_extinction("mu"), (scale("mu", "death"), slope("beta", "death"))
+def _two_rates_with_extinction() -> TimeDependentModel:
+    return TWO_RATE_EXTINCTION
+
+
+_LAMBDA, _ALPHA = log_axis("lambda", Role.SPECIATION), slope("alpha", Role.SPECIATION_SLOPE)
+_MU = plain_extinction("mu")
+_MU_AND_BETA = log_axis("mu", Role.EXTINCTION), slope("beta", Role.EXTINCTION_SLOPE)
+_MORLON = "Morlon et al. 2011"
 
 YULE = TimeDependentModel(
     name="yule",
     meaning="a constant rate of splitting",
-    shape=Shape(birth=_steady_birth, death=no_extinction, terms=(_LAMBDA,)),
+    shape=Shape(birth=_steady_birth, death=no_extinction, axes=(_LAMBDA,)),
     varies=False,
-    timeless=True,
+    needs=Needs.WAITS,
 )
 TWO_RATE = replace(
     YULE,
     name="two-rate",
     meaning="one shift in the rate",
     epochs=Epochs(searched=1, least_splits=2, least_share=0, either_side=False),
+    citation="Rabosky 2006",
     varies=True,
     simpler=(YULE,),
+    extended=_two_rates_with_extinction,
 )
 # Constant rates with no limit on mu, as epochs and mass extinctions need.
 _UNLIMITED = TimeDependentModel(
     name="birth-death",
     meaning="constant speciation with extinction",
-    shape=Shape(birth=_steady_birth, death=_steady_death, terms=(_LAMBDA, _MU)),
+    shape=Shape(birth=_steady_birth, death=_steady_death, axes=(_LAMBDA, _MU)),
+    extinction=True,
     varies=False,
 )
 
@@ -109,10 +118,11 @@ BIRTH_DEATH = _BirthDeath(
     shape=Shape(
         birth=_birth_from_net,
         death=_steady_death,
-        terms=tuple(Parameter(axis, "other", "rate") for axis in NET_AXES),
+        axes=NET_AXES,
     ),
     varies=False,
-    timeless=True,
+    needs=Needs.WAITS,
+    extinction=True,
     simpler=(YULE,),
 )
 TWO_RATE_EXTINCTION = replace(
@@ -126,20 +136,27 @@ TWO_RATE_EXTINCTION = replace(
 EXP_BIRTH = TimeDependentModel(
     name="exp-birth",
     meaning="speciation that changes steadily with time",
-    shape=Shape(birth=_changing_birth, death=_steady_death, terms=(_LAMBDA, _ALPHA, _MU)),
+    shape=Shape(birth=_changing_birth, death=_steady_death, axes=(_LAMBDA, _ALPHA, _MU)),
+    citation=_MORLON,
+    extinction=True,
     simpler=(BIRTH_DEATH,),
 )
+EXP_PURE_BIRTH = EXP_BIRTH.fixing({_MU.name: 0})
 EXP_DEATH = TimeDependentModel(
     name="exp-death",
     meaning="extinction that changes steadily with time",
-    shape=Shape(birth=_steady_birth, death=_changing_death, terms=(_LAMBDA, *_MU_AND_BETA)),
+    shape=Shape(birth=_steady_birth, death=_changing_death, axes=(_LAMBDA, *_MU_AND_BETA)),
+    citation=_MORLON,
+    extinction=True,
     simpler=(BIRTH_DEATH,),
 )
 EXP_BOTH = TimeDependentModel(
     name="exp-both",
     meaning="speciation and extinction that both change steadily with time",
     shape=Shape(
-        birth=_changing_birth, death=_changing_death, terms=(_LAMBDA, _ALPHA, *_MU_AND_BETA)
+        birth=_changing_birth, death=_changing_death, axes=(_LAMBDA, _ALPHA, *_MU_AND_BETA)
     ),
+    citation=_MORLON,
+    extinction=True,
     simpler=(EXP_BIRTH, EXP_DEATH),
 )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phylofy.models.contract import Rates
+from phylofy.models.capabilities import Rates
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 from phylofy.models.time_dependent.timeline import Course
 from phylofy.models.turnover import ByNetRate, speciation_at

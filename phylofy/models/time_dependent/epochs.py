@@ -12,6 +12,8 @@ from phylofy.values import Array, positive, whole
 
 MOST_SEARCHED = 3
 PLENTY = 20
+# A searched shift costs 6 units of AIC, and not a parameter's 2 (Ninomiya 2015).
+SEARCH_COST = 4.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Epochs:
     @property
     def count(self) -> int:
         return len(self.ages) + self.searched
+
+    @property
+    def copies(self) -> set[str]:
+        """The names of the parameters that belong to one epoch."""
+        return {f"{name}{k + 1}" for name in self.shifting for k in range(self.count + 1)}
 
     def first_guess(self, sample: Sample) -> Array:
         if not self.searched:
@@ -64,11 +71,15 @@ class Epochs:
 
     def taken_from(self, params: dict[str, float], flag: str) -> Array:
         """The shifts' ages, removing from ``params`` those that would be searched."""
-        names = [f"shift{k + 1}" if self.searched > 1 else "shift" for k in range(self.searched)]
+        names = shift_names(self.searched)
         for name in names:
             if name not in params:
                 raise PhylofyError(f"{name} needs an age. Add {flag} {name}=AGE.")
         return np.array([self.ages or checked_ages("the shifts", [params.pop(n) for n in names])])
+
+
+def shift_names(count: int) -> list[str]:
+    return [f"shift{k + 1}" if count > 1 else "shift" for k in range(count)]
 
 
 def checked_epochs(shift_ages: Any, shifts: Any, shifting: Any) -> Epochs:

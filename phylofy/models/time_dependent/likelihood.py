@@ -1,4 +1,4 @@
-"""The likelihood of a tree under any tree-wide history.
+"""The likelihood of a tree under any time-dependent birth-death model.
 
 With the names of `timeline`, a tree of ``n`` tips and crown age ``T`` has::
 
@@ -16,15 +16,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from phylofy.models.contract import Likelihood, Rates
+from phylofy.models.axes import Role
+from phylofy.models.capabilities import Drawing, Quadrature, RateCurves, Rates, WaitLaws
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.drawing import drawer_for
+from phylofy.models.time_dependent.epochs import shift_names
 from phylofy.models.time_dependent.grid import FEW_KNOTS, Grid, grid_for
-from phylofy.models.time_dependent.shapes import DEADLIEST, Parameter
+from phylofy.models.time_dependent.shapes import DEADLIEST
 from phylofy.models.time_dependent.starts import starting_params
 from phylofy.models.time_dependent.timeline import Course, Timeline
-from phylofy.numerics.differences import by_differences
-from phylofy.numerics.newton import Derivatives
 from phylofy.numerics.panels import Panels
 from phylofy.values import Array
 
@@ -34,13 +34,12 @@ _MOST_PANELS = 40_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TimeDependentLikelihood(Likelihood):
+class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature):
     """``unseen`` counts the species that diversified sampling left out. ``searched`` says that
     the timeline's shifts are estimates. ``panels`` replaces the usual grid once it is refined.
     """
 
     timeline: Timeline
-    parameters: tuple[Parameter, ...]
     unseen: int = 0
     searched: bool = False
     panels: Panels | None = None
@@ -60,8 +59,8 @@ class TimeDependentLikelihood(Likelihood):
         shape = (*points.shape[:2], *course.hazard.shape[2:])
         return course._replace(hazard=np.broadcast_to(course.hazard, shape))
 
-    def outputs(self, rows: Array, points: Array) -> Array:
-        """The log-likelihood, as the only output of a function for `by_differences`."""
+    def block(self, rows: Array, points: Array) -> Array:
+        """One piece of `outputs`."""
         return self.loglik(rows, points, self.course(rows, points))[None]
 
     def loglik(self, rows: Array, points: Array, course: Course) -> Array:
@@ -83,10 +82,10 @@ class TimeDependentLikelihood(Likelihood):
         ways = math.lgamma(m) - math.lgamma(n) - math.lgamma(m - n + 1)
         return self.unseen * np.log(-np.expm1(-youngest[..., 0])) + ways
 
-    def blockwise(self, rows: Array, points: Array) -> Array:
-        """`outputs`, in pieces that fit the processor's cache."""
+    def outputs(self, rows: Array, points: Array) -> Array:
+        """In pieces that fit the processor's cache."""
         size = self.grid.panels.edges.shape[1] * self.grid.panels.order
-        if self.users_own:
+        if self.model.users_own:
             size += len(self.sample.j)
         elif self.sample.rounded and not self.sample.simulated:
             size += len(self.grid.run_starts)
@@ -94,7 +93,7 @@ class TimeDependentLikelihood(Likelihood):
         band = max(1, _BLOCK // (size * versions))
         pieces = [
             [
-                self.outputs(rows[k : k + band], points[k : k + band, v : v + versions])
+                self.block(rows[k : k + band], points[k : k + band, v : v + versions])
                 for v in range(0, points.shape[1], versions)
             ]
             for k in range(0, len(rows), band)
@@ -103,22 +102,11 @@ class TimeDependentLikelihood(Likelihood):
 
     def values(self, rows: Array, points: Array) -> Array:
         with np.errstate(all="ignore"):
-            return self.blockwise(rows, points[:, None])[0, :, 0]
-
-    def differences(self, rows: Array, points: Array) -> Derivatives:
-        """Of every output."""
-        # The bounds of a held coordinate are equal, and its step is 0.
-        box, aim = (self.box[0][rows], self.box[1][rows]), 1e-8 * max(len(self.sample.j), 1000)
-        return by_differences(self.blockwise, rows, points, self.steps(rows, points), box, aim)
-
-    def derivatives(self, rows: Array, points: Array) -> Derivatives:
-        return Derivatives(*(part[0] for part in self.differences(rows, points)))
+            return self.outputs(rows, points[:, None])[0, :, 0]
 
     def starts(self) -> list[Array]:
         shape = (len(self.sample), len(self.axes))
-        options = starting_params(
-            self.timeline, self.parameters, self.sample, self.typical, self.free
-        )
+        options = starting_params(self.timeline, self.axes, self.sample, self.typical, self.free)
         return [np.broadcast_to(self.point_at(params), shape) for params in options]
 
     def point_at(self, params: Mapping[str, Any]) -> Array:
@@ -145,8 +133,35 @@ class TimeDependentLikelihood(Likelihood):
             for rate in (timeline.shape.birth, timeline.shape.death)
         )
         birth, death = np.maximum(birth, 0), np.maximum(death, 0)  # only a speck is ever lost
-        unknown = np.nan if timeline.shape.pulled_only else 0.0
+        unknown = np.nan if self.model.pulled_only else 0.0
         return Rates(birth + unknown, death + unknown, birth * np.exp(log_share))
+
+    def curve_ages(self) -> Array:
+        """With both sides of every jump, and each bend of a skyline."""
+        timeline, oldest = self.timeline, self.sample.ages[:, :1]
+        parts = [super().curve_ages() if self.model.users_own else oldest * np.linspace(0, 1, 51)]
+        parts += [timeline.breaks * side + 0 * oldest for side in (1 - 1e-9, 1 + 1e-12)]
+        if self.model.pulled_only:
+            parts.append(timeline.shape.knots[None, 1:-1] + 0 * oldest)
+        return np.sort(np.concatenate(parts, axis=1))
+
+    def notes(self) -> tuple[str, ...]:
+        timeline, notes = self.timeline, []
+        if self.model.pulled_only:
+            ages = ", ".join(f"{age:.4g}" for age in timeline.shape.knots[::-1])
+            notes.append(
+                f"The pulled rate is given at the ages {ages}. It is the rate at which the tree's "
+                "own lineages split: speciation, less what extinction and missing species hide."
+            )
+        if timeline.shifting:
+            ages = ", ".join(f"{age:g}" for age in timeline.shifts[0])
+            known = "" if self.searched else f" The shifts are at {ages}."
+            notes.append(f"Epochs are numbered from the oldest.{known}")
+        if any(axis.per == "age" for axis in self.axes):
+            notes.append(
+                "Rates are those at the present. A positive slope means a higher rate in the past."
+            )
+        return tuple(notes)
 
     def draw(self, point: Array, count: int, rng: np.random.Generator, same_age: bool) -> Array:
         timeline, params = self.timeline.rows(np.zeros(1, int)), self.natural(point[None, None])
@@ -161,7 +176,7 @@ class TimeDependentLikelihood(Likelihood):
     @property
     def shifts(self) -> dict[str, Array]:
         ages = list(self.timeline.shifts.T) if self.searched else []
-        return {f"shift{k + 1}" if len(ages) > 1 else "shift": age for k, age in enumerate(ages)}
+        return dict(zip(shift_names(len(ages)), ages, strict=True))
 
     @cached_property
     def usual_rate(self) -> Array:
@@ -171,18 +186,10 @@ class TimeDependentLikelihood(Likelihood):
         usual = np.partition(lengths, len(sample.j) // 2)[:, len(sample.j) // 2]
         return np.maximum(sample.yule_rate, 0.5 / np.maximum(usual, 1e-290)) / self.timeline.share
 
-    @cached_property
-    def scales(self) -> Array:
-        scales = np.ones((len(self.sample), len(self.axes)))
-        for k, term in enumerate(self.parameters):
-            if term.per:
-                scales[:, k] = self.usual_rate if term.per == "rate" else 1 / self.sample.ages[:, 0]
-        return scales
-
     def walls(self) -> tuple[Array, Array]:
         low, high = super().walls()
-        for k, term in enumerate(self.parameters):
-            if term.role == "death" and term.axis.logged and term.axis.nominal[1]:
+        for k, axis in enumerate(self.axes):
+            if axis.role is Role.EXTINCTION and axis.logged and axis.nominal[1]:
                 high[:, k] = np.log(DEADLIEST * self.usual_rate)
         return low, high
 

@@ -1,19 +1,22 @@
-"""A history as a model: a shape, with sampling, epochs and mass extinctions on top."""
+"""A time-dependent birth-death model: a shape, with sampling, epochs and mass extinctions."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from phylofy.errors import PhylofyError, counted, suggestion
-from phylofy.models.contract import Likelihood, Model, Params, log_axis
+from phylofy.models.axes import Axis, Role, log_axis
+from phylofy.models.contract import GivenAges, Likelihood, Model, Needs
 from phylofy.models.sample import Sample
-from phylofy.models.sampling import Sampling
+from phylofy.models.sampling import SCHEMES, Sampling
+from phylofy.models.space import Params
 from phylofy.models.time_dependent.drawing import new_tree
-from phylofy.models.time_dependent.epochs import Epochs
+from phylofy.models.time_dependent.epochs import SEARCH_COST, Epochs, shift_names
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 from phylofy.models.time_dependent.own_likelihood import OwnLikelihood
-from phylofy.models.time_dependent.shapes import Parameter, Shape
+from phylofy.models.time_dependent.shapes import Shape
 from phylofy.models.time_dependent.timeline import Timeline
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
@@ -22,7 +25,7 @@ from phylofy.values import Array
 @dataclass(frozen=True, kw_only=True)
 class TimeDependentModel(Model):
     """``extinctions`` are the ages of mass extinctions, oldest first. ``simpler`` models are
-    special cases of its shape. A ``timeless`` one can be fitted to a table of waits.
+    special cases of its shape, and ``extended`` is the same with extinction, where it has none.
     """
 
     shape: Shape
@@ -30,7 +33,8 @@ class TimeDependentModel(Model):
     epochs: Epochs = Epochs()
     extinctions: tuple[float, ...] = ()
     simpler: tuple["TimeDependentModel", ...] = ()
-    timeless: bool = False
+    schemes: tuple[str, ...] = SCHEMES
+    extended: Callable[[], "TimeDependentModel"] | None = field(default=None, compare=False)
 
     def bind(self, sample: Sample) -> Likelihood:
         return self.with_shifts(sample, self.epochs.first_guess(sample))
@@ -39,36 +43,25 @@ class TimeDependentModel(Model):
         """``shifts`` has a row of ages for each tree, or one for all."""
         self._check(sample)
         timeline = self._timeline(shifts, sample.tips)
-        parameters = self._parameters(timeline, sample)
         return self._kind(
             model=self,
             sample=sample,
-            axes=tuple(term.axis for term in parameters),
+            axes=self._axes(timeline, sample),
             timeline=timeline,
-            parameters=parameters,
             unseen=self._unseen(sample.tips),
             searched=bool(self.epochs.searched),
         )
 
     @property
     def _kind(self) -> type[TimeDependentLikelihood]:
-        return OwnLikelihood if self.shape.users_own else TimeDependentLikelihood
+        return OwnLikelihood if self.users_own else TimeDependentLikelihood
 
     def _check(self, sample: Sample) -> None:
-        if not (sample.is_tree or self.timeless):
-            raise PhylofyError(
-                f"the {self.name} model needs the ages of a tree's splits, but these are waits "
-                "with no present to count back from. Give the tree or its ages, without --input "
-                "waits or --first-index."
-            )
         if sample.simulated:
             return
         self.shape.require_span(float(sample.ages[:, 0].max()))
         self.epochs.check(sample)
-        by_epoch = (
-            f"{name}{k + 1}" for name in self.epochs.shifting for k in range(self.epochs.count + 1)
-        )
-        if self.epochs.ages and not set(by_epoch) <= dict(self.fixed).keys():
+        if self.epochs.ages and not self.epochs.copies <= dict(self.fixed).keys():
             self.epochs.require_splits(sample)
         if self.extinctions and self.extinctions[0] >= (age := sample.ages[:, 0].min()):
             raise PhylofyError(
@@ -81,7 +74,7 @@ class TimeDependentModel(Model):
 
     def _timeline(self, shifts: Array, tips: int) -> Timeline:
         share = self.sampling.share(tips)
-        share = 1.0 if self.shape.pulled_only or self.sampling.scheme == "diversified" else share
+        share = 1.0 if self.pulled_only or self.sampling.scheme == "diversified" else share
         several = len(self.extinctions) > 1
         ages = {
             f"survival{k + 1}" if several else "survival": a for k, a in enumerate(self.extinctions)
@@ -90,20 +83,18 @@ class TimeDependentModel(Model):
             self.shape, shifts, self.epochs.shifting if shifts.size else (), ages, share
         )
 
-    def _parameters(self, timeline: Timeline, sample: Sample) -> tuple[Parameter, ...]:
-        terms = [
-            replace(term, axis=replace(term.axis, name=copy))
-            for term in self.shape.parameters(sample, dict(self.fixed))
-            for copy in dict.fromkeys(timeline.copies(term.axis.name))
+    def _axes(self, timeline: Timeline, sample: Sample) -> tuple[Axis, ...]:
+        axes = [
+            replace(axis, name=copy)
+            for axis in self.shape.axes_for(sample, dict(self.fixed))
+            for copy in dict.fromkeys(timeline.copies(axis.name))
         ]
-        chance = (
-            replace(log_axis(name, 0.5, high=1), neutral=1.0) for name in timeline.extinctions
-        )
-        return (*terms, *(Parameter(axis, "survival") for axis in chance))
+        chances = (log_axis(name, Role.SURVIVAL, 0.5, high=1) for name in timeline.extinctions)
+        return (*axes, *(replace(axis, neutral=1.0) for axis in chances))
 
     def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> "TimeDependentModel":
         """This history with these epochs and mass extinctions."""
-        if self.epochs.count or self.shape.pulled_only:
+        if self.epochs.count or self.pulled_only:
             raise PhylofyError(
                 f"{self.name} already lets the rate change freely, so it takes no epochs or mass "
                 "extinctions. Put them on yule or birth-death."
@@ -112,6 +103,11 @@ class TimeDependentModel(Model):
             if name not in self.shape.names:
                 hint = suggestion(name, self.shape.names)
                 raise PhylofyError(f"{self.name} has no parameter {name!r} for --shifting. {hint}")
+        for name in epochs.copies & set(self.shape.names) if epochs.count else ():
+            raise PhylofyError(
+                f"{name} would name both your parameter and another's value in one epoch. "
+                "Rename yours."
+            )
         changes = [counted(epochs.count, "shift")] if epochs.count else []
         changes += [counted(len(extinctions), "mass extinction")] if extinctions else []
         return replace(
@@ -120,14 +116,15 @@ class TimeDependentModel(Model):
             epochs=epochs,
             extinctions=extinctions,
             varies=True,
-            timeless=False,
+            needs=Needs.AGES,
+            extinction=self.extinction or bool(extinctions),
             simpler=(self,),
         )
 
     def fixing(self, values: Params) -> Self:
         """Shifts that are all fixed are no longer searched."""
         rest = dict(values)
-        if not self.epochs.searched or not any(name.startswith("shift") for name in rest):
+        if not rest.keys() & shift_names(self.epochs.searched):
             return super().fixing(rest)
         epochs = replace(
             self.epochs, ages=tuple(self.epochs.taken_from(rest, "--fix")[0]), searched=0
@@ -139,13 +136,25 @@ class TimeDependentModel(Model):
         return tuple(
             replace(model, sampling=self.sampling)
             for model in self.simpler
-            if not (model.shape.users_own and held)
+            if not (model.users_own and held)
         )
+
+    def with_extinction(self) -> Model | None:
+        if self.extinction or self.extended is None:
+            return super().with_extinction()
+        return replace(self.extended(), sampling=self.sampling)
+
+    @property
+    def search_cost(self) -> float:
+        return SEARCH_COST * self.epochs.searched
+
+    @property
+    def given_ages(self) -> GivenAges:
+        return GivenAges(self.epochs.ages, self.extinctions)
 
     @property
     def dated(self) -> bool:
-        named = self.epochs.ages or self.extinctions or self.shape.knots.size
-        return bool(named or self.shape.users_own)
+        return bool(super().dated or self.shape.knots.size or self.users_own)
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -164,12 +173,15 @@ class TimeDependentModel(Model):
         given = dict(self.fixed) | dict(params)
         timeline = self._timeline(self.epochs.taken_from(given, "--param"), tips or 1)
         names = [copy for name in self.shape.names for copy in timeline.copies(name)]
-        values = _checked_values(self.name, [*dict.fromkeys(names), *timeline.extinctions], given)
+        values = _checked_values(self.name, [*dict.fromkeys(names)], [*timeline.extinctions], given)
         waits = new_tree(timeline, values, tips, age, self._unseen(tips or 1), limit, rng)
         return WaitingTimes(waits[:-1], np.arange(2, len(waits) + 1), waits[-1], name="simulated")
 
 
-def _checked_values(model: str, names: list[str], given: Params) -> dict[str, Array]:
+def _checked_values(
+    model: str, rates: list[str], chances: list[str], given: Params
+) -> dict[str, Array]:
+    names = rates + chances
     for name in given.keys() - set(names):
         raise PhylofyError(
             f"the {model} model has no parameter {name!r}. {suggestion(name, names)}"
@@ -177,6 +189,6 @@ def _checked_values(model: str, names: list[str], given: Params) -> dict[str, Ar
     for name in names:
         if name not in given:
             raise PhylofyError(f"the {model} model needs {name}. Add --param {name}=VALUE.")
-        if name.startswith("survival") and not 0 < given[name] <= 1:
+        if name in chances and not 0 < given[name] <= 1:
             raise PhylofyError(f"{name} is {given[name]:g}. Give a chance above 0 and at most 1.")
     return {name: np.full((1, 1, 1, 1), given[name]) for name in names}

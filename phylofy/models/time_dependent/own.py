@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.models.contract import Params
+from phylofy.models.axes import Axis
 from phylofy.models.formula import Formula, parse_formula
 from phylofy.models.functions import Bounds, Elementwise, is_function, parameter_names
 from phylofy.models.parameters import checked_start
 from phylofy.models.sample import Sample
+from phylofy.models.space import Params
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.models.time_dependent.probing import probed
-from phylofy.models.time_dependent.shapes import Parameter, Shape
+from phylofy.models.time_dependent.shapes import Shape
 from phylofy.read.side_tables.covariates import Series, read_series
 from phylofy.read.side_tables.opening import Columns
 from phylofy.read.tables.choosing import TableUse
@@ -81,6 +82,7 @@ class BirthDeath:
         for name in (*self.start, *self.bounds):
             if (
                 name not in names
+                and name[:-1] not in (names if name[-1].isdigit() else ())
                 and name.rstrip("0123456789") not in names
                 and not _RESERVED.fullmatch(name)
             ):
@@ -110,7 +112,14 @@ class BirthDeath:
             and not tables
             and "t" not in birth.function.steps + death.function.steps
         )
-        return TimeDependentModel(name=self.name, meaning=meaning, shape=shape, varies=not steady)
+        return TimeDependentModel(
+            name=self.name,
+            meaning=meaning,
+            shape=shape,
+            varies=not steady,
+            extinction=not death.is_zero,
+            users_own=True,
+        )
 
 
 def model_of(history: BirthDeath) -> TimeDependentModel:
@@ -151,6 +160,13 @@ class _OwnRate:
                 f"{kind} is {given!r}. Give a function of age, a formula or a number."
             )
         return cls(given, parameter_names(given, (*start, *covariates)), covariates)
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether it is a formula with no parameters that comes to nothing."""
+        if self.names or not isinstance(self.function, Formula) or "t" in self.function.steps:
+            return False
+        return not np.any(self.function(np.zeros(1)))
 
     @cached_property
     def _tables(self) -> dict[str, Callable[..., Any]]:
@@ -201,16 +217,16 @@ class OwnShape(Shape):
     bounds: Mapping[str, Bounds]
     covariates: Mapping[str, Covariate]
     spanning: tuple[Covariate, ...]
-    users_own = True
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.own_names
 
-    def parameters(self, sample: Sample, known: Params) -> tuple[Parameter, ...]:
+    def axes_for(self, sample: Sample, known: Params) -> tuple[Axis, ...]:
         given, start = {**self.start, **known}, {}
         for name in self.names:
-            by_epoch = [v for k, v in given.items() if re.fullmatch(re.escape(name) + r"\d+", k)]
+            copy = re.compile(re.escape(name) + r"\d+")
+            by_epoch = [v for k, v in given.items() if copy.fullmatch(k) and k not in self.names]
             if name not in given and not by_epoch:
                 raise PhylofyError(
                     f"{name} is an unknown name in the rates. If it is a parameter, add --start "

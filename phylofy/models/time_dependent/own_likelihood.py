@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from phylofy.models.capabilities import RateEdges
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.grid import MOST_KNOTS, grid_for, scattered
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood, weighted
@@ -25,7 +26,7 @@ class _Correction(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OwnLikelihood(TimeDependentLikelihood):
+class OwnLikelihood(TimeDependentLikelihood, RateEdges):
     """Its formula runs on smoothly past a rate of zero, which lets differences straddle that edge.
 
     So beside it come the *margins*: each rate's lowest value in each stretch of ages.
@@ -34,10 +35,6 @@ class OwnLikelihood(TimeDependentLikelihood):
     """
 
     correction: _Correction | None = None
-
-    @property
-    def users_own(self) -> bool:
-        return True
 
     def at_splits(self, rows: Array, points: Array, course: Course) -> Array:
         """The log of a rate that nears zero interpolates badly, so it is taken at each split."""
@@ -52,7 +49,7 @@ class OwnLikelihood(TimeDependentLikelihood):
             logs = logs + gain + (slope * reach * np.tanh((points - point) / reach)).sum(axis=2)
         return logs + weighted(course.growth, self.grid.split_weights, rows)
 
-    def outputs(self, rows: Array, points: Array) -> Array:
+    def block(self, rows: Array, points: Array) -> Array:
         course = self.course(rows, points)
         margins = []
         for rate in (course.birth, course.death):
@@ -66,7 +63,7 @@ class OwnLikelihood(TimeDependentLikelihood):
 
     def values(self, rows: Array, points: Array) -> Array:
         with np.errstate(all="ignore"):
-            value, *margins = self.blockwise(rows, points[:, None])[:, :, 0]
+            value, *margins = self.outputs(rows, points[:, None])[:, :, 0]
         return np.where((np.array(margins) >= 0).all(axis=0), value, -np.inf)
 
     def derivatives(self, rows: Array, points: Array) -> Derivatives:
@@ -90,7 +87,7 @@ class OwnLikelihood(TimeDependentLikelihood):
 
         def shortfall(chosen: Array, at: Array) -> Derivatives:
             own = rows[chosen]
-            value, slope = slopes(self.blockwise, own, at, self.steps(own, at), self.box[1][own])
+            value, slope = slopes(self.outputs, own, at, self.steps(own, at), self.box[1][own])
             lack = np.maximum(1e-3 - value[1:].T / usual[chosen], 0)
             slope = slope[1:].swapaxes(0, 1) * (lack > 0)[..., None] / usual[chosen, None]
             # The damping picks the shortest of the moves that would do.
@@ -114,11 +111,11 @@ class OwnLikelihood(TimeDependentLikelihood):
     def edges(self, rows: Array, points: Array) -> list[str]:
         low, high = (end[rows] for end in self.box)
         if not self.free.any():
-            return super().edges(rows, points)
+            return [""] * len(points)
         moves = np.eye(len(self.axes))[self.free] * self.steps(rows, points)[:, None]
         probes = points[:, None] + np.concatenate([moves, -moves], axis=1)
         with np.errstate(all="ignore"):
-            margins = self.blockwise(rows, np.clip(probes, low[:, None], high[:, None]))[1:]
+            margins = self.outputs(rows, np.clip(probes, low[:, None], high[:, None]))[1:]
         near: Any = (margins < 0).any(axis=(0, 2))
         return [self._edge(rows[[k]], points[k]) if mark else "" for k, mark in enumerate(near)]
 
@@ -150,7 +147,7 @@ class OwnLikelihood(TimeDependentLikelihood):
         with np.errstate(all="ignore"):
             for row in rows[:, None]:
                 exact, rough = (
-                    version.blockwise(first, probes[row][:, wanted])[0, 0]
+                    version.outputs(first, probes[row][:, wanted])[0, 0]
                     for version in (self.rows(row)._with_edges(knots), fewer.rows(row))
                 )
                 gains[row, wanted] = exact - rough

@@ -5,18 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylofy.models.contract import Axis, Params, log_axis
+from phylofy.models.axes import Axis, Role, log_axis
 from phylofy.models.functions import Bounds
-from phylofy.models.time_dependent.shapes import STEEPEST, Parameter, plain_extinction
+from phylofy.models.space import Params
+from phylofy.models.time_dependent.shapes import STEEPEST, plain_extinction
 from phylofy.values import Array
 
 # From parameters to speciation and extinction at some ages, shaped (2, ages).
 Probe = Callable[[Params], Array]
-_KINDS = ("birth", "death")
+_SCALES, _SLOPES = (
+    (Role.SPECIATION, Role.EXTINCTION),
+    (Role.SPECIATION_SLOPE, Role.EXTINCTION_SLOPE),
+)
 _OPEN = (-np.inf, np.inf)
 
 
-def probed(rates: Probe, start: Params, bounds: Mapping[str, Bounds]) -> tuple[Parameter, ...]:
+def probed(rates: Probe, start: Params, bounds: Mapping[str, Bounds]) -> tuple[Axis, ...]:
     """Each parameter's role and typical move. No probe leaves the bounds."""
     limits = {name: bounds.get(name, _OPEN) for name in start}
     with np.errstate(all="ignore"):
@@ -24,13 +28,13 @@ def probed(rates: Probe, start: Params, bounds: Mapping[str, Bounds]) -> tuple[P
         base = dict(start)
         for name in (name for name in start if not start[name]):
             base[name] += 0.05 * _reach(rates, base, name, limits[name])
-        terms: list[Parameter] = []
+        axes: list[Axis] = []
         for name in start:
-            taken = {term.role for term in terms}
-            terms.append(_parameter(rates, base, name, start[name], limits[name], taken))
-    if not any(term.role == "death slope" for term in terms):
-        terms = [_unlogged(term, limits) if term.role == "death" else term for term in terms]
-    return tuple(terms)
+            taken = {axis.role for axis in axes}
+            axes.append(_parameter(rates, base, name, start[name], limits[name], taken))
+    if not any(axis.role == Role.EXTINCTION_SLOPE for axis in axes):
+        axes = [_unlogged(axis, limits) if axis.role is Role.EXTINCTION else axis for axis in axes]
+    return tuple(axes)
 
 
 def _reach(rates: Probe, base: Params, name: str, limits: Bounds) -> float:
@@ -49,8 +53,8 @@ def _reach(rates: Probe, base: Params, name: str, limits: Bounds) -> float:
 
 
 def _parameter(
-    rates: Probe, base: Params, name: str, start: float, limits: Bounds, taken: set[str]
-) -> Parameter:
+    rates: Probe, base: Params, name: str, start: float, limits: Bounds, taken: set[Role]
+) -> Axis:
     reach, value, here = _reach(rates, base, name, limits), base[name], rates(base)
     step = 0.1 * reach
     once, twice = (rates({**base, name: value + k * step}) for k in (1, 2))
@@ -58,8 +62,8 @@ def _parameter(
     if moved.any() and value > 0 <= start and value + step > 0:
         scaled = np.allclose(once[moved], here[moved] * (1 + step / value), rtol=1e-9, atol=0)
         if scaled:
-            role = _KINDS[int(moved.argmax())]
-            return Parameter(log_axis(name, start, *limits), "other" if role in taken else role)
+            role = _SCALES[int(moved.argmax())]
+            return log_axis(name, Role.OTHER if role in taken else role, start, *limits)
     first, second = np.log(once / here)[moved], np.log(twice / once)[moved]
     if (
         moved.any()
@@ -68,22 +72,21 @@ def _parameter(
     ):
         typical, role, far = (
             abs(step) / abs(first).max(),
-            f"{_KINDS[int(moved.argmax())]} slope",
+            _SLOPES[int(moved.argmax())],
             STEEPEST,
         )
     else:
-        typical, role, far = abs(reach), "other", 1e4
+        typical, role, far = abs(reach), Role.OTHER, 1e4
     far = max(far * typical, 2 * abs(start))
     low, high = max(limits[0], -far), min(limits[1], far)
     nominal = (low != limits[0], high != limits[1])
-    return Parameter(Axis(name, low, high, start, typical=typical, nominal=nominal), role)
+    return Axis(name, role, low, high, start, typical=typical, nominal=nominal)
 
 
-def _unlogged(term: Parameter, limits: Mapping[str, Bounds]) -> Parameter:
+def _unlogged(axis: Axis, limits: Mapping[str, Bounds]) -> Axis:
     """With no slope to trade against, extinction is searched on a scale that reaches 0."""
-    name, (low, high) = term.axis.name, limits[term.axis.name]
-    start = float(term.axis.to_natural(term.axis.start))
+    name, (low, high) = axis.name, limits[axis.name]
+    start = float(axis.to_natural(axis.start))
     if low <= 0 and high == np.inf:
-        plain = plain_extinction(name)
-        return replace(plain, axis=replace(plain.axis, start=start))
-    return Parameter(Axis(name, max(low, 0), high, start, typical=start or high / 10), "death")
+        return replace(plain_extinction(name), start=start)
+    return Axis(name, axis.role, max(low, 0), high, start, typical=start or high / 10)

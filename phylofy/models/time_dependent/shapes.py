@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from phylofy.models.contract import Axis, Params, log_axis
+from phylofy.models.axes import Axis, Role
 from phylofy.models.sample import Sample
+from phylofy.models.space import Params
 from phylofy.values import Array
 
 # From ages, and parameters that broadcast against them, to each lineage's rate.
@@ -17,59 +18,34 @@ STEEPEST = 50.0
 DEADLIEST = 100.0
 
 
-@dataclass(frozen=True)
-class Parameter:
-    """An axis, and what the search may assume of it.
-
-    Its ``role`` is ``birth`` or ``death`` if that rate is proportional to it, ``birth slope`` or
-    ``death slope`` if the rate's log is linear in it, or else ``survival`` or ``other``. ``per``
-    says whether its bounds are multiples of the tree's ``rate`` or of one over its ``age``.
-    """
-
-    axis: Axis
-    role: str
-    per: str = ""
+def slope(name: str, role: Role) -> Axis:
+    return Axis(name, role, -STEEPEST, STEEPEST, 0, per="age", nominal=(True, True))
 
 
-def scale(name: str, role: str) -> Parameter:
-    return Parameter(log_axis(name), role)
-
-
-def slope(name: str, rate: str) -> Parameter:
-    return Parameter(
-        Axis(name, -STEEPEST, STEEPEST, 0, nominal=(True, True)), f"{rate} slope", "age"
-    )
-
-
-def plain_extinction(name: str) -> Parameter:
+def plain_extinction(name: str) -> Axis:
     """Not on the log scale, so that 0 is reached exactly."""
-    return Parameter(
-        Axis(name, 0, DEADLIEST, 0, typical=0.5, nominal=(False, True)), "death", "rate"
+    return Axis(
+        name, Role.EXTINCTION, 0, DEADLIEST, 0, typical=0.5, per="rate", nominal=(False, True)
     )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shape:
-    """``knots`` are the ages at which the rates bend, and ``span`` those that they are known for.
-
-    With ``pulled_only``, ``birth`` is the pulled rate itself.
-    """
+    """``knots`` are the ages at which the rates bend, and ``span`` the oldest that is known."""
 
     birth: Rate
     death: Rate
-    terms: tuple[Parameter, ...] = ()
+    axes: tuple[Axis, ...] = ()
     knots: Array = field(default_factory=lambda: np.empty(0))
     span: float = np.inf
-    pulled_only: bool = False
     cautions: tuple[str, ...] = ()
-    users_own = False
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(term.axis.name for term in self.terms)
+        return tuple(axis.name for axis in self.axes)
 
-    def parameters(self, sample: Sample, known: Params) -> tuple[Parameter, ...]:
-        return self.terms
+    def axes_for(self, sample: Sample, known: Params) -> tuple[Axis, ...]:
+        return self.axes
 
     def require_span(self, age: float) -> None:
         """Fail if the rates are not known back to this age."""

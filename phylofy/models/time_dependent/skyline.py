@@ -11,11 +11,13 @@ from functools import partial
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.contract import Likelihood, Params
+from phylofy.models.axes import Role, log_axis
+from phylofy.models.contract import Likelihood
 from phylofy.models.sample import Sample
+from phylofy.models.space import Params
 from phylofy.models.time_dependent.builtin import YULE
 from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.shapes import Shape, no_extinction, scale
+from phylofy.models.time_dependent.shapes import Shape, no_extinction
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, positive
 
@@ -38,7 +40,7 @@ class Skyline(TimeDependentModel):
         shape = replace(
             self.shape,
             birth=partial(_between_knots, knots),
-            terms=tuple(scale(f"pulled{k + 1}", "birth") for k in range(len(knots))),
+            axes=tuple(log_axis(f"pulled{k + 1}", Role.SPECIATION) for k in range(len(knots))),
             knots=knots,
         )
         return TimeDependentModel(**{**vars(self), "shape": shape})
@@ -80,5 +82,6 @@ class Skyline(TimeDependentModel):
 SKYLINE = Skyline(
     name="skyline",
     meaning="a pulled speciation rate of no assumed shape",
-    shape=Shape(birth=YULE.shape.birth, death=no_extinction, pulled_only=True),
+    shape=Shape(birth=YULE.shape.birth, death=no_extinction),
+    pulled_only=True,
 )

@@ -6,51 +6,52 @@ from itertools import product
 
 import numpy as np
 
+from phylofy.models.axes import Axis, Role
 from phylofy.models.sample import Sample
-from phylofy.models.time_dependent.shapes import Parameter
 from phylofy.models.time_dependent.timeline import Timeline
 from phylofy.models.turnover import speciation_at
 from phylofy.values import Array
 
 # What each kind of parameter is tried at: a turnover, a chance, or a number of typical moves.
 _LEVELS = {
-    "death": (0.1, 0.8),
-    "birth slope": (0.0, 2.0, -2.0),
-    "death slope": (0.0, 4.0, -4.0, 20.0, -20.0),
-    "survival": (0.7, 0.05),
-    "other": (0.0, 0.5, -0.5),
+    Role.EXTINCTION: (0.1, 0.8),
+    Role.SPECIATION_SLOPE: (0.0, 2.0, -2.0),
+    Role.EXTINCTION_SLOPE: (0.0, 4.0, -4.0, 20.0, -20.0),
+    Role.SURVIVAL: (0.7, 0.05),
+    Role.OTHER: (0.0, 0.5, -0.5),
 }
 _MOST = 30
 
 
 def starting_params(
-    timeline: Timeline, parameters: Sequence[Parameter], sample: Sample, typical: Array, free: Array
+    timeline: Timeline, axes: Sequence[Axis], sample: Sample, typical: Array, free: Array
 ) -> Iterator[dict[str, Array]]:
     """Several shapes, each scaled so that it would give about the tree's tips in its time."""
     levels = [
-        _LEVELS.get(term.role, (0.0,))[: None if moves else 1]
-        for term, moves in zip(parameters, free, strict=True)
+        _LEVELS.get(axis.role, (0.0,))[: None if moves else 1]
+        for axis, moves in zip(axes, free, strict=True)
     ]
-    for design in _designs(parameters, levels, sample.simulated):
+    for design in _designs(axes, levels, sample.simulated):
         params, turnovers = dict[str, Array](), dict[str, float]()
-        for term, level, move in zip(parameters, design, typical.T, strict=True):
-            axis = term.axis
-            if term.role in ("birth", "death"):
+        for axis, level, move in zip(axes, design, typical.T, strict=True):
+            if axis.role in (Role.SPECIATION, Role.EXTINCTION):
                 turnovers[axis.name] = level if free[len(params)] else 0.0
                 params[axis.name] = np.ones(len(sample))
-            elif term.role == "survival":
+            elif axis.role is Role.SURVIVAL:
                 params[axis.name] = np.full(len(sample), level)
             else:
                 params[axis.name] = axis.to_natural(axis.start + level * move)
-        yield _scaled(timeline, parameters, sample, params, turnovers)
+        yield _scaled(timeline, axes, sample, params, turnovers)
 
 
 def _designs(
-    parameters: Sequence[Parameter], levels: list[tuple[float, ...]], few: bool
+    axes: Sequence[Axis], levels: list[tuple[float, ...]], few: bool
 ) -> list[tuple[float, ...]]:
     """Flat rates at a low and a high turnover; then every other mixture, or a fixed few of them."""
-    pairs = list(zip(parameters, levels, strict=True))
-    flat = [tuple(own[k if term.role == "death" else 0] for term, own in pairs) for k in (0, -1)]
+    pairs = list(zip(axes, levels, strict=True))
+    flat = [
+        tuple(own[k if axis.role is Role.EXTINCTION else 0] for axis, own in pairs) for k in (0, -1)
+    ]
     if few:
         others = []
     elif math.prod(map(len, levels)) <= _MOST:
@@ -63,13 +64,13 @@ def _designs(
 
 def _scaled(
     timeline: Timeline,
-    parameters: Sequence[Parameter],
+    axes: Sequence[Axis],
     sample: Sample,
     params: dict[str, Array],
     turnovers: dict[str, float],
 ) -> dict[str, Array]:
     """Set the parameters that the rates are proportional to, from 1, in each epoch."""
-    shape, roles = timeline.shape, {term.axis.name: term.role for term in parameters}
+    shape, roles = timeline.shape, {axis.name: axis.role for axis in axes}
     ages = sample.ages[:, None, :: max(1, len(sample.j) // 12), None]
     result = dict(params)
     for epoch in range(timeline.shifts.shape[1] + 1):
@@ -80,8 +81,8 @@ def _scaled(
         with np.errstate(all="ignore"):
             birth, death = (rate(ages, own) + 0 * ages for rate in (shape.birth, shape.death))
             factors = {
-                "birth": target / birth.mean(axis=(1, 2, 3)),
-                "death": turnover * target / death.max(axis=(1, 2, 3)),
+                Role.SPECIATION: target / birth.mean(axis=(1, 2, 3)),
+                Role.EXTINCTION: turnover * target / death.max(axis=(1, 2, 3)),
             }
         result |= {copy: factors[roles[copy]] for copy in names.values() if roles[copy] in factors}
     return result

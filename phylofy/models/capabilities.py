@@ -1,0 +1,126 @@
+"""What a likelihood may offer beyond its values. It inherits from each one that it has.
+
+The first three give users something, and whatever needs one says so when it is missing. The rest
+only help the search.
+"""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from phylofy.errors import PhylofyError
+from phylofy.models.contract import Likelihood
+from phylofy.values import Array
+
+
+class Rates(NamedTuple):
+    """Each lineage's rates. Those that a model cannot separate are NaN."""
+
+    speciation: Array
+    extinction: Array
+    pulled: Array
+
+
+class Capability(Likelihood):
+    """``lack`` says what a model without it cannot do."""
+
+    lack: ClassVar[str]
+
+    @classmethod
+    def of(cls, likelihood: Likelihood) -> Self:
+        if not isinstance(likelihood, cls):
+            raise PhylofyError(
+                f"the {likelihood.model.name} model {cls.lack}. Choose another model for that."
+            )
+        return likelihood
+
+
+class WaitLaws(Capability):
+    """For diagnostics, quantile plots, the scan for shifts and the check for ridges."""
+
+    lack = "gives no distribution for each wait, so its fit cannot be checked"
+
+    @abstractmethod
+    def wait_laws(self, rows: Array, points: Array) -> tuple[Array, Array]:
+        """``nu`` for each row, and the log of the whole clade's rate in each wait."""
+
+
+class RateCurves(Capability):
+    """For rates through time and their bands."""
+
+    lack = "gives no rates through time"
+
+    @abstractmethod
+    def rates(self, rows: Array, points: Array, ages: Array) -> Rates:
+        """For points (rows, versions, axes) and ages (rows, ages): (rows, versions, ages)."""
+
+    def curve_ages(self) -> Array:
+        """The ages at which to draw them, from the present to each tree's start."""
+        return self.sample.ages[:, :1] * np.linspace(0, 1, 201)
+
+
+class Drawing(Capability):
+    """For the parametric bootstrap, and the band of the lineages through time."""
+
+    lack = "cannot draw trees, so it has no parametric bootstrap"
+
+    @abstractmethod
+    def draw(self, point: Array, count: int, rng: np.random.Generator, same_age: bool) -> Array:
+        """Waits of trees with as many tips as the first, and its age if asked and possible."""
+
+    def restarts(self, point: Array) -> list[Array]:
+        """Where to search from for trees that were drawn at this point."""
+        return [np.tile(point, (len(self.sample), 1)), *self.starts()]
+
+
+class WarmStart(Likelihood):
+    @abstractmethod
+    def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
+        """A lone start, moved nearer the maximum if the points of `Model.nested` show how."""
+
+
+class Quadrature(Likelihood):
+    """Its values come from a grid, which may be finer or coarser."""
+
+    @abstractmethod
+    def refined(self, points: Array) -> Self:
+        """A more accurate version, or itself if it is accurate at these points."""
+
+    def rough(self) -> Self:
+        """A quicker version, good enough to search with, if this one is slow."""
+        return self
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RateEdges(Likelihood):
+    """A rate can reach zero inside the bounds, as a user's may.
+
+    ``barrier`` times the log of such rates is added to `derivatives`, to hold the search away.
+    """
+
+    barrier: float = 0.0
+
+    @abstractmethod
+    def edges(self, rows: Array, points: Array) -> list[str]:
+        """For each row, the rate that has fallen to zero, or ``""``."""
+
+    def made_valid(self, rows: Array, points: Array, low: Array, high: Array) -> Array:
+        """Nearby points within these bounds at which no rate is negative, if it can find them."""
+        return points
+
+
+class Reparameterisable(Likelihood):
+    """Some of its `params` follow from the axes, and need axes of their own to be profiled."""
+
+    @abstractmethod
+    def reparameterised(self) -> Likelihood | None:
+        """The same likelihood on those axes, unless what is fixed leaves no need."""
+
+
+class Restrictable(Likelihood):
+    @abstractmethod
+    def restricted(self) -> Self | None:
+        """A version that allows for what many unreported parameters take from the scatter."""
