@@ -33,12 +33,12 @@ _MODULES = {
     "read.to_r": ("to_phylo",),
     "read.contents": ("datasets",),
     "read.loading": ("load", "load_all", "load_tree"),
-    "report.fit_plots": ("plot_quantiles", "plot_waits"),
-    "report.profile_plot": ("plot_profile",),
-    "report.rates_plot": ("plot_rates",),
-    "report.forest_plot": ("plot_forest",),
-    "report.lineage_plot": ("plot_ltt",),
-    "report.set_plots": ("plot_paths", "plot_posterior", "plot_weights"),
+    "report.figures.fit_plots": ("plot_quantiles", "plot_waits"),
+    "report.figures.profile_plot": ("plot_profile",),
+    "report.figures.rates_plot": ("plot_rates",),
+    "report.figures.forest_plot": ("plot_forest",),
+    "report.figures.ltt_plot": ("plot_ltt",),
+    "report.figures.set_plots": ("plot_paths", "plot_posterior", "plot_weights"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = ["PhylofyError", "PhylofyWarning", "__version__"]

@@ -17,8 +17,8 @@ Record = dict[str, Any]
 
 
 def rendering() -> Any:
-    """`phylofy.report.hooks`, which is imported only when a result is shown."""
-    return import_module("phylofy.report.hooks")
+    """`phylofy.report.showing`, which is imported only when a result is shown."""
+    return import_module("phylofy.report.showing")
 
 
 class Fields(FrozenDict[Any]):

@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
     job.simulate(partial(compared, options), args.simulations, options.assumptions, options)
     job.write(seeded=True)
     if args.plot:
-        from phylofy.report.galleries import compared_plots
+        from phylofy.report.figures.captioned import compared_plots
 
         console.draw(compared_plots(job.results, job.summary, console.unit(args)), args.plot)
     return job.finish()

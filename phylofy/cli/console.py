@@ -9,8 +9,9 @@ from typing import Any
 
 from phylofy.display import Record
 from phylofy.read.several import input_files
-from phylofy.report import canvas, serial
-from phylofy.report.files import atomic, check_destinations, reporting_failure
+from phylofy.report.export import serial
+from phylofy.report.export.files import atomic, check_destinations, reporting_failure
+from phylofy.report.figures import canvas
 from phylofy.report.text import Section, as_text, printable
 from phylofy.version import __version__
 

@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
     job.analyse(partial(fitted, options), assumptions=options.assumptions)
     job.write(seeded=bool(options.bootstrap))
     if args.plot:
-        from phylofy.report.galleries import fitted_plots
+        from phylofy.report.figures.captioned import fitted_plots
 
         console.draw(fitted_plots(job.results, job.summary, console.unit(args)), args.plot)
     return job.finish()

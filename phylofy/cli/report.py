@@ -33,8 +33,8 @@ def configure(parser: arguments.Parser) -> None:
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.crosschecking.crosscheck import crosscheck_if_possible
-    from phylofy.report.html import as_page
-    from phylofy.report.page import build_page
+    from phylofy.report.html.page import build_page
+    from phylofy.report.html.render import as_page
     from phylofy.report.request import Request
     from phylofy.sets.analyses import reported
 

@@ -18,9 +18,9 @@ from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.loading import noting_tables
 from phylofy.read.selection import selected_entries
 from phylofy.read.tables.units import YEARS, time_unit
-from phylofy.report import serial
-from phylofy.report.sections import tree_sections
-from phylofy.report.set_sections import set_sections
+from phylofy.report.export import serial
+from phylofy.report.tables.set_sections import set_sections
+from phylofy.report.tables.tree_sections import tree_sections
 from phylofy.report.text import Section, as_text, table_sentences
 from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.results import TreeResult

@@ -66,7 +66,7 @@ def run(args: Namespace) -> int:
     from phylofy.models.catalogue import DEFAULT_RATES
     from phylofy.models.rate_families.builtin import is_death_process
     from phylofy.models.simulation import simulate
-    from phylofy.report.simulated import simulated_pieces, simulated_result
+    from phylofy.report.export.simulated import simulated_pieces, simulated_result
     from phylofy.values import generator, seed_from, whole
 
     console.check_outputs(args)
@@ -86,8 +86,8 @@ def run(args: Namespace) -> int:
     if args.seed is None:
         console.say("seed", str(seed))
     if args.plot:
-        from phylofy.report.lineage_plot import plot_ltt
-        from phylofy.report.set_plots import plot_paths
+        from phylofy.report.figures.ltt_plot import plot_ltt
+        from phylofy.report.figures.set_plots import plot_paths
         from phylofy.trees.times import BranchingTimes
 
         events, unit = args.events or (args.tips and args.tips - 1), args.unit or "time units"

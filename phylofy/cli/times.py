@@ -24,7 +24,7 @@ def run(args: Namespace) -> int:
     job.analyse(OneByOne(partial(listed, args.first_index)))
     job.write(each_tree=True)
     if args.plot:
-        from phylofy.report.lineage_plot import plot_ltt
+        from phylofy.report.figures.ltt_plot import plot_ltt
 
         console.draw({"": partial(plot_ltt, job.first.data, unit=console.unit(args))}, args.plot)
     return job.finish()

@@ -7,7 +7,7 @@ from phylofy.models.catalogue import MODELS
 from phylofy.models.contract import Model
 from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.time_dependent.own import BirthDeath
-from phylofy.report.canvas import DEFAULT_UNIT
+from phylofy.report.figures.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
 
 

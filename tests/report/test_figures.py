@@ -9,7 +9,7 @@ from support import crown, rounded
 
 import phylofy
 from phylofy.models.catalogue import MODELS
-from phylofy.report import canvas
+from phylofy.report.figures import canvas
 
 TIMES = crown(40, seed=3)
 

@@ -7,7 +7,7 @@ import pytest
 from support import crown
 
 import phylofy
-from phylofy.report.files import atomic
+from phylofy.report.export.files import atomic
 
 HOSTILE = "=1+1 <script>alert(1)</script> $\\frac{ \x1b[31m {{7*7}}"
 

@@ -13,10 +13,16 @@ from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.models.capabilities import Rates
-from phylofy.report import canvas
-from phylofy.report.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
-from phylofy.report.labels import age_label, per
-from phylofy.report.landmarks import Landmarks, Shift, draw_covariates, landmarks_of, mark_ages
+from phylofy.report.figures import canvas
+from phylofy.report.figures.axis_labels import age_label, per
+from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
+from phylofy.report.figures.time_marks import (
+    Landmarks,
+    Shift,
+    draw_covariates,
+    landmarks_of,
+    mark_ages,
+)
 
 _BOTH = "speciation = pulled"
 _COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}

@@ -12,7 +12,7 @@ from phylofy.models.contract import Model
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.models.time_dependent.own import OwnShape
-from phylofy.report.canvas import GREEN, GREY, PURPLE, prepared, strips_under
+from phylofy.report.figures.canvas import GREEN, GREY, PURPLE, prepared, strips_under
 from phylofy.sets.results import TreeResult
 from phylofy.values import Array
 

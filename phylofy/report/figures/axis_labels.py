@@ -4,7 +4,7 @@ import re
 
 from phylofy.models.catalogue import MODELS
 from phylofy.models.rate_families.builtin import FAMILY_NAMES
-from phylofy.report.canvas import DEFAULT_UNIT
+from phylofy.report.figures.canvas import DEFAULT_UNIT
 
 # A table of comparisons puts the model's name first, and an epoch puts its number last.
 _KNOWN = re.compile(

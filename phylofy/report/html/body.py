@@ -6,12 +6,13 @@ from dataclasses import replace
 from phylofy.fitting.result import Fit
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.report import galleries, set_sections, verdict_sections
-from phylofy.report.canvas import Plots
-from phylofy.report.fit_sections import fit_section, yule_line
-from phylofy.report.headline import features_the_chosen
-from phylofy.report.html import Block
+from phylofy.report.figures import captioned
+from phylofy.report.figures.canvas import Plots
+from phylofy.report.html.render import Block
+from phylofy.report.prose.headline import features_the_chosen
 from phylofy.report.request import Request
+from phylofy.report.tables import comparison_sections, set_sections
+from phylofy.report.tables.fit_sections import fit_section, yule_line
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
@@ -42,18 +43,18 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
     yule = [Section(notes=[yule_line(fitted.yule)])] if fitted.yule else []
     family: list[Block] = [fit_section(fitted.fits, fitted.failed), *yule]
     family.append(_family_plots(fitted.fits[0], unit))
-    checks = verdict_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
+    checks = comparison_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
     parts: Parts = {
         RATES: [featured_rates(fit, request)],
         ESTIMATES: [fit_section([fit])] if fit.model else family,
-        CHECKS: [galleries.lineage_plots(fit, unit) | galleries.quantile_plots(fit), *checks],
+        CHECKS: [captioned.lineage_plots(fit, unit) | captioned.quantile_plots(fit), *checks],
     }
     bursts: list[Block] = [Section(lead=[NO_TEST]), *family] if fit.model else []
     if comparison:
-        parts[QUESTIONS] = [untitled(verdict_sections.answers_section(comparison))]
+        parts[QUESTIONS] = [untitled(comparison_sections.answers_section(comparison))]
         parts[MODELS] = [
-            verdict_sections.models_section(comparison),
-            galleries.weight_plots([result], summary),
+            comparison_sections.models_section(comparison),
+            captioned.weight_plots([result], summary),
         ]
         if not (features_the_chosen(result) or request.deaths):
             chosen = fit_section([comparison.fit])
@@ -65,11 +66,11 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
 def featured_rates(fit: Fit, request: Request) -> Plots:
     """A family whose waits are numbered afresh has no rate for each of the tree's lineages."""
     renumbered = not fit.model and request.options.family.first_index is not None
-    return {} if renumbered else galleries.rates_plots(fit, request.unit)
+    return {} if renumbered else captioned.rates_plots(fit, request.unit)
 
 
 def _family_plots(fit: Fit, unit: str) -> Plots:
-    return galleries.wait_plots(fit, unit) | galleries.profile_plots(fit, unit)
+    return captioned.wait_plots(fit, unit) | captioned.profile_plots(fit, unit)
 
 
 def _trend_free(comparison: Comparison) -> list[Section]:
@@ -88,12 +89,12 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
     pooled, comparison, first, unit = summary.featured, summary.comparison, good[0], request.unit
     assert first.featured is not None
     family: list[Block] = [set_sections.set_fit_section(summary.fits or (), summary.yule)]
-    family.append(galleries.posterior_plots(good, unit))
-    drawn = galleries.lineage_plots(first.featured, unit) | galleries.quantile_plots(first.featured)
+    family.append(captioned.posterior_plots(good, unit))
+    drawn = captioned.lineage_plots(first.featured, unit) | captioned.quantile_plots(first.featured)
     parts: Parts = {
         RATES: [pooled_rates(summary, request)],
         ESTIMATES: [pooled_estimates(summary, request)] if pooled and pooled.model else family,
-        CHECKS: [galleries.of_first(drawn, first)],
+        CHECKS: [captioned.of_first(drawn, first)],
     }
     if summary.diagnosis:
         checks = set_sections.set_diagnosis_section(summary.diagnosis)
@@ -103,7 +104,7 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
         parts[QUESTIONS] = [shares_section(summary)]
         parts[MODELS] = [
             untitled(set_sections.set_models_section(comparison)),
-            galleries.weight_plots(good, summary),
+            captioned.weight_plots(good, summary),
         ]
     if pooled and pooled.model:
         parts[BURSTS] = [Section(lead=[_ABOUT_NU, NO_TEST]), *family]
@@ -112,7 +113,7 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
 
 def pooled_rates(summary: Summary, request: Request) -> Plots:
     model = request.featured_model(summary.featured.model) if summary.featured else None
-    return galleries.pooled_rates_plots(summary.featured, model, request.unit)
+    return captioned.pooled_rates_plots(summary.featured, model, request.unit)
 
 
 def pooled_estimates(summary: Summary, request: Request) -> Section:

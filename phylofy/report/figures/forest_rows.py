@@ -9,8 +9,8 @@ import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.numerics.weighted import quantile
-from phylofy.report.estimates import column_of
-from phylofy.report.labels import parameter_label, per
+from phylofy.report.figures.axis_labels import parameter_label, per
+from phylofy.report.figures.table_columns import column_of
 from phylofy.sets.claims import FDR, known_claims
 
 # A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.

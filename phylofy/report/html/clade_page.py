@@ -5,17 +5,9 @@ from dataclasses import replace
 
 from phylofy.errors import counted, listing
 from phylofy.models.traits import ONLY_PULLED
-from phylofy.report import galleries
-from phylofy.report.clade_sections import (
-    clade_table,
-    claims_section,
-    shared_nu_sentences,
-)
-from phylofy.report.fit_sections import fit_section
-from phylofy.report.forests import FREE_NU, parameters_of
-from phylofy.report.headline import NO_VERDICT, UNCALIBRATED, posterior_headline, tree_headline
-from phylofy.report.html import Block, Chapter, Headline
-from phylofy.report.parts import (
+from phylofy.report.figures import captioned
+from phylofy.report.figures.forest_rows import FREE_NU, parameters_of
+from phylofy.report.html.body import (
     NO_TEST,
     Parts,
     featured_rates,
@@ -24,10 +16,24 @@ from phylofy.report.parts import (
     shares_section,
     untitled,
 )
+from phylofy.report.html.render import Block, Chapter
+from phylofy.report.prose.headline import (
+    NO_VERDICT,
+    UNCALIBRATED,
+    Headline,
+    posterior_headline,
+    tree_headline,
+)
 from phylofy.report.request import Request
-from phylofy.report.set_sections import set_fit_section, set_models_section
+from phylofy.report.tables.clade_sections import (
+    clade_table,
+    claims_section,
+    shared_nu_sentences,
+)
+from phylofy.report.tables.comparison_sections import comparison_sections
+from phylofy.report.tables.fit_sections import fit_section
+from phylofy.report.tables.set_sections import set_fit_section, set_models_section
 from phylofy.report.text import Section
-from phylofy.report.verdict_sections import comparison_sections
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
 from phylofy.sets.claims import FDR, MISFIT, ClaimCount, known_claims
@@ -93,7 +99,7 @@ def summary_parts(summary: Summary, request: Request) -> Parts:
         table = replace(table, title="The model that you named, in each clade")
     return {
         "Clades that could not be used": [Section(lead=failed)] if failed else [],
-        "Rates and bursts": [galleries.forest_plots(summary, names, request.unit)],
+        "Rates and bursts": [captioned.forest_plots(summary, names, request.unit)],
         "Claims": [untitled(claims_section(summary.claims))] if summary.claims else [],
         "One nu for all the clades": [Section(lead=shared[:1], notes=shared[1:])] if shared else [],
         "Table of clades": [table],
@@ -114,10 +120,10 @@ def _chapter(
         return Chapter(f"{clade.name} (failed)", clade.name, reason)
     first = next(tree for tree in trees if not tree.error)
     assert first.featured is not None
-    lineages = galleries.lineage_plots(first.featured, request.unit)
+    lineages = captioned.lineage_plots(first.featured, request.unit)
     if summary := (whole.posteriors or {}).get(clade.name):
         headline, pooled = posterior_headline(first, summary, request), summary.featured
-        drawn = pooled_rates(summary, request) | galleries.of_first(lineages, first)
+        drawn = pooled_rates(summary, request) | captioned.of_first(lineages, first)
         tables: list[Block] = [pooled_estimates(summary, request)] if pooled else []
         folded = _pooled_tables(summary)
     else:

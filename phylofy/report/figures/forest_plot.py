@@ -7,10 +7,10 @@ import numpy as np
 
 from phylofy.errors import shorten
 from phylofy.fitting.curves import Band
-from phylofy.report import canvas
-from phylofy.report.canvas import BLUE, DEFAULT_UNIT, GREEN, GREY, INK, ORANGE
-from phylofy.report.estimates import limits_for
-from phylofy.report.forests import Forest, Row, table_forest
+from phylofy.report.figures import canvas
+from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, GREEN, GREY, INK, ORANGE
+from phylofy.report.figures.forest_rows import Forest, Row, table_forest
+from phylofy.report.figures.table_columns import limits_for
 from phylofy.report.text import printable
 
 # Inches for the title, notes and axis, and for each row.

@@ -5,8 +5,8 @@ from typing import Any
 
 from phylofy.fitting.result import Fit, all_warnings
 from phylofy.fitting.yule import YuleFit
-from phylofy.report.fit_sections import fit_section, fitted_sections, yule_line
-from phylofy.report.rows import wait_rows
+from phylofy.report.export.rows import wait_rows
+from phylofy.report.tables.fit_sections import fit_section, fitted_sections, yule_line
 from phylofy.report.text import Section, figure
 from phylofy.sets.results import TreeResult
 from phylofy.trees.waits import WaitingTimes
@@ -42,7 +42,7 @@ def _sections_of(result: Any) -> list[Section]:
         return [Section(notes=[yule_line(result)])]
     from phylofy.hypotheses.comparison_result import Comparison
     from phylofy.hypotheses.diagnosis_result import Diagnosis
-    from phylofy.report.verdict_sections import (
+    from phylofy.report.tables.comparison_sections import (
         comparison_sections,
         crosscheck_sections,
         diagnosis_sections,

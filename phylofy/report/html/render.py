@@ -7,17 +7,12 @@ from urllib.parse import quote
 
 import jinja2
 
-from phylofy.report import canvas
+from phylofy.report.figures import canvas
+from phylofy.report.prose.headline import Headline
 from phylofy.report.text import Section, printable
 
 # A table with its text, or a row of figures.
 Block = Section | canvas.Plots
-
-
-@dataclass(frozen=True)
-class Headline:
-    paragraphs: Sequence[str]
-    cautions: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -57,7 +52,7 @@ def _image(plot: canvas.Plot) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("phylofy.report"),
+        loader=jinja2.PackageLoader("phylofy.report.html"),
         autoescape=True,
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,

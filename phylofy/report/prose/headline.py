@@ -1,6 +1,7 @@
 """The top of a report: the verdict, and whatever a reader must know before trusting it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,9 +10,8 @@ from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.problem import FitOptions
 from phylofy.fitting.result import Fit, curve_of, estimates, traits
 from phylofy.hypotheses.comparison_result import paragraphs_of
-from phylofy.report.galleries import model_name
-from phylofy.report.html import Headline
-from phylofy.report.rates_plot import has_rates, is_absent
+from phylofy.report.figures.captioned import model_name
+from phylofy.report.figures.rates_plot import has_rates, is_absent
 from phylofy.report.request import Request
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
@@ -21,6 +21,12 @@ NO_VERDICT = "The models could not be compared, so there is no verdict. The warn
 UNCALIBRATED = "Nothing was simulated for the tests. Leave out --simulations 0 before publishing."
 # An estimate, and the ends of its interval where it has one.
 _Value = tuple[float | None, float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Headline:
+    paragraphs: Sequence[str]
+    cautions: Sequence[str] = ()
 
 
 def tree_headline(result: TreeResult, request: Request) -> Headline:

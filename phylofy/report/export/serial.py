@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import orjson
 
-from phylofy.report.records import tree_record
-from phylofy.report.rows import columns_of, csv_rows
+from phylofy.report.export.records import tree_record
+from phylofy.report.export.rows import columns_of, csv_rows
 from phylofy.report.text import printable
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary

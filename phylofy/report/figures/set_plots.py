@@ -10,7 +10,7 @@ from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.simulation import simulate_path
-from phylofy.report.canvas import (
+from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     GREY,
@@ -22,7 +22,7 @@ from phylofy.report.canvas import (
     prepared,
     subtitle,
 )
-from phylofy.report.estimates import column_of, limits_for
+from phylofy.report.figures.table_columns import column_of, limits_for
 from phylofy.report.text import printable
 from phylofy.sets.comparisons import PooledComparison
 from phylofy.values import Seed, generator, whole

@@ -8,8 +8,8 @@ from phylofy.hypotheses.contract import AGREEMENT
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.models.time_dependent.own import OwnShape
-from phylofy.report.galleries import model_name
-from phylofy.report.methods_of_tests import testing_sentences
+from phylofy.report.figures.captioned import model_name
+from phylofy.report.prose.methods_of_tests import testing_sentences
 from phylofy.report.request import Request
 from phylofy.report.text import table_sentences
 from phylofy.sets.claims import FDR

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from phylofy.errors import counted
-from phylofy.report.fit_sections import fit_title
+from phylofy.report.tables.fit_sections import fit_title
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.pooling import PooledFit
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def set_title(summary: Summary) -> str:
     if summary.clades:
-        from phylofy.report.clade_sections import clades_title
+        from phylofy.report.tables.clade_sections import clades_title
 
         return clades_title(summary.clades)
     failed = f", of which {summary.n_failed:,} could not be used" if summary.n_failed else ""
@@ -27,7 +27,7 @@ def set_title(summary: Summary) -> str:
 
 def set_sections(summary: Summary) -> Iterator[Section]:
     if summary.clades:
-        from phylofy.report.clade_sections import clade_sections
+        from phylofy.report.tables.clade_sections import clade_sections
 
         yield from clade_sections(summary)
         return

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from phylofy.models.simulation import tree_of
-from phylofy.report import serial
+from phylofy.report.export import serial
 from phylofy.sets.results import TreeResult
 from phylofy.trees.waits import WaitingTimes, with_censored
 

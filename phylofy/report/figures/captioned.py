@@ -6,22 +6,22 @@ from functools import partial
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.contract import Model
-from phylofy.report.canvas import Plots, Tall
-from phylofy.report.fit_plots import plot_quantiles, plot_waits
-from phylofy.report.forest_plot import draw_forest, height_of
-from phylofy.report.forests import FREE_NU, forest_of, parameters_of
-from phylofy.report.landmarks import landmarks_of
-from phylofy.report.lineage_plot import is_dated, plot_ltt
-from phylofy.report.profile_plot import free_parameters, plot_profile
-from phylofy.report.rates_plot import (
+from phylofy.report.export.rows import columns_of, tree_row
+from phylofy.report.figures.canvas import Plots, Tall
+from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
+from phylofy.report.figures.forest_plot import draw_forest, height_of
+from phylofy.report.figures.forest_rows import FREE_NU, forest_of, parameters_of
+from phylofy.report.figures.ltt_plot import is_dated, plot_ltt
+from phylofy.report.figures.profile_plot import free_parameters, plot_profile
+from phylofy.report.figures.rates_plot import (
     RatesPicture,
     draw_rates,
     has_rates,
     picture_of,
     pooled_picture,
 )
-from phylofy.report.rows import columns_of, tree_row
-from phylofy.report.set_plots import plot_posterior, weight_bars
+from phylofy.report.figures.set_plots import plot_posterior, weight_bars
+from phylofy.report.figures.time_marks import landmarks_of
 from phylofy.sets.pooling import PooledFit
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary

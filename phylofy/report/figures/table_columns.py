@@ -6,7 +6,7 @@ import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.fitting.curves import Band
-from phylofy.report.labels import parameter_label
+from phylofy.report.figures.axis_labels import parameter_label
 
 
 class Column(NamedTuple):

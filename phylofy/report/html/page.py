@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from phylofy.crosschecking.crosscheck import Crosscheck
-from phylofy.report import set_sections, verdict_sections
-from phylofy.report.clade_page import chapters, clades_headline, summary_parts
-from phylofy.report.clade_sections import clades_title
-from phylofy.report.headline import posterior_headline, tree_headline
-from phylofy.report.html import Block, Page
-from phylofy.report.methods import methods_of
-from phylofy.report.parts import posterior_parts, tree_parts
-from phylofy.report.references import cited_in
+from phylofy.report.html.body import posterior_parts, tree_parts
+from phylofy.report.html.clade_page import chapters, clades_headline, summary_parts
+from phylofy.report.html.render import Block, Page
+from phylofy.report.prose.headline import posterior_headline, tree_headline
+from phylofy.report.prose.methods import methods_of
+from phylofy.report.prose.references import cited_in
 from phylofy.report.request import Request
-from phylofy.report.sections import tree_title
+from phylofy.report.tables import comparison_sections, set_sections
+from phylofy.report.tables.clade_sections import clades_title
+from phylofy.report.tables.tree_sections import tree_title
 from phylofy.report.text import Section
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary, counted_messages
@@ -38,7 +38,7 @@ def build_page(
     if isinstance(crosscheck, str):
         checked.append(Section(lead=[crosscheck]))
     else:
-        checked += verdict_sections.crosscheck_sections(crosscheck)
+        checked += comparison_sections.crosscheck_sections(crosscheck)
         checked += [Section(notes=[f"First tree only ({first.name})."])] * (len(results) > 1)
         warnings += crosscheck.warnings
     methods = methods_of(good, summary, request)

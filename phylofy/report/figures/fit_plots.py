@@ -10,7 +10,7 @@ from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.models.capabilities import WaitLaws
 from phylofy.models.rate_families.rates import Separable, regressor
 from phylofy.models.sample import make_sample
-from phylofy.report.canvas import (
+from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     GREY,

@@ -15,7 +15,8 @@ from phylofy.models.capabilities import Reparameterisable
 from phylofy.models.contract import Likelihood
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.numerics.profile import normal_quantile
-from phylofy.report.canvas import (
+from phylofy.report.figures.axis_labels import parameter_label
+from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     GREY,
@@ -25,7 +26,6 @@ from phylofy.report.canvas import (
     prepared,
     subtitle,
 )
-from phylofy.report.labels import parameter_label
 from phylofy.values import Array
 
 # The profile is followed this many times as far from the estimate as its interval goes.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from phylofy.errors import counted, listing
 from phylofy.fitting.rate_summary import Quantity
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
-from phylofy.report.fit_sections import fit_title
+from phylofy.report.tables.fit_sections import fit_title
 from phylofy.report.text import Section, figure
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.cautions import MOST_NAMED

@@ -11,7 +11,8 @@ from phylofy.models.capabilities import Drawing
 from phylofy.models.sample import batches
 from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.read.loading import as_data
-from phylofy.report.canvas import (
+from phylofy.report.figures.axis_labels import age_label
+from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     INK,
@@ -20,7 +21,6 @@ from phylofy.report.canvas import (
     prepared,
     thinned,
 )
-from phylofy.report.labels import age_label
 from phylofy.trees.times import waits_of
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, Seed, seed_from

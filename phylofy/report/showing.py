@@ -8,9 +8,9 @@ from phylofy.fitting.result import Fit
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.diagnosis_result import Diagnosis
 from phylofy.r.host import for_host
-from phylofy.report.landmarks import set_landmarks
-from phylofy.report.rows import columns_of, result_rows, tree_row
-from phylofy.report.sections import result_sections
+from phylofy.report.export.rows import columns_of, result_rows, tree_row
+from phylofy.report.figures.time_marks import set_landmarks
+from phylofy.report.tables.tree_sections import result_sections
 from phylofy.report.text import as_text
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
@@ -21,7 +21,7 @@ def text(result: Result) -> str:
 
 
 def html(result: Result) -> str:
-    from phylofy.report.html import as_fragment
+    from phylofy.report.html.render import as_fragment
 
     return as_fragment(result_sections(result))
 
@@ -44,9 +44,9 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
 
 
 def plot(result: Fit | Comparison | Diagnosis, ax: Any) -> Any:
-    from phylofy.report.fit_plots import plot_quantiles, plot_waits
-    from phylofy.report.rates_plot import has_rates, plot_rates
-    from phylofy.report.set_plots import plot_weights
+    from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
+    from phylofy.report.figures.rates_plot import has_rates, plot_rates
+    from phylofy.report.figures.set_plots import plot_weights
 
     if isinstance(result, Comparison):
         return plot_weights(result, ax)

@@ -1,0 +1,1 @@
+"""Results as JSON, CSV and Newick, and the files that hold them."""

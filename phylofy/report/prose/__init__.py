@@ -1,0 +1,1 @@
+"""The report's sentences: its headline, methods and references."""

@@ -1,0 +1,1 @@
+"""Results as sections, which the terminal, notebooks and the report all render."""
