@@ -32,7 +32,7 @@ def run(args: Namespace) -> int:
     from phylofy.sets.analyses import compared
 
     job = runner.Run(args)
-    options = settings.compare_options(args, job.single)
+    options = settings.compare_options(args, job.assumptions, job.single)
     job.simulate(partial(compared, options), args.simulations, options.assumptions, options)
     job.write(seeded=True)
     if args.plot:

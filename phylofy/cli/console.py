@@ -31,10 +31,8 @@ def check_outputs(args: Namespace) -> None:
 
 def _typed_inputs(args: Namespace) -> list[str]:
     """Every argument that may name a file to read."""
-    given = vars(args)
-    covariates = [text.partition("=")[2] for text in given.get("covariate") or ()]
-    tables = [str(given[name]) for name in ("species", "sampling", "clades") if given.get(name)]
-    return [*given.get("sources", ()), *covariates, *tables]
+    covariates = [text.partition("=")[2] for text in args.covariate]
+    return [*args.sources, *covariates, *filter(None, (args.species, args.sampling, args.clades))]
 
 
 def output_format(args: Namespace) -> str:

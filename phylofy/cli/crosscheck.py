@@ -20,15 +20,12 @@ def configure(parser: arguments.Parser) -> None:
 
 def run(args: Namespace) -> int:
     from phylofy.cli import runner
-    from phylofy.models.catalogue import assumptions_from
     from phylofy.r.session import require_package
     from phylofy.sets.analyses import OneByOne, crosschecked
 
     job = runner.Run(args)
     require_package("ape")
-    job.analyse(
-        OneByOne(partial(crosschecked, args.first_index, assumptions_from(vars(args)))), chunk=1
-    )
+    job.analyse(OneByOne(partial(crosschecked, args.first_index, job.assumptions)), chunk=1)
     job.write()
     checks = (result.crosscheck for result in job.results)
     return job.finish() or int(any(check and not check.agrees for check in checks))

@@ -31,8 +31,8 @@ def run(args: Namespace) -> int:
     from phylofy.sets.analyses import fitted
 
     curves = bool(args.plot) or console.output_format(args) == "json"
-    job = runner.Run(args, curves)
-    options = settings.fit_options(args, curves)
+    job = runner.Run(args, curves, one_model=True)
+    options = settings.fit_options(args, job.assumptions, curves)
     job.analyse(partial(fitted, options), assumptions=options.assumptions)
     job.write(seeded=bool(options.bootstrap))
     if args.plot:

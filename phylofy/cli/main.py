@@ -20,7 +20,7 @@ from phylofy.cli import (
     simulate,
     times,
 )
-from phylofy.cli.model_arguments import FORMULA_FLAGS
+from phylofy.cli.model_arguments import FORMULA_FLAGS, set_absent_flags
 from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
 from phylofy.version import __version__
@@ -64,6 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=layout,
             allow_abbrev=False,
         )
+        set_absent_flags(command)
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

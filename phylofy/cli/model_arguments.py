@@ -12,6 +12,14 @@ MODEL_NAMES = (
 )
 
 
+def set_absent_flags(parser: Parser) -> None:
+    """A command that lacks one of these flags runs as if the user had left it out."""
+    parser.set_defaults(sources=[], clades=None, decimal=None, encoding=None)
+    parser.set_defaults(sampling=None, species=None, scheme="uniform", stem_age=None)
+    parser.set_defaults(shift_ages=None, shifts=0, shifting=None, mass_extinction=None)
+    parser.set_defaults(model=None, birth=None, death=None, covariate=[], smooth=None, history=None)
+
+
 def add_model(add: Any, default: str) -> None:
     add("--model", metavar="NAME", help=f"{MODEL_NAMES} or trend-free (by default, {default})")
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
 from phylofy.models.catalogue import Assumptions
-from phylofy.models.side_tables import with_tables_read
+from phylofy.models.side_tables import covariate_tables
 from phylofy.parallel import Workers
 from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.loading import noting_tables
@@ -36,18 +36,16 @@ class Run:
     """One command on one source. ``curves`` says that its fits have rates through time to pool.
 
     ``results`` and ``summary`` are there once it has been analysed. ``tables`` say which columns
-    were read, and the side tables in ``args`` are replaced by what they hold.
+    were read. ``one_model`` says that it fits only the model that its flags name.
     """
 
     summary: Summary
 
-    def __init__(self, args: Namespace, curves: bool = False) -> None:
+    def __init__(self, args: Namespace, curves: bool = False, *, one_model: bool = False) -> None:
         console.check_outputs(args)
-        settings.reading(args)  # a fault in the flags comes before any in the tables
-        vars(args).update(with_tables_read(vars(args)))
-        self.args, self.reading, self.seed = args, settings.reading(args), seed_from(args.seed)
-        own = settings.history(args) if "birth" in args else None
-        self.tables = [*args.tables, *(own.tables if own else ())]
+        self.assumptions, self.reading, tables = settings.inputs(args, one_model)
+        self.args, self.seed = args, seed_from(args.seed)
+        self.tables = [*tables, *covariate_tables(settings.history(args))]
         rest = noting_tables(selected_entries(args.source, self.reading), self.tables)
         first = list(islice(rest, 2))
         self.single, self._entries, self._curves = len(first) == 1, chain(first, rest), curves

@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from phylofy.errors import PhylofyError
-from phylofy.fitting import problem
 from phylofy.fitting.problem import FitOptions
-from phylofy.models.catalogue import ModelLike, assumptions_from, find_model, has_rows
+from phylofy.models.catalogue import Assumptions, ModelLike, can_sample, find_model, has_rows
 from phylofy.models.rate_families.rates import Case1, Case2, Family, Rates
-from phylofy.read.options import OPTION_NAMES, Reading, checked_reading
+from phylofy.models.side_tables import Inputs, read_inputs
+from phylofy.read.options import checked_reading
 from phylofy.sets.analyses import ReportOptions
 
 if TYPE_CHECKING:
@@ -20,58 +21,108 @@ if TYPE_CHECKING:
     from phylofy.models.time_dependent.own import BirthDeath
 
 
-def reading(args: Namespace) -> Reading:
-    return checked_reading(**{name: getattr(args, name) for name in OPTION_NAMES})
+def inputs(args: Namespace, one_model: bool) -> Inputs:
+    """``one_model`` says that the command fits only the model that its flags name."""
+    reading = checked_reading(
+        drop=args.drop,
+        clade=args.clade,
+        prune_extinct=args.prune_extinct,
+        stem=args.stem,
+        scale=args.scale,
+        tolerance=args.tolerance,
+        tree=args.tree,
+        input=args.input,
+        column=args.column,
+        n0=args.n0,
+        decimal=args.decimal,
+        encoding=args.encoding,
+        reader=args.reader,
+        by=args.by,
+        clades=args.clades,
+        burnin=args.burnin,
+        thin=args.thin,
+    )
+    samples = not one_model or args.birth is not None or can_sample(args.model)
+    return read_inputs(
+        args.source,
+        reading,
+        sampling=args.sampling,
+        species=args.species,
+        scheme=args.scheme,
+        stem_age=args.stem_age,
+        shift_ages=args.shift_ages,
+        shifts=args.shifts,
+        shifting=args.shifting,
+        mass_extinction=args.mass_extinction,
+        can_sample=samples,
+    )
 
 
-def fit_options(args: Namespace, curves: bool = False) -> FitOptions:
+def fit_options(args: Namespace, assumptions: Assumptions, curves: bool = False) -> FitOptions:
     fixed = assignments("--fix", args.fix)
-    given = {"fixed": fixed, "model": model(args), "rates": family(args, fixed), "curves": curves}
-    return problem.fit_options(vars(args) | given)
+    return FitOptions(
+        model=model(args),
+        rates=family(args, fixed),
+        fixed=fixed,
+        method=args.method,
+        level=args.level,
+        bootstrap=args.bootstrap,
+        first_index=args.first_index,
+        ties=args.ties,
+        resolution=args.resolution,
+        assumptions=assumptions,
+        curves=curves,
+    )
 
 
-def compare_options(args: Namespace, single: bool) -> CompareOptions:
-    """A family or a history in the flags joins the rows, with whatever is fixed in the history."""
-    from phylofy.hypotheses import candidates
+def compare_options(
+    args: Namespace, assumptions: Assumptions, single: bool, *, shares_fix: bool = False
+) -> CompareOptions:
+    """A family or a history in the flags joins the rows, with whatever is fixed in the history.
+
+    ``shares_fix`` says that --fix may instead be meant for a fit beside the comparison.
+    """
+    from phylofy.hypotheses.candidates import CompareOptions
 
     fixed, own = assignments("--fix", args.fix), history(args)
-    rates, named = family(args, fixed), getattr(args, "model", None)
-    families = [] if rates is None or has_rows(rates) else [rates]
-    added = (own,) if own else (named,) if named and not find_model(named).unranked else ()
-    # In a report, --fix may be meant for the rate family or the named model.
-    fixed = fixed if own or "model" not in args else {}
-    given = vars(args) | {"families": families, "fixed": fixed}
-    return candidates.compare_options(given, added=added, only_if_leading=not single)
+    rates, named = family(args, fixed), args.model
+    return CompareOptions(
+        models=args.models,
+        families=[] if rates is None or has_rows(rates) else [rates],
+        added=(own,) if own else (named,) if named and not find_model(named).unranked else (),
+        assumptions=assumptions,
+        fixed={} if shares_fix and not own else fixed,
+        simulations=args.simulations,
+        ties=args.ties,
+        resolution=args.resolution,
+        unit=args.unit,
+        only_if_leading=not single,
+    )
 
 
-def report_options(args: Namespace, single: bool) -> ReportOptions:
+def report_options(args: Namespace, assumptions: Assumptions, single: bool) -> ReportOptions:
     """The paper's fit is always there, and it takes neither sampling nor epochs."""
     fixed, named = assignments("--fix", args.fix), model(args)
     rates = family(args, fixed)
     if named is not None and rates is not None:
         raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
-    featured = named is not None or (rates is None and assumptions_from(vars(args)).breaks)
-    shared = {
-        key: getattr(args, key) for key in ("level", "bootstrap", "ties", "resolution", "stem_age")
-    }
-    own = {
-        "method": args.method,
-        "first_index": args.first_index,
-        "fixed": {} if featured else fixed,
-    }
-    paper = problem.fit_options(shared | own | {"rates": rates})
-    given = vars(args) | {
-        "model": named,
-        "rates": None,
-        "fixed": fixed,
-        "method": "ml",
-        "first_index": None,
-    }
-    return ReportOptions(
-        compare_options(args, single),
-        paper,
-        problem.fit_options(given | {"curves": True}) if featured else None,
+    featured = named is not None or (rates is None and assumptions.breaks)
+    shared = FitOptions(
+        level=args.level, bootstrap=args.bootstrap, ties=args.ties, resolution=args.resolution
     )
+    paper = replace(
+        shared,
+        rates=rates,
+        method=args.method,
+        first_index=args.first_index,
+        fixed={} if featured else fixed,
+        assumptions=Assumptions(stem_age=assumptions.stem_age),
+    )
+    comparing = compare_options(args, assumptions, single, shares_fix=True)
+    if not featured:
+        return ReportOptions(comparing, paper, None)
+    own = replace(shared, model=named, fixed=fixed, assumptions=assumptions, curves=True)
+    return ReportOptions(comparing, paper, own)
 
 
 def model(args: Namespace) -> ModelLike | None:
@@ -83,7 +134,7 @@ def model(args: Namespace) -> ModelLike | None:
 
 def history(args: Namespace) -> BirthDeath | None:
     """It is kept with the flags, so that its covariates are read once."""
-    if "history" not in args:
+    if args.history is None:
         args.history = _history(args)
     return args.history
 
@@ -99,7 +150,7 @@ def _history(args: Namespace) -> BirthDeath | None:
         raise PhylofyError("give --rate, in j, or --birth and --death, in t, not both.")
     from phylofy.read.side_tables.opening import Columns
 
-    covariates, how = {}, {key: getattr(args, key, None) for key in ("decimal", "encoding")}
+    covariates = {}
     for item in args.covariate:
         name, _, source = (part.strip() for part in item.partition("="))
         if not (name.isidentifier() and source) or name in covariates or name == "t":
@@ -107,7 +158,7 @@ def _history(args: Namespace) -> BirthDeath | None:
                 f"--covariate cannot read {item!r}. Write NAME=FILE with a new name, as in "
                 "temp=t.csv."
             )
-        covariates[name] = Columns(source, **how)
+        covariates[name] = Columns(source, decimal=args.decimal, encoding=args.encoding)
     start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
     from phylofy.models.time_dependent.own import BirthDeath
 

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from functools import partial
-from typing import Any
 
 from phylofy.cli import arguments, model_arguments
 
@@ -12,10 +11,6 @@ EXAMPLES = (
     "--model birth-death --param lambda=0.3,mu=0.1 --sampling 0.6 --tips 100 --seed 1",
     "--nu 0.7 --param lambda=1 --tips 100 --seed 1 -o tree.nwk",
     "--rates linear-death --nu 0.75 --param mu=1 --events 40 --plot paths.png",
-)
-_PASSED_ON = (
-    *("events", "tips", "max_events", "sampling", "species", "scheme"),
-    *("shift_ages", "shifting", "mass_extinction"),
 )
 
 
@@ -73,11 +68,26 @@ def run(args: Namespace) -> int:
     params, seed = settings.assignments("--param", args.param), seed_from(args.seed)
     rates, model = settings.family(args, params) or DEFAULT_RATES, settings.model(args)
     as_tree, rng = args.events is None and not is_death_process(rates), generator(seed)
-    shared = {"nu": args.nu, "params": params, "age": args.age, "n0": args.n0, "rng": rng}
-    options: dict[str, Any] = (
-        {name: getattr(args, name) for name in _PASSED_ON} | shared | {"model": model}
+    draw = partial(
+        simulate,
+        rates,
+        first_index=2 if as_tree else 1,
+        params=params,
+        model=model,
+        rng=rng,
+        nu=args.nu,
+        events=args.events,
+        tips=args.tips,
+        age=args.age,
+        n0=args.n0,
+        max_events=args.max_events,
+        sampling=args.sampling,
+        species=args.species,
+        scheme=args.scheme,
+        shift_ages=args.shift_ages,
+        shifting=args.shifting,
+        mass_extinction=args.mass_extinction,
     )
-    draw = partial(simulate, rates, first_index=2 if as_tree else 1, **options)
     results = [
         simulated_result(draw(), number + 1, as_tree, rng)
         for number in range(whole("count", args.count, 1, 10**6))
@@ -92,7 +102,17 @@ def run(args: Namespace) -> int:
 
         events, unit = args.events or (args.tips and args.tips - 1), args.unit or "time units"
         if model is None and not (args.shift_ages or args.mass_extinction):
-            plot = partial(plot_paths, rates, **shared, events=events, unit=unit)
+            plot = partial(
+                plot_paths,
+                rates,
+                nu=args.nu,
+                params=params,
+                age=args.age,
+                n0=args.n0,
+                rng=rng,
+                events=events,
+                unit=unit,
+            )
         else:
             first = BranchingTimes(results[0].branching_times, name=results[0].name)
             plot = partial(plot_ltt, first, unit=unit)

@@ -5,14 +5,14 @@ from typing import Any
 
 from phylofy.errors import PhylofyError, attempt, emit
 from phylofy.fitting.ml import ml_fits
-from phylofy.fitting.problem import METHODS, FitOptions, Problem, fit_options, pose
+from phylofy.fitting.problem import METHODS, FitOptions, Problem, pose
 from phylofy.fitting.regression import regression_fit
 from phylofy.fitting.result import Fit
-from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
+from phylofy.models.catalogue import DEFAULT_RATES, ModelLike, can_sample
 from phylofy.models.rate_families.rates import Family
-from phylofy.models.side_tables import with_tables_read
+from phylofy.models.side_tables import Inputs, covariate_tables, read_inputs
 from phylofy.read.loading import as_data
-from phylofy.values import Seed, choice, copy_with, seed_from
+from phylofy.values import Seed, choice, copy_with, named_numbers, seed_from
 
 
 def fit(
@@ -54,14 +54,42 @@ def fit(
     ``mass_extinction`` gives ages, each of which adds a ``survival``.
     """
     choice("method", method, METHODS)
-    given = with_tables_read(locals())
-    options, data = fit_options(given), as_data(source)
+    inputs = read_inputs(
+        source,
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        stem_age=stem_age,
+        shift_ages=shift_ages,
+        shifts=shifts,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+        can_sample=can_sample(model),
+    )
+    options = FitOptions(
+        rates=rates,
+        method=method,
+        level=level,
+        bootstrap=bootstrap,
+        first_index=first_index,
+        ties=ties,
+        resolution=resolution,
+        model=model,
+        fixed=named_numbers("fixed", fixed),
+        assumptions=inputs.assumptions,
+    )
+    return fit_source(source, options, inputs, seed_from(rng) if bootstrap else 0)
+
+
+def fit_source(source: Any, options: FitOptions, inputs: Inputs, seed: int = 0) -> Fit:
+    """Load one tree and fit it, with its name in any error and its warnings raised."""
+    data = as_data(source)
     try:
-        result = fit_posed(pose(data, options, seed_from(rng) if bootstrap else 0), options)
+        result = fit_posed(pose(data, options, seed), options)
     except PhylofyError as error:
         raise PhylofyError(f"{data.name}: {error}") from None
     emit(note for note in result.warnings if note not in data.warnings)
-    return copy_with(result, tables=given["tables"] + getattr(model, "tables", ()))
+    return copy_with(result, tables=inputs.tables + covariate_tables(options.model))
 
 
 def fit_posed(problem: Problem, options: FitOptions) -> Fit:

@@ -7,7 +7,7 @@ from typing import Any
 
 from phylofy.errors import PhylofyError, counted
 from phylofy.fitting.result import checked_level
-from phylofy.models.catalogue import Assumptions, assumptions_from, chosen_model
+from phylofy.models.catalogue import Assumptions, chosen_model
 from phylofy.models.contract import Model, Needs
 from phylofy.models.rate_families.builtin import find_family, is_death_process
 from phylofy.models.rate_families.model import FamilyModel, family_model
@@ -89,25 +89,6 @@ class FitOptions:
         if method == "ls" and isinstance(family, Case2):
             return "in Case 2 the slope alone cannot give nu"
         return "a regression cannot hold a parameter fixed" if self.fixed else None
-
-
-def fit_options(given: Mapping[str, Any]) -> FitOptions:
-    """From a public function's arguments, or the command line's, by their names."""
-    names = (
-        "rates",
-        "method",
-        "fixed",
-        "level",
-        "bootstrap",
-        "first_index",
-        "ties",
-        "resolution",
-        "model",
-        "curves",
-    )
-    return FitOptions(
-        **{k: given[k] for k in names if k in given}, assumptions=assumptions_from(given)
-    )
 
 
 def check_tie_options(ties: str, resolution: float | None) -> None:

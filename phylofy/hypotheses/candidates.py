@@ -11,7 +11,6 @@ from phylofy.models.catalogue import (
     MODELS,
     Assumptions,
     ModelLike,
-    assumptions_from,
     find_model,
     usual_candidates,
 )
@@ -83,11 +82,11 @@ class CompareOptions:
         return listed
 
 
-def compare_options(given: Mapping[str, Any], **more: Any) -> CompareOptions:
-    """From a public function's arguments, or the command line's, by their names."""
-    names = ("models", "families", "fixed", "simulations", "ties", "resolution", "unit")
-    chosen = {name: given[name] for name in names if name in given}
-    return CompareOptions(**(chosen | more), assumptions=assumptions_from(given))
+def each_given(models: Models) -> Sequence[Any]:
+    """The models as the user gave them, whether alone, in a list or under names."""
+    if isinstance(models, Mapping):
+        return list(models.values())
+    return models if isinstance(models, list | tuple) else [models]
 
 
 def _listed(given: Any) -> list[Model]:
@@ -96,8 +95,7 @@ def _listed(given: Any) -> list[Model]:
     if isinstance(given, Mapping):
         models = [replace(find_model(model), name=str(name)) for name, model in given.items()]
     else:
-        items = given if isinstance(given, list | tuple) else [given]
-        models = [model for item in items for model in _meant_by(item)]
+        models = [model for item in each_given(given) for model in _meant_by(item)]
     for model in (model for model in models if model.unranked):
         raise PhylofyError(
             f"{model.name} {model.unranked}. Leave it out: compare uses it where it can."

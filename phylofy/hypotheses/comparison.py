@@ -17,7 +17,7 @@ from phylofy.hypotheses.candidates import (
     CompareOptions,
     Families,
     Models,
-    compare_options,
+    each_given,
 )
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.choice import choose
@@ -32,11 +32,11 @@ from phylofy.hypotheses.ranking import ModelRow, model_table
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
-from phylofy.models.side_tables import with_tables_read
+from phylofy.models.side_tables import covariate_tables, read_inputs
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.trees.times import Data, waits_of
-from phylofy.values import Seed, seed_from
+from phylofy.values import Seed, copy_with, seed_from
 
 
 def compare(
@@ -71,14 +71,34 @@ def compare(
     The other options are those of `fit`. Epochs and mass extinctions add one more row, on top of
     each of your own histories or else of ``birth-death``.
     """
-    options, data = compare_options(with_tables_read(locals())), as_data(source)
+    inputs = read_inputs(
+        source,
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        stem_age=stem_age,
+        shift_ages=shift_ages,
+        shifts=shifts,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+    )
+    options = CompareOptions(
+        models=models,
+        families=families,
+        simulations=simulations,
+        ties=ties,
+        resolution=resolution,
+        assumptions=inputs.assumptions,
+    )
+    data = as_data(source)
     with Workers(jobs, executor) as workers:
         try:
             result = compare_data(data, options, seed_from(rng), workers, progress)
         except PhylofyError as error:
             raise PhylofyError(f"{data.name}: {error}") from None
     emit(note for note in result.warnings if note not in data.warnings)
-    return result
+    tables = inputs.tables + covariate_tables(*each_given(models))
+    return copy_with(result, tables=tables)
 
 
 def compare_data(

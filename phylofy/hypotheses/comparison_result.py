@@ -26,7 +26,7 @@ class Comparison(Result):
     Each test's answer is an attribute: ``rate_change``, ``extinction``, ``test`` (for bursts) and
     ``balance``. ``chosen`` is the simplest model that they leave standing, and ``fit`` is its fit.
     ``gamma_p`` is two-sided, and ``gamma_p_slowdown`` is the one-sided p-value for a negative
-    gamma.
+    gamma. ``tables`` say which columns of any side tables were read.
     """
 
     models: tuple[ModelRow, ...]
@@ -41,6 +41,7 @@ class Comparison(Result):
     resolution: float | None
     seed: int
     warnings: tuple[str, ...]
+    tables: tuple[Any, ...] = ()
     _answers: Mapping[str, Any]
     _how_fast: str
     _statements: Mapping[str, Statement]
@@ -79,6 +80,7 @@ class Comparison(Result):
         record = {
             key: getattr(self, key) for key in (*_BEFORE_TESTS, *self._answers, *_AFTER_TESTS)
         }
+        record |= {"tables": self.tables} if self.tables else {}
         return plain(record | {"version": __version__, "warnings": self.warnings})
 
 

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, emit
-from phylofy.fitting.fitting import fit as fit_source
+from phylofy.fitting import fitting
 from phylofy.fitting.maximum import Solved
-from phylofy.fitting.problem import MAX_REPLICATES
+from phylofy.fitting.problem import MAX_REPLICATES, FitOptions
 from phylofy.fitting.regression import line_through
 from phylofy.fitting.result import Fit
 from phylofy.fitting.solving import refitted
 from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.hypotheses.diagnosis_result import Check, Diagnosis, NormalityTest
 from phylofy.hypotheses.parametric_bootstrap import Batch, ParametricBootstrap
-from phylofy.models.catalogue import Assumptions, ModelLike, assumptions_from
+from phylofy.models.catalogue import Assumptions, ModelLike
 from phylofy.models.rate_families.builtin import YULE
 from phylofy.models.rate_families.rates import Separable
+from phylofy.models.side_tables import read_inputs
 from phylofy.parallel import Progress, Workers
 from phylofy.values import Array, Seed, seed_from, whole
 
 DEFAULT_SIMULATIONS = 499
-_OWN_OPTIONS = ("fit", "simulations", "rng", "jobs", "executor", "progress")
 
 
 def diagnose(
@@ -52,10 +52,21 @@ def diagnose(
     dependence, and their correlation with their order any trend that the model has missed. All
     are calibrated by simulating from the fit and refitting.
     """
-    options = {name: value for name, value in locals().items() if name not in _OWN_OPTIONS}
-    if isinstance(fit, Fit) and (model is not None or assumptions_from(options) != Assumptions()):
+    inputs = read_inputs(
+        fit,
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        stem_age=stem_age,
+        shift_ages=shift_ages,
+        shifts=shifts,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+    )
+    if isinstance(fit, Fit) and (model is not None or inputs.assumptions != Assumptions()):
         raise PhylofyError("this is a fit already. Give the model and its options to fit instead.")
-    fitted = fit if isinstance(fit, Fit) else fit_source(fit, **options)
+    options = FitOptions(model=model, assumptions=inputs.assumptions)
+    fitted = fit if isinstance(fit, Fit) else fitting.fit_source(fit, options, inputs)
     with Workers(jobs, executor) as workers:
         result = diagnose_fit(fitted, simulations, seed_from(rng), workers, progress)
     emit(note for note in result.warnings if note not in fitted.warnings)
@@ -72,7 +83,7 @@ def diagnose_fit(
     count, notes = whole("simulations", simulations, 19, MAX_REPLICATES), []
     if fit.method != "ml":
         notes.append(f"the model was refitted by ml, as {fit.method} estimates can lie outside it.")
-        fit = fit_source(fit.waits, fit.family or YULE, resolution=fit.resolution)
+        fit = fitting.fit(fit.waits, fit.family or YULE, resolution=fit.resolution)
     if not fit.converged or fit.n_waits < 3:
         cause = "has fewer than 3 waits" if fit.converged else "did not converge"
         raise PhylofyError(f"the fit {cause}, so it cannot be checked. Run fit to see more.")

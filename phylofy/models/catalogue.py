@@ -1,6 +1,5 @@
 """The built-in models by name, and the assumptions that a user puts on top of one."""
 
-import numbers
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -11,10 +10,12 @@ from phylofy.models.contract import Model
 from phylofy.models.rate_families import builtin as families
 from phylofy.models.rate_families.model import family_model
 from phylofy.models.rate_families.rates import Family, Rates, Separable
-from phylofy.models.sampling import Sampling, checked_sampling
-from phylofy.models.time_dependent.epochs import Epochs, checked_ages, checked_epochs
+from phylofy.models.sampling import Sampling
+from phylofy.models.time_dependent.epochs import Epochs
+from phylofy.read.options import name_key
+from phylofy.read.richness import Richness
 from phylofy.trees.times import BranchingTimes, Data
-from phylofy.values import choice, positive
+from phylofy.values import choice
 
 if TYPE_CHECKING:
     from phylofy.models.time_dependent.own import BirthDeath
@@ -102,13 +103,13 @@ def find_model(model: Any) -> Model:
 
 @dataclass(frozen=True)
 class Assumptions:
-    """``totals`` has each clade's number of species, where they were given as a table.
+    """``totals`` has each clade's richness, where that was given as a table.
 
     ``file`` is the name of a lone file, which stands for its trees where the table lacks theirs.
     """
 
     sampling: Sampling = Sampling()
-    totals: Mapping[str, int] | None = None
+    totals: Mapping[str, Richness] | None = None
     epochs: Epochs = Epochs()
     extinctions: tuple[float, ...] = ()
     stem_age: float | None = None
@@ -131,7 +132,7 @@ class Assumptions:
         if self.totals is None:
             return self, ()
         if (row := self.listed_as(clade, tree)) is not None:
-            sampling = replace(self.sampling, species=self.totals[row])
+            sampling = self.sampling.with_richness(self.totals[row])
             return replace(self, sampling=sampling, totals=None), ()
         name = clade or tree
         note = f"{name} is not in the table of species, so it is analysed as if it had them all."
@@ -171,30 +172,9 @@ class Assumptions:
         return replace(data, stem=self.stem_age - float(data.ages[0]))
 
 
-def name_key(name: str) -> str:
-    """Clades' names match whatever their case, and an underscore matches a space."""
-    return " ".join(name.replace("_", " ").casefold().split())
-
-
-def assumptions_from(given: Mapping[str, Any]) -> Assumptions:
-    """From a public function's arguments, or the command line's, by their names."""
-    species, totals, stem_age = given.get("species"), None, given.get("stem_age")
-    source, file = given.get("source"), None
-    if isinstance(species, str) and species.strip().replace(",", "").isdigit():
-        species = int(species.replace(",", ""))
-    if species is not None and not isinstance(species, numbers.Real):
-        from phylofy.read.several import lone_name
-        from phylofy.read.side_tables import read_species
-
-        species, totals, file = 1, read_species(species), lone_name(source)
-    return Assumptions(
-        checked_sampling(given.get("sampling"), species, given.get("scheme", "uniform")),
-        totals,
-        checked_epochs(given.get("shift_ages"), given.get("shifts"), given.get("shifting")),
-        checked_ages("mass_extinction", given.get("mass_extinction")),
-        None if stem_age is None else positive("stem_age", stem_age),
-        file,
-    )
+def can_sample(model: ModelLike | None) -> bool:
+    """The rate families, which a fit uses where it is given no model, cannot."""
+    return model is not None and find_model(model).sampling is not None
 
 
 def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | None:

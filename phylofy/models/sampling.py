@@ -16,8 +16,8 @@ class Sampling:
     """A ``fraction`` of the clade's species, or else its total of ``species``.
 
     ``uniform`` picks species at random, and ``diversified`` keeps the oldest splits. ``tips`` is
-    the numerator where the fraction was written as one. ``species`` may be given as a table's
-    `Richness`, which may instead set the fraction or the number ``missing`` from the tree.
+    the numerator where the fraction was written as one. A table may instead give the number
+    ``missing`` from the tree.
     """
 
     fraction: float | None = 1.0
@@ -27,10 +27,15 @@ class Sampling:
     missing: int | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
-    def __post_init__(self) -> None:
-        if isinstance(row := vars(self)["species"], Richness):
-            name = "species" if row.kind == "total" else row.kind
-            vars(self).update({"species": None, name: row.amount, "warnings": row.warnings})
+    def with_richness(self, row: Richness) -> "Sampling":
+        """The same scheme, with what a table says of one clade."""
+        return Sampling(
+            fraction=row.amount if row.kind == "fraction" else None,
+            species=int(row.amount) if row.kind == "total" else None,
+            missing=int(row.amount) if row.kind == "missing" else None,
+            scheme=self.scheme,
+            warnings=row.warnings,
+        )
 
     @property
     def given(self) -> bool:
@@ -77,7 +82,12 @@ def checked_sampling(
         return Sampling(fraction, None, scheme, tips)
     if fraction != 1:
         raise PhylofyError("--sampling and --species say the same thing. Keep one of them.")
-    return Sampling(None, whole("species", species, 1), scheme)
+    count = int(species.replace(",", "")) if is_written_count(species) else species
+    return Sampling(None, whole("species", count, 1), scheme)
+
+
+def is_written_count(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().replace(",", "").isdigit()
 
 
 def _fraction(value: Any) -> tuple[float, int | None]:

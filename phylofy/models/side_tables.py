@@ -1,66 +1,119 @@
-"""Reading the tables of clades and of sampling among an analysis's arguments, once for each."""
+"""From what the user says of sampling, epochs and clades to `Assumptions`, reading any tables."""
 
 import numbers
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from phylofy.errors import PhylofyError
-from phylofy.models.catalogue import assumptions_from, find_model
+from phylofy.models.catalogue import Assumptions
+from phylofy.models.sampling import checked_sampling, is_written_count
+from phylofy.models.time_dependent.epochs import checked_ages, checked_epochs
 from phylofy.read.files.paths import split_path
+from phylofy.read.options import Reading
+from phylofy.values import positive
+
+if TYPE_CHECKING:
+    from phylofy.read.richness import Richness
+    from phylofy.read.tables.choosing import TableUse
 
 
-def with_tables_read(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments with ``clades`` and ``species`` as what their tables hold, and ``tables``.
+class Inputs(NamedTuple):
+    """``reading`` has its table of clades read, and ``tables`` say which columns were used."""
 
-    A table may come as ``sampling`` too. The fractions in a table of clades apply where nothing
-    else is said of the sampling.
+    assumptions: Assumptions
+    reading: Reading
+    tables: tuple["TableUse", ...]
+
+
+def read_inputs(
+    source: Any,
+    reading: Reading | None = None,
+    *,
+    sampling: Any = None,
+    species: Any = None,
+    scheme: str = "uniform",
+    stem_age: float | None = None,
+    shift_ages: Sequence[float] | float | str | None = None,
+    shifts: int = 0,
+    shifting: Sequence[str] | str | None = None,
+    mass_extinction: Sequence[float] | float | str | None = None,
+    can_sample: bool = True,
+) -> Inputs:
+    """Check `fit`'s options of these names, and read each side table among them once.
+
+    Without ``reading`` the source is one tree; it is not opened, but its name may be looked up. The
+    fractions in a table of clades apply where nothing else is said of the sampling, unless the
+    model cannot use them: ``can_sample`` is false for such a model.
     """
-    clades, species, sampling = (given.get(key) for key in ("clades", "species", "sampling"))
+    assumptions = Assumptions(
+        epochs=checked_epochs(shift_ages, shifts, shifting),
+        extinctions=checked_ages("mass_extinction", mass_extinction),
+        stem_age=None if stem_age is None else positive("stem_age", stem_age),
+    )
     if _is_table(sampling):
         if species is not None:
             raise PhylofyError("--sampling and --species say the same thing. Keep one of them.")
         species, sampling = sampling, None
-    counted = species is None or isinstance(species, numbers.Real) or _is_count(species)
-    if clades is None and counted:
-        return {**given, "tables": ()}
-    from phylofy.read.several import lone_name
-    from phylofy.read.side_tables.clades import read_membership
-    from phylofy.read.side_tables.opening import Columns
-    from phylofy.read.side_tables.totals import fractions_of, read_totals
-
-    how = {key: given.get(key) for key in ("decimal", "encoding")}
-    tables = []
-    if clades is not None:
-        clades = read_membership(Columns(clades, **how))
-        tables.append(clades.use)
+    one_tree, reading = reading is None, _with_clades_read(reading or Reading())
+    clades, totals = reading.clades, None
+    tables: tuple[TableUse, ...] = () if clades is None else (clades.use,)
     # compare's default is the number 1.0.
     unsaid = species is None and (
         sampling is None or (isinstance(sampling, float) and sampling == 1)
     )
-    if not counted:
-        totals = read_totals(Columns(species, **how), clades.clades if clades else ())
-        # A tree with no file is looked up under a blank name.
-        lone = lone_name(given["source"]) or ("" if "burnin" in given else " ")
-        species = totals.by_clade(None if clades else lone)
-        tables.append(totals.use)
-    elif unsaid and clades and clades.fractions and "species" in given:
-        if _can_sample(given):
-            species = fractions_of(clades).by_clade()
+    if not (species is None or isinstance(species, numbers.Real) or is_written_count(species)):
+        totals, use = _totals(species, source, reading, one_tree)
+        tables += (use,)
+    elif unsaid and clades and clades.fractions:
+        if can_sample or assumptions.breaks:  # with epochs, the default model is birth-death
+            from phylofy.read.side_tables.totals import fractions_of
+
+            totals = fractions_of(clades).by_clade()
         else:
             note = (
                 f"the sampling fractions in {clades.use.source} were not used, since this model "
                 "treats each clade as complete. Choose --model birth-death to use them."
             )
-            clades = replace(clades, warnings=(*clades.warnings, note))
-    read = {"clades": clades, "species": species, "sampling": sampling, "tables": tuple(tables)}
-    return {**given, **read}
+            reading = replace(reading, clades=replace(clades, warnings=(*clades.warnings, note)))
+    if totals is not None:
+        from phylofy.read.several import lone_name
+
+        # Each clade's own total takes the place of this 1.
+        species, assumptions = 1, replace(assumptions, totals=totals, file=lone_name(source))
+    picked = checked_sampling(sampling, species, scheme)
+    return Inputs(replace(assumptions, sampling=picked), reading, tables)
 
 
-def _is_count(value: Any) -> bool:
-    return isinstance(value, str) and value.strip().replace(",", "").isdigit()
+def covariate_tables(*models: object) -> tuple["TableUse", ...]:
+    """Those that users' own histories among these models have read."""
+    return tuple(dict.fromkeys(use for model in models for use in getattr(model, "tables", ())))
+
+
+def _with_clades_read(reading: Reading) -> Reading:
+    if reading.clades is None:
+        return reading
+    from phylofy.read.cutting import membership_of
+
+    return replace(reading, clades=membership_of(reading))
+
+
+def _totals(
+    table: Any, source: Any, reading: Reading, one_tree: bool
+) -> tuple[dict[str, "Richness"], "TableUse"]:
+    from phylofy.read.several import lone_name
+    from phylofy.read.side_tables.opening import Columns
+    from phylofy.read.side_tables.totals import read_totals
+
+    columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding)
+    if reading.clades:
+        totals = read_totals(columns, reading.clades.clades)
+        return totals.by_clade(), totals.use
+    totals = read_totals(columns)
+    # One tree with no file is looked up under a blank name.
+    return totals.by_clade(lone_name(source) or (" " if one_tree else None)), totals.use
 
 
 def _is_table(sampling: Any) -> bool:
@@ -70,12 +123,3 @@ def _is_table(sampling: Any) -> bool:
     return isinstance(sampling, os.PathLike | Mapping) or any(
         hasattr(sampling, mark) for mark in ("columns", "read")
     )
-
-
-def _can_sample(given: Mapping[str, Any]) -> bool:
-    """A comparison always can. The rate families, which are the default of a fit, cannot."""
-    if "models" in given or "model" not in given or given.get("birth"):
-        return True
-    if given["model"] is None:
-        return assumptions_from(given).breaks
-    return find_model(given["model"]).sampling is not None

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.catalogue import DEFAULT_RATES, ModelLike, assumptions_from, chosen_model
+from phylofy.models.catalogue import DEFAULT_RATES, Assumptions, ModelLike, chosen_model
 from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.rate_families.simulation import MAX_EVENTS, family_waits
+from phylofy.models.sampling import checked_sampling
+from phylofy.models.time_dependent.epochs import checked_ages, checked_epochs
 from phylofy.trees.tree import MAX_TIPS, Tree, from_ordered_ages
 from phylofy.trees.waits import WaitingTimes, with_censored
 from phylofy.values import Array, Seed, frozen, generator, named_numbers, positive, whole
@@ -55,7 +56,12 @@ def simulate(
     A ``model`` gives a crown tree's waits from its ``tips`` or its ``age``, and a history from both
     if you wish. The options that follow it are those of `fit`.
     """
-    chosen = chosen_model(model, rates, assumptions_from(locals()))
+    assumptions = Assumptions(
+        checked_sampling(sampling, species, scheme),
+        epochs=checked_epochs(shift_ages, 0, shifting),
+        extinctions=checked_ages("mass_extinction", mass_extinction),
+    )
+    chosen = chosen_model(model, rates, assumptions)
     if chosen is None:
         return family_waits(
             rates,
@@ -133,10 +139,27 @@ def simulate_tree(
     mass_extinction: Sequence[float] | float | None = None,
 ) -> Tree:
     """A dated crown tree, from the options of `simulate`. Lineages split with equal chance."""
-    options: dict[str, Any] = {**locals(), "first_index": 2, "rng": generator(rng)}
+    rng = generator(rng)
     if is_death_process(rates):
         raise PhylofyError("a death process makes no tree. Simulate its events instead.")
-    return tree_of(simulate(**options), options["rng"])
+    waits = simulate(
+        rates,
+        first_index=2,
+        nu=nu,
+        params=params,
+        tips=tips,
+        age=age,
+        max_events=max_events,
+        rng=rng,
+        model=model,
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        shift_ages=shift_ages,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+    )
+    return tree_of(waits, rng)
 
 
 def path_of(waits: WaitingTimes, start: int) -> SamplePath:

@@ -22,10 +22,7 @@ _MOST_TOLERANCE = 0.05
 
 def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entry]:
     """An entry for each clade of the first tree, then of the second: a posterior is never held."""
-    members = options.clades
-    if not isinstance(members, Membership):
-        how = {"decimal": options.decimal, "encoding": options.encoding}
-        members = read_membership(Columns(members, **how))
+    members = membership_of(options)
     clades, numbers = members.clades, count(1)
     for entry in entries:
         whole = attempt(_Whole, entry, options)
@@ -46,6 +43,14 @@ def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entr
                     () if position else members.warnings + whole.unlisted(clades)
                 )
                 yield whole.cut(part.changed(notes=notes), tips)
+
+
+def membership_of(options: Reading) -> Membership:
+    if isinstance(options.clades, Membership):
+        return options.clades
+    return read_membership(
+        Columns(options.clades, decimal=options.decimal, encoding=options.encoding)
+    )
 
 
 def _at(entry: Entry, error: PhylofyError) -> PhylofyError:

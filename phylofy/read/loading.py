@@ -54,7 +54,22 @@ def load(
     is a death process's starting population. ``decimal`` and ``encoding`` overrule what is
     detected. ``reader="dendropy"`` parses Newick with DendroPy.
     """
-    options = checked_reading(**{k: v for k, v in locals().items() if k != "source"})
+    options = checked_reading(
+        drop=drop,
+        clade=clade,
+        prune_extinct=prune_extinct,
+        stem=stem,
+        scale=scale,
+        tolerance=tolerance,
+        tree=tree,
+        input=input,
+        column=column,
+        n0=n0,
+        decimal=decimal,
+        encoding=encoding,
+        reader=reader,
+        by=by,
+    )
     data = realise(only_entry(source, options), options)
     emit(data.warnings)
     return data

@@ -1,8 +1,8 @@
 """The options for reading a source, checked once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any, TypedDict
+from dataclasses import dataclass, replace
+from typing import Any, TypedDict, Unpack
 
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.trees.node_ages import DEFAULT_TOLERANCE
@@ -53,23 +53,22 @@ class Reading:
     table: Any = None
 
 
-OPTION_NAMES = tuple(field.name for field in fields(Reading) if field.name != "table")
-
-
-def checked_reading(**given: Any) -> Reading:
-    for name in given.keys() - set(OPTION_NAMES):
-        raise TypeError(f"unknown option {name!r}. {suggestion(name, OPTION_NAMES)}")
-    values = {**vars(Reading()), **given}
-    for name in ("drop", "clade"):
-        names = values[name]
-        names = [names] if isinstance(names, str | int | float) else () if names is None else names
-        values[name] = tuple(map(as_name, names))
-    for name in ("column", "by"):
-        values[name] = None if values[name] is None else as_name(values[name])
-    if isinstance(values["tree"], float) and values["tree"].is_integer():
-        values["tree"] = int(values["tree"])
-    values["thin"] = whole("thin", values["thin"], 1)
-    options = Reading(**values)
+def checked_reading(
+    *, burnin: float = 0, thin: int = 1, **given: Unpack[ReadingOptions]
+) -> Reading:
+    known = (*ReadingOptions.__annotations__, "burnin", "thin")
+    for name in given.keys() - set(known):
+        raise TypeError(f"unknown option {name!r}. {suggestion(name, known)}")
+    raw = Reading(burnin=burnin, **given)  # type: ignore[arg-type]  # put in order just below
+    options = replace(
+        raw,
+        drop=_names(raw.drop),
+        clade=_names(raw.clade),
+        column=None if raw.column is None else as_name(raw.column),
+        by=None if raw.by is None else as_name(raw.by),
+        tree=int(raw.tree) if isinstance(raw.tree, float) and raw.tree.is_integer() else raw.tree,
+        thin=whole("thin", thin, 1),
+    )
     positive("scale", options.scale)
     choice("input", options.input, ("ages", "waits", "events"))
     choice("reader", options.reader, ("phylofy", "dendropy"))
@@ -87,6 +86,11 @@ def checked_reading(**given: Any) -> Reading:
 def name_key(name: str) -> str:
     """Clades' names match whatever their case, and an underscore matches a space."""
     return " ".join(name.replace("_", " ").casefold().split())
+
+
+def _names(names: Any) -> tuple[str, ...]:
+    names = [names] if isinstance(names, str | int | float) else () if names is None else names
+    return tuple(map(as_name, names))
 
 
 def _check_encoding(encoding: str | None) -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from phylofy.display import Fields
 from phylofy.errors import counted, listing
-from phylofy.models.catalogue import Assumptions, name_key
+from phylofy.models.catalogue import Assumptions
+from phylofy.read.options import name_key
 from phylofy.sets.results import TreeResult
 
 _NUMBERS = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?|\b(?:is|are)\b|s\b")

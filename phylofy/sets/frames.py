@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from phylofy.display import rendering
 from phylofy.errors import emit
-from phylofy.fitting.problem import fit_options
-from phylofy.hypotheses.candidates import DEFAULT_SIMULATIONS, Families, Models, compare_options
-from phylofy.models.catalogue import DEFAULT_RATES, ModelLike
+from phylofy.fitting.problem import FitOptions
+from phylofy.hypotheses.candidates import (
+    DEFAULT_SIMULATIONS,
+    CompareOptions,
+    Families,
+    Models,
+    each_given,
+)
+from phylofy.models.catalogue import DEFAULT_RATES, ModelLike, can_sample
 from phylofy.models.rate_families.rates import Family
-from phylofy.models.side_tables import with_tables_read
+from phylofy.models.side_tables import Inputs, covariate_tables, read_inputs
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.loading import noting_tables
@@ -21,7 +26,7 @@ from phylofy.read.selection import selected_entries
 from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, counted_messages, summarise
-from phylofy.values import Seed, seed_from
+from phylofy.values import Seed, named_numbers, seed_from
 from phylofy.version import __version__
 
 
@@ -64,11 +69,37 @@ def fit_all(
     ``concurrent.futures`` executor; results depend on neither. ``progress`` is called with 1
     after each tree.
     """
-    given = with_tables_read({**locals(), **reading})
-    options = fit_options(given)
-    frame, messages = _frame(
-        given, partial(fitted, options), CHUNK_TREES, Setting(options.assumptions)
+    inputs = read_inputs(
+        source,
+        checked_reading(burnin=burnin, thin=thin, **reading),
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        stem_age=stem_age,
+        shift_ages=shift_ages,
+        shifts=shifts,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+        can_sample=can_sample(model),
     )
+    options = FitOptions(
+        rates=rates,
+        method=method,
+        level=level,
+        bootstrap=bootstrap,
+        first_index=first_index,
+        ties=ties,
+        resolution=resolution,
+        model=model,
+        fixed=named_numbers("fixed", fixed),
+        assumptions=inputs.assumptions,
+        curves=curves,
+    )
+    with Workers(jobs, executor) as workers:
+        setting = Setting(inputs.assumptions, None, seed_from(rng), workers)
+        frame, messages = _frame(
+            source, inputs, [model], partial(fitted, options), setting, progress, curves=curves
+        )
     frame.attrs["seed"] = frame.attrs["seed"] if bootstrap else None
     emit(messages)
     return frame
@@ -104,25 +135,52 @@ def compare_all(
     For clades, the summary has a row for each in ``clades``, the number that support each of the
     ``claims`` with the false discovery rate controlled, and a ``shared_nu``.
     """
-    given = with_tables_read({**locals(), **reading})
-    options = compare_options(given, only_if_leading=True)
-    setting = Setting(options.assumptions, options)
-    frame, messages = _frame(given, OneByOne(partial(compared, options)), 4, setting)
+    inputs = read_inputs(
+        source,
+        checked_reading(burnin=burnin, thin=thin, **reading),
+        sampling=sampling,
+        species=species,
+        scheme=scheme,
+        stem_age=stem_age,
+        shift_ages=shift_ages,
+        shifts=shifts,
+        shifting=shifting,
+        mass_extinction=mass_extinction,
+    )
+    options = CompareOptions(
+        models=models,
+        families=families,
+        simulations=simulations,
+        ties=ties,
+        resolution=resolution,
+        assumptions=inputs.assumptions,
+        only_if_leading=True,
+    )
+    analysis = OneByOne(partial(compared, options))
+    with Workers(jobs, executor) as workers:
+        setting = Setting(inputs.assumptions, options, seed_from(rng), workers)
+        frame, messages = _frame(
+            source, inputs, each_given(models), analysis, setting, progress, chunk=4
+        )
     emit(messages)
     return frame
 
 
 def _frame(
-    given: Mapping[str, Any], analysis: Analysis, chunk: int, setting: Setting
+    source: Any,
+    inputs: Inputs,
+    models: Sequence[object],
+    analysis: Analysis,
+    setting: Setting,
+    progress: Progress | None,
+    *,
+    chunk: int = CHUNK_TREES,
+    curves: bool = False,
 ) -> tuple[Any, list[str]]:
-    asked = given["reading"] | {key: given.get(key) for key in ("burnin", "thin", "clades")}
-    reading, seed = checked_reading(**asked), seed_from(given["rng"])
-    tables = [*given["tables"], *getattr(given.get("model"), "tables", ())]
-    entries = noting_tables(selected_entries(given["source"], reading), tables)
-    with Workers(given["jobs"], given["executor"]) as workers:
-        results = analysed(entries, reading, analysis, seed, workers, given["progress"], chunk)
-        setting = replace(setting, seed=seed, workers=workers)
-        summary = summarise(results, given.get("curves", False), setting=setting)
+    tables, seed = [*inputs.tables, *covariate_tables(*models)], setting.seed
+    entries = noting_tables(selected_entries(source, inputs.reading), tables)
+    results = analysed(entries, inputs.reading, analysis, seed, setting.workers, progress, chunk)
+    summary = summarise(results, curves, setting=setting)
     frame = rendering().frame(results, summary)
     frame.attrs.update(summary=summary.to_dict(), seed=seed, version=__version__)
     frame.attrs["tables"] = [table.to_dict() for table in tables]

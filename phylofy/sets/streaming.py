@@ -9,12 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from phylofy.errors import DamagedFileError, PhylofyError
-from phylofy.models.catalogue import name_key
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES, chunks, parsed
 from phylofy.read.entries import Entry
 from phylofy.read.loading import placed, realise
-from phylofy.read.options import Reading
+from phylofy.read.options import Reading, name_key
 from phylofy.sets.analyses import Analysis
 from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult

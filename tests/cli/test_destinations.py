@@ -9,6 +9,11 @@ from support import SMALL, program
 
 from phylofy import PhylofyError
 from phylofy.cli.console import check_outputs
+from phylofy.cli.main import build_parser
+
+
+def flags(**given):
+    return Namespace(**vars(build_parser().parse_args(["fit", "example:yule"])) | given)
 
 
 @pytest.fixture
@@ -50,7 +55,7 @@ def test_an_input_is_spared_by_any_name(cli, home, sources, output):
 )
 def test_tables_are_inputs_too(home, tables):
     with pytest.raises(PhylofyError, match="destroy the input"):
-        check_outputs(Namespace(sources=["example:yule"], output="tree.nwk", plot=None, **tables))
+        check_outputs(flags(sources=["example:yule"], output="tree.nwk", plot=None, **tables))
 
 
 def test_a_file_on_standard_input_is_spared(home):

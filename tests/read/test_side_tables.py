@@ -7,7 +7,7 @@ import pandas
 import pytest
 from support import ROOT, real, rscript
 
-from phylofy import BirthDeath, Covariate, PhylofyError, PhylofyWarning, fit, fit_all
+from phylofy import BirthDeath, Covariate, PhylofyError, PhylofyWarning, compare, fit, fit_all
 from phylofy.read.side_tables import read_clades, read_covariate, read_species
 from phylofy.read.side_tables.clades import read_membership
 from phylofy.read.side_tables.covariates import read_series
@@ -336,3 +336,16 @@ def test_a_taxonomy_says_what_may_not_be_species():
     totals = read_totals(taxonomy().assign(extinct=[1] + [0] * 29))
     assert (totals.amounts["Belix"], totals.amounts["Odaformes"]) == (20, 30)
     assert "whatever its 'extinct'" in totals.warnings[0]
+
+
+def test_a_comparison_says_which_tables_it_used(file):
+    totals = file("clade,sampled,total\ntree,10,40\n", "totals.csv")
+    climate = file("age,temp\n0,1\n5,3\n100,2\n", "climate.csv")
+    own = BirthDeath("a*exp(b*T)", start={"a": 0.1, "b": 0}, covariates={"T": climate})
+    result = compare(TREE, species=totals, models={"own": own, "yule": "yule"}, simulations=0)
+    assert [table["columns"] for table in result.to_dict()["tables"]] == [
+        {"clade": "clade", "total": "total"},
+        {"age": "age", "value": "temp"},
+    ]
+    assert result.tables == fit(TREE, species=totals, model=own).tables
+    assert "tables" not in compare(TREE, models="yule", simulations=0).to_dict()

@@ -27,8 +27,6 @@ _TOTALS = Role(
 
 def read_species(source: Any) -> dict[str, Any]:
     """Each clade's total; or its `Richness`, where a plain number would not say it all."""
-    if isinstance(source, dict) and any(isinstance(row, Richness) for row in source.values()):
-        return source
     totals = read_totals(source)
     plain = totals.kind == "total" and not totals.warnings
     return dict(totals.amounts) if plain else totals.by_clade()
