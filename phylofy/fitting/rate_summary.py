@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from phylofy.display import Fields
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.models.axes import Role
+from phylofy.models.contract import Needs
 from phylofy.models.traits import Traits
 from phylofy.wording import per_lineage, with_interval
 
@@ -22,7 +25,7 @@ class Quantity(Fields):
 
     def stated(self, label: str = "") -> str:
         ends = None if self.lower is None or self.upper is None else (self.lower, self.upper)
-        return with_interval(self.estimate, ends, label)
+        return with_interval(self.estimate, None if self.lower == self.upper else ends, label)
 
 
 def quantity(estimate: float | None, lower: float | None, upper: float | None) -> Quantity:
@@ -34,6 +37,17 @@ def quantity(estimate: float | None, lower: float | None, upper: float | None) -
 
 def at(band: Band, position: int) -> Quantity:
     return quantity(*(float(part[position]) for part in band))
+
+
+def is_flat(band: Band) -> bool:
+    """Whether the rate is constant, but for rounding."""
+    return np.allclose(band.estimate, band.estimate[0], rtol=1e-6, atol=0)
+
+
+def is_absent(band: Band) -> bool:
+    """Whether the model holds this rate at 0, as against estimating it there."""
+    # The lowest coordinate of a log axis stands for 0, and is about 1e-300.
+    return not (band.estimate.any() or np.any(band.upper > 1e-200))
 
 
 @dataclass(frozen=True)
@@ -49,13 +63,38 @@ class RateSummary:
 
     @property
     def course(self) -> list[Quantity]:
-        """Speciation at the start, and at the present too if it changes."""
+        """Speciation at the start, and at the present too if it changes.
+
+        It is empty for a model that gives no curve and has no parameter that is such a rate.
+        """
         levels = self.with_role(Role.SPECIATION)
         if self.traits.stepwise and len(levels) > 1:
             return [levels[0], levels[-1]]
         if self.curve:
             return [at(self.curve.speciation or self.curve.pulled, end) for end in (-1, 0)]
-        return (levels or self.with_role(*set(Role) - {Role.BURSTINESS}))[:1]
+        # A rate family's level is the rate of its first lineage.
+        return levels[:1] if not self.traits.varies or self.traits.needs is Needs.WAITS else []
+
+    @property
+    def extinction(self) -> list[Quantity]:
+        """As `course`, and empty for a model that has none or cannot tell it."""
+        if self.curve is None:
+            steady = self.traits.extinction and not self.traits.varies
+            return self.with_role(Role.EXTINCTION)[:1] if steady else []
+        if (band := self.curve.extinction) is None or is_absent(band):
+            return []
+        return [at(band, end) for end in ((0,) if is_flat(band) else (-1, 0))]
+
+    @property
+    def main_parameter(self) -> Quantity | None:
+        """The level of speciation, or else the first parameter that is not ``nu``."""
+        found = self.with_role(Role.SPECIATION) or self.with_role(*set(Role) - {Role.BURSTINESS})
+        return next(iter(found), None)
+
+    def estimates_listed(self, level: float) -> str:
+        label = f"{100 * level:g}% interval "
+        named = enumerate(self.params.items())
+        return ", ".join(f"{name} {own.stated(label * (k == 0))}" for k, (name, own) in named)
 
     @property
     def rate(self) -> Quantity | None:
@@ -69,6 +108,8 @@ class RateSummary:
         self, unit: str | None, start: str, level: float = 0.95, dated: bool = False
     ) -> str:
         """Without its full stop. ``start`` names the oldest age, and ``dated`` gives a shift's."""
+        if not self.course:
+            return f"The model gives no rates through time, only {self.estimates_listed(level)}"
         first, *later = self.course
         pulled = self.curve is not None and self.curve.speciation is None
         subject = "The clade's surviving lineages" if pulled else "The clade"

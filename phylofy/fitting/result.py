@@ -169,6 +169,17 @@ def traits(fit: Fit) -> Traits:
     return fit._traits
 
 
+def nu_of(fit: Fit) -> float:
+    """The order of its fractional process, which is 1 for a classical one."""
+    name = traits(fit).burstiness
+    return 1.0 if name is None else fit.params[name]
+
+
+def is_inside_model(fit: Fit) -> bool:
+    """A regression's ``nu`` can fall outside it."""
+    return 0 < nu_of(fit) <= 1
+
+
 def detached(fit: Fit) -> Fit:
     """Its numbers alone, which is all that a set keeps of most of its trees."""
     return copy_with(fit, _basis=None, _intervals={fit.level: fit._intervals_at(fit.level)})

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from phylofy.display import Fields, Record, Result, plain, rendering
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, nu_of
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.version import __version__
 
@@ -54,7 +54,7 @@ class Diagnosis(Result):
     @property
     def verdict(self) -> str:
         fit = self.fit
-        model = fit.model or f"{'classical' if fit.params['nu'] == 1 else 'fractional'} {fit.rates}"
+        model = fit.model or f"{'classical' if nu_of(fit) == 1 else 'fractional'} {fit.rates}"
         if not self.rejected:
             return (
                 f"The waits are consistent with the fitted {model} model (p = {self.p_value:.2g})."

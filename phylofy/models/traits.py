@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from phylofy.models.axes import Role, Unit
-from phylofy.models.contract import Likelihood, Model
+from phylofy.models.contract import GivenAges, Likelihood, Model, Needs
+from phylofy.models.description import covariates_of, sentences_of
 from phylofy.values import FrozenDict
 
 ONLY_PULLED = (
@@ -18,6 +19,7 @@ class Traits:
     """``roles`` has each reported parameter's. ``extinction`` is false where that is fixed at 0.
 
     The rest is as in `Model`. ``deaths`` marks a pure death process, which makes no tree.
+    ``covariates`` has only their names, and ``sentences`` are for a paper's methods.
     """
 
     roles: Mapping[str, Role] = field(default_factory=FrozenDict)
@@ -29,6 +31,15 @@ class Traits:
     uses_sampling: bool = False
     deaths: bool = False
     citation: str = ""
+    needs: Needs = Needs.AGES
+    given_ages: GivenAges = field(default_factory=GivenAges)
+    covariates: tuple[str, ...] = ()
+    sentences: tuple[str, ...] = ()
+
+    @property
+    def burstiness(self) -> str | None:
+        """The name of its ``nu``, if it has one."""
+        return next(iter(self.named(Role.BURSTINESS)), None)
 
     @property
     def assumes_no_extinction(self) -> bool:
@@ -66,6 +77,10 @@ def declared(model: Model, roles: Mapping[str, Role]) -> Traits:
         uses_sampling=model.sampling is not None,
         deaths=model.deaths,
         citation=model.citation,
+        needs=model.needs,
+        given_ages=model.given_ages,
+        covariates=tuple(covariates_of(model)),
+        sentences=sentences_of(model),
     )
 
 

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from phylofy.models.catalogue import MODELS
-from phylofy.models.contract import Model
-from phylofy.models.rate_families.builtin import is_death_process
-from phylofy.models.time_dependent.own import BirthDeath
+from phylofy.models.description import covariates_of
+from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.report.figures.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
 
@@ -30,21 +28,13 @@ class Request:
         return self.options.named is not None or self.options.features_family
 
     @property
-    def deaths(self) -> bool:
-        return is_death_process(self.options.family.rates)
-
-    @property
     def smooth(self) -> float | None:
-        """The width over which the named model's covariates were smoothed."""
-        own = self.options.named and self.options.named.model
-        return own.smooth if isinstance(own, BirthDeath) else None
+        """The width over which the covariates were smoothed, if the user gave one."""
+        return getattr(self.options.named and self.options.named.model, "smooth", None)
 
     @cached_property
-    def models(self) -> dict[str, Model]:
-        """Those that the comparison can choose, by name."""
-        return dict(MODELS) | {
-            model.name: model for model in self.options.comparing.candidates(1, True)
-        }
-
-    def featured_model(self, name: str | None) -> Model | None:
-        return self.options.named.chosen if self.options.named else self.models.get(name or "")
+    def covariates(self) -> dict[str, Covariate]:
+        """Those of every model, by name. A fit carries only the names, since tables are large."""
+        named = self.options.named and self.options.named.chosen
+        models = [*self.options.comparing.candidates(1, True), *([named] if named else [])]
+        return {name: table for model in models for name, table in covariates_of(model).items()}

@@ -8,8 +8,9 @@ from phylofy.fitting.result import Fit
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.diagnosis_result import Diagnosis
 from phylofy.r.host import for_host
+from phylofy.report.export.declarations import as_attrs
 from phylofy.report.export.rows import columns_of, result_rows, tree_row
-from phylofy.report.figures.time_marks import set_landmarks
+from phylofy.report.figures.time_marks import marks_of_set
 from phylofy.report.tables.tree_sections import result_sections
 from phylofy.report.text import as_text
 from phylofy.sets.results import TreeResult
@@ -38,8 +39,9 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
     clades = {clade.name: clade for clade in summary.clades or ()}
     rows = [tree_row(result, clades.get(result.clade)) for result in results]
     table = pandas.DataFrame(rows, columns=columns_of(rows))
-    if landmarks := set_landmarks(results):
-        table.attrs["landmarks"] = vars(landmarks)
+    table.attrs.update(as_attrs(results, summary))
+    if marks := marks_of_set(results, summary):
+        table.attrs["landmarks"] = vars(marks)
     return for_host(table)
 
 

@@ -37,6 +37,11 @@ def decimals(value: float | None, places: int = 2) -> str:
     return "-" if value is None else f"{round(value, places) + 0.0:.{places}f}"
 
 
+def percentage(share: float | None) -> str:
+    """With a digit more near 100%, so that a few missing species do not round away."""
+    return "-" if share is None else f"{100 * share:.{3 if share > 0.99 else 2}g}%"
+
+
 def span(lower: float | None, upper: float | None) -> str:
     if lower is None and upper is None:
         return "none"

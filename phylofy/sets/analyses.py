@@ -10,11 +10,9 @@ from phylofy.errors import PhylofyError, attempt
 from phylofy.fitting.fitting import fit_posed, fits_by
 from phylofy.fitting.ml import fits_from
 from phylofy.fitting.problem import FitOptions, Problem, pose
-from phylofy.fitting.result import Fit, all_warnings, traits
+from phylofy.fitting.result import Fit, all_warnings, nu_of, traits
 from phylofy.fitting.yule import fit_yule
-from phylofy.models.axes import Role
 from phylofy.models.catalogue import Assumptions
-from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
 from phylofy.trees.times import BranchingTimes, waits_of
@@ -75,14 +73,12 @@ def _gathered(
         else:
             label = "" if problem.named else f"{method}: "
             warnings += [label + note for note in all_warnings(fit) if note not in shared]
-    births = not is_death_process(options.rates)
+    births = not problem.model.deaths
     # The classical fit always counts the lineages truly, whatever --first-index says.
     truly = problem.waits if options.first_index is None else waits_of(tree.data)
     yule = fit_yule(truly) if births and truly.index.min() > 0 else None
-    bursty = births and any(
-        0 < fits[0].params[name] < 1 and name not in fits[0].fixed
-        for name in traits(fits[0]).named(Role.BURSTINESS)
-    )
+    is_free = traits(fits[0]).burstiness not in fits[0].fixed
+    bursty = births and is_free and 0 < nu_of(fits[0]) < 1
     notes = (COMPARE_POINTER,) if bursty else ()
     return TreeResult(
         fitted=Fitted(fits, tuple(failed), yule, problem.waits.summary(), notes),
@@ -172,7 +168,9 @@ def reported(
     known = (*(comparison.warnings if comparison else ()), *family.warnings)
     own = diagnosis.warnings if diagnosis else all_warnings(featured)
     label = f"{featured.model}: " if featured.model else "ml: "
-    more = (label + note for note in own if note not in known and f"ml: {note}" not in known)
+    assert family.fitted is not None
+    said = {*known, *(n for f in family.fitted.fits if f.method == "ml" for n in all_warnings(f))}
+    more = (label + note for note in own if note not in said)
     return replace(
         family,
         featured=featured,

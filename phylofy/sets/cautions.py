@@ -13,8 +13,7 @@ from phylofy.read.options import name_key
 from phylofy.sets.results import TreeResult
 
 _NUMBERS = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?|\b(?:is|are)\b|s\b")
-_FAILED = "left out: "
-# A warning names up to this many clades. The JSON has them all.
+# A warning names up to this many clades, which fill a short paragraph. The JSON has them all.
 MOST_NAMED = 40
 
 
@@ -37,10 +36,13 @@ def counted_warnings(results: Sequence[TreeResult]) -> tuple[CountedWarning, ...
     groups: dict[str, list[tuple[str, TreeResult]]] = defaultdict(list)
     kinds: dict[tuple[str, str], str] = {}
     for result in results:
-        for message in (*result.warnings, *([_FAILED + result.error] if result.error else ())):
+        for message in result.warnings:
             if (key := (message, result.clade)) not in kinds:
                 kinds[key] = _kind(*key)
             groups[kinds[key]].append((message, result))
+        if result.error:  # each error names its own place, so those with one remedy count as one
+            remedy = result.error.rpartition(". ")[2]
+            groups[result.clade + remedy].append((f"left out: {result.error}", result))
     return tuple(
         CountedWarning(
             message=seen[0][0],
@@ -54,8 +56,6 @@ def counted_warnings(results: Sequence[TreeResult]) -> tuple[CountedWarning, ...
 
 
 def _kind(message: str, clade: str) -> str:
-    if message.startswith(_FAILED):
-        return clade + message.rpartition(". ")[2]
     if clade:
         message = re.sub(rf"(?<!\w){re.escape(clade)}(?!\w)", "", message)
     return _NUMBERS.sub("", message)
@@ -127,6 +127,7 @@ def _unmatched(rows: Mapping[str, str | None], listed: Sequence[str]) -> Iterato
             f"the table of species has {counted(len(unused), 'name')} that no clade has: "
             f"{listing(list(unused.values()), MOST_NAMED)}."
         )
+    # Many names share an ending such as -idae, so a guess needs three letters in four.
     guesses = [
         f"{unused[near[0]]!r} for {name}"
         for name, row in rows.items()

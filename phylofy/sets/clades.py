@@ -95,7 +95,7 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
     fitted = [(tree, fit) for tree, fit in fitted if (fit.model, fit.method) == usual]
     fit, comparison = fitted[0][1], fitted[0][0].comparison
     sampling = comparison.sampling if comparison else fit.sampling
-    through_time = comparison is not None and comparison.chosen == fit.model
+    through_time = comparison is not None and fit.model is not None
     if len(fitted) == 1:
         found = rate_summary(fit, through_time)
     else:
@@ -108,7 +108,7 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         rates=fit.rates,
         uses_sampling=fit.sampling == sampling,
         level=fit.level,
-        rate=found.rate,
+        rate=found.rate or (None if through_time else found.main_parameter),
         present_rate=found.present_rate,
         params=FrozenDict(found.params),
         nu=_typical_nu(good),

@@ -13,6 +13,7 @@ from phylofy.numerics.weighted import reached
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import weights_of
 
+# The customary level, and that of each test taken alone.
 FDR = 0.05
 # The claim that `diagnose` rejects the fit.
 MISFIT = "misfit"

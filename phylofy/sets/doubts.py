@@ -16,7 +16,8 @@ _SAMPLED = re.compile(
     r"(?:state|gen|generation|rep|replicate|trees?|sample|iter|iteration|run|chain|sim|simulation"
     r"|draw|boot|bootstrap|posterior|post|mcmc|paup|untitled|[txv])*"
 )
-# More numbered trees than this are a sample, whatever they are called.
+# More numbered trees than this are a sample, whatever they are called: nobody dates one
+# set of tips in so many ways.
 _MOST_ANALYSES = 10
 
 

@@ -17,9 +17,11 @@ from phylofy.values import Array
 
 # Nearer to 1, one long wait would outweigh all the others.
 _HIGHEST_PIVOT = 0.97
+# Combinations cost no fits, and with this many each 2.5% tail holds a hundred.
 _COMBINATIONS = 3999
 # Each value of nu is simulated on about this many trees, or waits if that is less work.
 _TREES, _WAITS = 600, 400_000
+# With fewer, the error of the simulated mean would widen the interval by more than 2%.
 _FEWEST_REPLICATES = 50
 
 
@@ -73,7 +75,8 @@ def _matching(
     sums: Callable[[float], Array], total: float, pivot: float
 ) -> tuple[float, float, float]:
     """The estimate and its interval, by walking out from the pivot until both ends are passed."""
-    # The scores' variance is the information, so this is about three standard errors.
+    # The scores' variance is the information, so this is about three standard errors. Its bounds
+    # keep the walk short where they are tiny, and the interpolation close where they are large.
     step = float(np.clip(12 / np.ptp(sums(pivot)), 0.015, 0.15))
     tried = [pivot]
     while tried[-1] < 1 and sums(tried[-1])[0] <= total:

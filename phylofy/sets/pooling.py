@@ -9,7 +9,7 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.curves import Band, Curve
-from phylofy.fitting.rate_summary import RateSummary, quantity
+from phylofy.fitting.rate_summary import RateSummary, is_flat, quantity
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.models.axes import Role
 from phylofy.models.traits import Traits
@@ -17,8 +17,10 @@ from phylofy.numerics.profile import normal_quantile
 from phylofy.numerics.weighted import are_equal, mean, quantile
 from phylofy.values import Array, FrozenDict
 
+# A pooled curve has a point at every hundredth of its age, which draws as a smooth line.
 _AGES = 101
-# Bands are pooled over at most this many trees, evenly spaced along the sample.
+# Bands are pooled over at most this many trees, evenly spaced along the sample. Each costs a
+# pass over every age in every bisection, and the error of a quantile falls only as the root.
 _MOST_CURVES = 300
 
 
@@ -130,7 +132,7 @@ def _mixture_ends(band: Band, weights: Array, level: float, logged: bool) -> Arr
         shares, z = np.array([[1 - level], [1 + level]]) / 2, normal_quantile(level)
         low, high = np.nanmin(lower, axis=0) + 0 * shares, np.nanmax(upper, axis=0) + 0 * shares
         say = np.where(np.isnan(centre + lower + upper), 0, weights[:, None])
-        for _ in range(30):
+        for _ in range(30):  # bisection, to a billionth of the range
             middle = (low + high) / 2
             gap = middle[:, None] - centre
             width = np.maximum(np.where(gap < 0, centre - lower, upper - centre) / z, 1e-290)
@@ -157,7 +159,7 @@ def pooled_curve(curves: Sequence[Curve], weights: Array, level: float) -> Curve
     ages = np.linspace(0, quantile([curve.age[-1] for curve in curves], weights, 0.5), _AGES)
     bands: dict[str, Band | None] = {"speciation": None, "extinction": None}
     for name in set.intersection(*(set(curve.bands) for curve in curves)):
-        steady = all(_is_flat(c.bands[name]) for c in curves)
+        steady = all(is_flat(c.bands[name]) for c in curves)
         parts = [
             [
                 # A constant rate holds beyond its tree's age, and so the pooled one stays flat.
@@ -167,7 +169,7 @@ def pooled_curve(curves: Sequence[Curve], weights: Array, level: float) -> Curve
             for c in curves
         ]
         band = Band(*np.swapaxes(parts, 0, 1))
-        unbounded = band.upper > 1e200
+        unbounded = band.upper > 1e200  # an open end, which was capped so as to interpolate
         widest = np.nanmax(np.where(unbounded, band.estimate, band.upper), axis=0)
         lower, upper = _mixture_ends(
             band._replace(upper=np.where(unbounded, widest, band.upper)), weights, level, True
@@ -186,7 +188,3 @@ def _fewer(weights: Array) -> tuple[Array, Array]:
         return kept, weights[kept]
     steps = (np.arange(_MOST_CURVES) + 0.5) / _MOST_CURVES * weights.sum()
     return np.unique(weights.cumsum().searchsorted(steps), return_counts=True)
-
-
-def _is_flat(band: Band) -> bool:
-    return np.allclose(band.estimate, band.estimate[0], rtol=1e-6, atol=0)

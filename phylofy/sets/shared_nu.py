@@ -14,6 +14,7 @@ from phylofy.sets.nu_scores import Evidence, evidence, profile
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import with_a_say
 
+# The smallest free trend has three knots and nu, and each parameter is given two waits.
 MIN_WAITS = 8
 
 
@@ -71,4 +72,4 @@ def _evidence(tree: TreeResult | None, resolution: float | None) -> Evidence | N
         return None
     found = evidence(tree.compared_waits, resolution, tree.comparison.seed)
     parameters = len(TREND_FREE.likelihood(found.scored).axes)
-    return found if found.scored.events.sum() >= max(MIN_WAITS, 2 * parameters) else None
+    return found if found.scored.events.sum() >= 2 * parameters else None

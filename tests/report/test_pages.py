@@ -60,7 +60,7 @@ def test_the_chosen_model_leads_and_the_methods_cite_what_they_use(report):
 def test_a_named_model_gives_its_own_rate_and_its_rejection(report):
     tree = newick(60, nu=0.5)
     page, fit = report(tree, "--model", "yule"), phylofy.fit(tree, model="yule")
-    assert f"as you asked. Under it, speciation is {fit.params['lambda']:.3g} (95%" in page.top
+    assert f"as you asked. The clade split at {fit.params['lambda']:.3g} (95%" in page.top
     assert "The tests choose another model, fractional-" in page.top
     assert "yule model does not describe the waits" in page.top
     assert "not calibrated" in page.methods

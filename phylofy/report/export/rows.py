@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from phylofy.display import Record, Result, number
 from phylofy.fitting.rate_summary import rate_summary
 from phylofy.fitting.result import Estimate, Fit, estimates
-from phylofy.sets.results import TreeResult
+from phylofy.sets.results import Fitted, TreeResult
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from phylofy.sets.clades import Clade
 
 _LAST = ("warnings", "error")
+_SCORES = ("loglik", "aic", "aicc", "weight")
 _RESERVED = {
-    *("name", "number", "n_tips", "clade", "method", "rates", "model", "sampling"),
+    *("name", "number", "n_tips", "clade", "tree_weight", "method", "rates", "model", "sampling"),
     *("loglik", "aic", "converged", "seed", *_LAST),
 }
 
@@ -42,9 +43,8 @@ def tree_row(result: TreeResult, clade: Clade | None = None) -> Record:
     if result.weight is not None:
         row["tree_weight"] = result.weight
     if fitted := result.fitted:
-        alone = len(fitted.fits) + len(fitted.failed) == 1
         for fit in fitted.fits:
-            row |= _fit_columns(fit, "" if alone or fit.method == "ml" else fit.method + "_")
+            row |= _fit_columns(fit, method_prefix(fit, fitted))
         if fitted.yule:
             row |= {f"yule_{key}": value for key, value in fitted.yule.to_dict().items()}
     if result.comparison:
@@ -70,12 +70,27 @@ def _ends(fit: Fit, values: Estimate) -> Record:
     }
 
 
+def method_prefix(fit: Fit, fitted: Fitted) -> str:
+    alone = len(fitted.fits) + len(fitted.failed) == 1
+    return "" if alone or fit.method == "ml" else fit.method + "_"
+
+
+def fit_column(name: str, prefix: str = "") -> str:
+    """A parameter's column, which must not be one that every row has."""
+    return prefix + ("param_" if name in _RESERVED else "") + name
+
+
+def model_column(model: str, key: str, is_parameter: bool = True) -> str:
+    """As `fit_column`, for one model of a comparison."""
+    return f"{model.replace('-', '_')}_{'param_' * (is_parameter and key in _SCORES)}{key}"
+
+
 def _fit_columns(fit: Fit, prefix: str) -> Record:
     row: Record = {} if prefix else {"method": fit.method, "rates": fit.rates}
     if fit.model:
         row |= {"model": fit.model, "sampling": fit.sampling}
     for name, values in estimates(fit).items():
-        column = prefix + ("param_" if name in _RESERVED else "") + name
+        column = fit_column(name, prefix)
         row[column] = values.estimate
         row |= {f"{column}_{end}": value for end, value in _ends(fit, values).items()}
     if fit.method == "ml":
@@ -88,21 +103,21 @@ def _comparison_columns(comparison: Comparison) -> Record:
     from phylofy.hypotheses.comparison_result import answer_of
 
     keys = ("best", "fractional_supported", "gamma", "gamma_p", "seed")
-    row = {key: getattr(comparison, key) for key in keys}
+    first = {key: getattr(comparison, key) for key in keys}
+    models: Record = {}
     for model in sorted(comparison.models, key=lambda model: (model.fractional, model.name)):
-        values = {key: model[key] for key in ("loglik", "aic", "aicc", "weight")}
-        values |= {
-            ("param_" if k in values else "") + k: estimate_of(v) for k, v in model.params.items()
-        }
-        row |= {f"{model.name.replace('-', '_')}_{key}": value for key, value in values.items()}
-    row |= {"chosen": comparison.chosen, "sampling": comparison.sampling}
+        models |= {model_column(model.name, key, False): model[key] for key in _SCORES}
+        models |= {model_column(model.name, k): estimate_of(v) for k, v in model.params.items()}
+    row: Record = {"chosen": comparison.chosen, "sampling": comparison.sampling}
     for test in TESTS:
         row |= test.columns(answer_of(test, comparison))
     found = rate_summary(comparison.fit)
     for name, rate in (("speciation_rate", found.rate), ("present_rate", found.present_rate)):
         for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper")):
             row[name + suffix] = rate[key] if rate else None
-    return row | {"verdict": comparison.verdict}
+    # A model called gamma with a parameter p must not take the place of gamma_p.
+    models = {"model_" * (key in first or key in row) + key: own for key, own in models.items()}
+    return first | models | row | {"verdict": comparison.verdict}
 
 
 def _diagnosis_columns(diagnosis: Diagnosis) -> Record:

@@ -1,15 +1,8 @@
 """Units for the figures' axes."""
 
-import re
-
-from phylofy.models.catalogue import MODELS
-from phylofy.models.rate_families.builtin import FAMILY_NAMES
+from phylofy.models.axes import Unit
+from phylofy.report.export.declarations import Parameter
 from phylofy.report.figures.canvas import DEFAULT_UNIT
-
-# A table of comparisons puts the model's name first, and an epoch puts its number last.
-_KNOWN = re.compile(
-    r"(?:^|_)(lambda|mu|net_rate|pulled|alpha|beta|shift|K|nu|x|turnover|survival|gamma)\d*$"
-)
 
 
 def per(unit: str, fractional: bool) -> str:
@@ -23,15 +16,12 @@ def age_label(unit: str) -> str:
     return f"Time before present ({unit})"
 
 
-def parameter_label(name: str, unit: str, rates: str | None, fractional: bool) -> str:
-    """``rates`` names the model or family. A user's own parameter may have any unit."""
-    kind = match[1] if (match := _KNOWN.search(name)) else None
-    if kind == "shift":
-        return f"{name} (age, in {unit})"
-    if kind in ("nu", "survival"):
-        return f"{name} (no unit)"
-    if kind is None or (rates is not None and rates not in {*MODELS, *FAMILY_NAMES}):
-        return name
-    if kind in ("x", "turnover", "gamma", "K"):
-        return f"{name} ({'lineages' if kind == 'K' else 'no unit'})"
-    return f"{name} ({per(unit, fractional)})"
+def parameter_label(name: str, unit: str, declared: Parameter) -> str:
+    """One whose unit is not known has its name alone."""
+    units = {
+        Unit.RATE: per(unit, declared.fractional),
+        Unit.AGE: f"age, in {unit}",
+        Unit.COUNT: "lineages",
+        Unit.NONE: "no unit",
+    }
+    return f"{name} ({units[declared.unit]})" if declared.unit in units else name

@@ -85,6 +85,20 @@ def dots(count: int) -> dict[str, Any]:
     }
 
 
+def wants_log_scale(values: Array) -> bool:
+    """Over a thirtyfold range, a linear axis puts the smallest values within a marker of 0."""
+    return bool(len(values) and 0 < 30 * values.min() < values.max())
+
+
+def is_smooth(values: Array) -> bool:
+    """A noisy covariate, or a rate that follows one, travels its own range many times over.
+
+    Past four rises and falls, a line of the usual width would blot.
+    """
+    rounding = 1e-6 * abs(values).max()
+    return bool(abs(np.diff(values)).sum() <= 8 * np.ptp(values) + rounding)
+
+
 def plain_log_scale(axis: Any) -> None:
     from matplotlib import ticker
 

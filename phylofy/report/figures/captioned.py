@@ -1,11 +1,14 @@
 """Which figures go with each kind of result, and their captions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, is_inside_model
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.contract import Model
+from phylofy.models.capabilities import Drawing, WaitLaws
+from phylofy.models.time_dependent.covariates import Covariate
+from phylofy.report.export.declarations import declared_columns, declared_models, parameters_in
 from phylofy.report.export.rows import columns_of, tree_row
 from phylofy.report.figures.canvas import Plots, Tall
 from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
@@ -20,8 +23,10 @@ from phylofy.report.figures.rates_plot import (
     picture_of,
     pooled_picture,
 )
-from phylofy.report.figures.set_plots import plot_posterior, weight_bars
-from phylofy.report.figures.time_marks import landmarks_of
+from phylofy.report.figures.set_plots import draw_posterior, weight_bars
+from phylofy.report.figures.table_columns import column_of
+from phylofy.report.figures.time_marks import covariates_in, marks_of
+from phylofy.sets.clades import Clade
 from phylofy.sets.pooling import PooledFit
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
@@ -37,8 +42,12 @@ _FORESTS = {
 }
 
 
-def model_name(fit: Fit | PooledFit) -> str:
+def model_name(fit: Fit | PooledFit | Clade) -> str:
     return fit.model or f"fractional {fit.rates}"
+
+
+def offers(fit: Fit, capability: type[Any]) -> bool:
+    return is_inside_model(fit) and isinstance(solved_of(fit).likelihood, capability)
 
 
 def _rates(picture: RatesPicture, unit: str) -> Plots:
@@ -56,30 +65,29 @@ def rates_plots(fit: Fit, unit: str) -> Plots:
     return _rates(picture_of(fit), unit) if has_rates(fit) else {}
 
 
-def pooled_rates_plots(fit: PooledFit | None, model: Model | None, unit: str) -> Plots:
+def pooled_rates_plots(fit: PooledFit | None, tables: Mapping[str, Covariate], unit: str) -> Plots:
     if fit is None or fit.curve is None:
         return {}
-    return _rates(pooled_picture(fit, fit.curve, landmarks_of(model, fit.curve.age[-1])), unit)
+    marks = marks_of(fit._traits, tables, fit.curve.age[-1])
+    return _rates(pooled_picture(fit, parameters_in(fit._traits), fit.curve, marks), unit)
 
 
 def lineage_plots(fit: Fit, unit: str) -> Plots:
     subject = "Lineages" if is_dated(fit.waits, fit) else "Events"
-    against = f", against simulations from the {model_name(fit)} fit" if _inside(fit) else ""
+    against = (
+        f", against simulations from the {model_name(fit)} fit" if offers(fit, Drawing) else ""
+    )
     return {f"{subject} through time{against}.": partial(plot_ltt, fit, unit=unit)}
 
 
 def quantile_plots(fit: Fit) -> Plots:
     caption = f"The waits under the {model_name(fit)} fit. A good fit follows the line."
-    return {caption: partial(plot_quantiles, fit)} if _inside(fit) else {}
-
-
-def _inside(fit: Fit) -> bool:
-    """A regression's ``nu`` can fall outside the model."""
-    return 0 < fit.params.get("nu", 1) <= 1
+    return {caption: partial(plot_quantiles, fit)} if offers(fit, WaitLaws) else {}
 
 
 def wait_plots(fit: Fit, unit: str) -> Plots:
-    caption = f"Log waits, with the mean that the {model_name(fit)} fit gives them."
+    mean = f", with the mean that the {model_name(fit)} fit gives them"
+    caption = f"Log waits{mean if fit.regression or offers(fit, WaitLaws) else ''}."
     return {caption: partial(plot_waits, fit, unit=unit)}
 
 
@@ -106,10 +114,11 @@ def posterior_plots(results: Sequence[TreeResult], unit: str) -> Plots:
     table = {column: [row.get(column) for row in rows] for column in columns_of(rows)}
     assert good[0].fitted is not None
     first = good[0].fitted.fits[0]
+    declared = declared_columns(good)
     names = [name for name in first.params if name not in first.fixed] or list(first.params)
     return {
         f"Estimates of {name} across the trees, in the {model_name(first)} model.": partial(
-            plot_posterior, table, parameter=name, unit=unit
+            draw_posterior, column_of(table, name, unit, declared)
         )
         for name in names
     }
@@ -121,8 +130,9 @@ def of_first(plots: Plots, first: TreeResult) -> Plots:
 
 def forest_plots(summary: Summary, parameters: Sequence[str], unit: str) -> Plots:
     plots: Plots = {}
+    models = declared_models(summary)
     for name in parameters:
-        forest = forest_of(summary.clades or (), name, unit, summary.shared_nu)
+        forest = forest_of(summary.clades or (), models, name, unit, summary.shared_nu)
         caption = _FORESTS.get(name, f"Each clade's estimate of {name}.")
         plots[caption] = Tall(partial(draw_forest, forest), height_of(forest))
     return plots
@@ -140,12 +150,11 @@ def fitted_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> 
     """For ``fit --plot``."""
     first = next(result.fitted for result in results if result.fitted).fits[0]
     if summary.clades:
-        return forest_plots(summary, parameters_of(summary.clades), unit)
+        return forest_plots(summary, parameters_of(summary.clades, declared_models(summary)), unit)
     if len(results) == 1:
         return fit_plots(first, unit)
-    model = solved_of(first).likelihood.model if first.model else None
     pooled = summary.fits[0] if summary.fits else None
-    return pooled_rates_plots(pooled, model, unit) | posterior_plots(results, unit)
+    return pooled_rates_plots(pooled, covariates_in(first), unit) | posterior_plots(results, unit)
 
 
 def compared_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, shorten
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.models.capabilities import WaitLaws
 from phylofy.models.rate_families.rates import Separable, regressor
@@ -20,9 +20,11 @@ from phylofy.report.figures.canvas import (
     legend,
     plain_log_scale,
     prepared,
+    subtitle,
     thinned,
 )
 from phylofy.trees.waits import with_censored
+from phylofy.values import Array
 
 
 def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -40,23 +42,16 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     ties = make_sample(fit.waits, fit.ties, fit.resolution).waits[0, :done] == 0
     logs = np.log(values[:done][~ties])
     ax.plot(x[~ties], logs, "o", color=BLUE, label="waits", **dots(len(logs)))
-    if fit.regression:
-        mean = fit.regression["intercept"] + fit.regression["slope"] * x
+    lowest = logs.min()
+    if (mean := _fitted_mean(fit, x)) is None:
+        subtitle(ax, "No fitted line: the model gives no distribution for each wait.")
     else:
-        solved = solved_of(fit)
-        nu, log_rates = WaitLaws.of(solved.likelihood).wait_laws(
-            np.zeros(1, int), solved.best.point
-        )
-        mean = -log_rates[0, :done] / nu - np.euler_gamma
-    order = x.argsort()[thinned(done)]
-    ax.plot(
-        x[order],
-        mean[order],
-        color=INK,
-        label="fitted mean" + (f", nu = {fit.params['nu']:.3g}" if "nu" in fit.params else ""),
-    )
+        order, name = x.argsort()[thinned(done)], traits(fit).burstiness
+        label = "fitted mean" + (f", {name} = {fit.params[name]:.3g}" if name else "")
+        ax.plot(x[order], mean[order], color=INK, label=label)
+        lowest = min(lowest, mean.min())
     if ties.any():
-        foot = np.full(ties.sum(), min(logs.min(), mean.min()) - 1)
+        foot = np.full(ties.sum(), lowest - 1)
         ax.plot(
             x[ties],
             foot,
@@ -69,19 +64,30 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     return ax
 
 
+def _fitted_mean(fit: Fit, x: Array) -> Array | None:
+    if fit.regression:
+        return fit.regression["intercept"] + fit.regression["slope"] * x
+    solved = solved_of(fit)
+    if not isinstance(solved.likelihood, WaitLaws):
+        return None
+    nu, log_rates = solved.likelihood.wait_laws(np.zeros(1, int), solved.best.point)
+    return -log_rates[0, : len(x)] / nu - np.euler_gamma
+
+
 def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     """The waits, transformed to be unit exponential under the fit, against their expected order."""
     from scipy.special import betaincinv
 
-    if not 0 < fit.params.get("nu", 1) <= 1:
+    if not is_inside_model(fit):
         raise PhylofyError("this estimate is outside the model, so it has no quantiles. Fit by ml.")
+    solved = solved_of(fit)
+    WaitLaws.of(solved.likelihood)
     ax = prepared(
         ax,
         "Quantiles of the fit",
         "Expected transformed wait (no unit)",
         "Observed transformed wait (no unit)",
     )
-    solved = solved_of(fit)
     keep = solved.likelihood.sample.keep[0, : len(fit.waits)]
     observed = np.sort(-log_transforms(solved)[1][0, keep])
     count = len(observed)

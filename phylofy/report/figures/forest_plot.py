@@ -15,6 +15,8 @@ from phylofy.report.text import printable
 
 # Inches for the title, notes and axis, and for each row.
 _FRAME, _ROW, _TIGHT_ROW = 1.6, 0.2, 0.13
+# More rows than this overrun a page, so they are set tighter and get a scale at the top too.
+_LONG = 50
 
 
 def plot_forest(
@@ -31,7 +33,7 @@ def plot_forest(
 
 def height_of(forest: Forest) -> float:
     count = len(forest.rows)
-    return _FRAME + max(0.8, count * (_ROW if count <= 50 else _TIGHT_ROW))
+    return _FRAME + max(0.8, count * (_ROW if count <= _LONG else _TIGHT_ROW))
 
 
 def draw_forest(forest: Forest, ax: Any = None) -> Any:
@@ -57,7 +59,7 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
     names = [printable(shorten(row.name, 22)) + " *" * row.ignores_sampling for row in rows]
     ax.set_yticks(range(len(rows)), names, parse_math=False, fontsize=size)
     ax.tick_params(axis="y", length=0)
-    ax.tick_params(axis="x", top=len(rows) > 50, labeltop=len(rows) > 50)
+    ax.tick_params(axis="x", top=len(rows) > _LONG, labeltop=len(rows) > _LONG)
     ax.grid(axis="y", color="#EEEEEE", linewidth=0.6)
     if logged:
         ax.set_xscale("log")
@@ -95,7 +97,7 @@ def _key(ax: Any, forest: Forest, cut: bool) -> None:
     notes = [f"Lines are {100 * forest.level:g}% intervals." + " Arrows: they go on." * cut]
     if any(row.ignores_sampling for row in forest.rows):
         notes.append("* its model cannot use the sampling fraction")
-    ticks = 18 if len(forest.rows) > 50 else 0
+    ticks = 18 if len(forest.rows) > _LONG else 0
     entries = len(ax.get_legend_handles_labels()[0])
     canvas.subtitle(ax, "\n".join(notes), above=ticks + 12 * entries)
     if entries:

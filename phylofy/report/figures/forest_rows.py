@@ -8,10 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.hypotheses.bursts import BURSTS
+from phylofy.hypotheses.rate_change import RATE_CHANGE
 from phylofy.numerics.weighted import quantile
+from phylofy.report.export.declarations import (
+    DeclaredModels,
+    Parameter,
+    columns_in,
+    is_fractional,
+    models_in,
+)
 from phylofy.report.figures.axis_labels import parameter_label, per
 from phylofy.report.figures.table_columns import column_of
-from phylofy.sets.claims import FDR, known_claims
+from phylofy.sets.claims import FDR, MISFIT, known_claims
 
 # A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.
 Record = Mapping[str, Any]
@@ -62,53 +71,66 @@ def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
     clades = [clade for clade in summary["clades"] if clade["name"] in left]
     if not any(clade["params"] for clade in clades):
         raise PhylofyError("no clade in this table has an estimate. See its error column.")
-    compared, names = "chosen" in table, parameters_of(clades)
+    models = models_in(table)
+    compared = "chosen" in table and "chosen" not in columns_in(table)
+    names = parameters_of(clades, models)
     if compared and parameter in (None, "nu"):
         parameter = FREE_NU
     offered = [FREE_NU, *_RATES] if compared else names
     if parameter is None or parameter in offered:
-        return forest_of(clades, parameter or names[0], unit, summary.get("shared_nu"))
+        return forest_of(clades, models, parameter or names[0], unit, summary.get("shared_nu"))
     if parameter not in table:
         raise PhylofyError(f"the table has no {parameter!r}. {suggestion(parameter, offered)}")
     return _from_column(table, clades, parameter, unit)
 
 
-def parameters_of(clades: Sequence[Record]) -> list[str]:
+def parameters_of(clades: Sequence[Record], models: DeclaredModels) -> list[str]:
     """``nu`` first, and last of all those with no interval, such as a fixed one."""
     names = dict.fromkeys(name for clade in clades for name in clade["params"])
     with_ends = {k for c in clades for k, own in c["params"].items() if own["lower"] is not None}
-    return sorted(names, key=lambda name: (name not in with_ends, name != "nu"))
+    nus = {name for model in models.values() for name, own in model.items() if own.is_nu}
+    return sorted(names, key=lambda name: (name not in with_ends, name not in nus))
 
 
 def forest_of(
-    clades: Sequence[Record], parameter: str, unit: str, shared: Record | None = None
+    clades: Sequence[Record],
+    models: DeclaredModels,
+    parameter: str,
+    unit: str,
+    shared: Record | None = None,
 ) -> Forest:
     """``parameter`` is the fitted model's, `FREE_NU`, or one of the chosen model's two rates."""
     first = next(clade for clade in clades if clade["params"])
-    if parameter == FREE_NU:
-        rows = [_row(clade, clade["nu"], "too small", "bursts") for clade in clades]
+    compared = not any(parameter in clade["params"] for clade in clades) or any(
+        claim != MISFIT for clade in clades for claim in clade["claims"]
+    )
+    if compared and parameter == FREE_NU:
+        rows = [_row(clade, clade["nu"], "too small", BURSTS.claim_key) for clade in clades]
         rows = [row._replace(ignores_sampling=False) for row in rows]
         common = Interval(*(shared[part] for part in Interval._fields)) if shared else None
         label = "nu over a free trend (no unit; 1 is steady)"
-        return Forest("Bursts in each clade", label, rows, 0.95, True, _claim("bursts"), common)
-    if parameter in _RATES:
-        rows = [_rate_row(clade, now=parameter == "present_rate") for clade in clades]
+        return Forest(
+            "Bursts in each clade", label, rows, 0.95, True, _claim(BURSTS.claim_key), common
+        )
+    if compared and parameter in _RATES:
+        rows = [_rate_row(clade, models, now=parameter == "present_rate") for clade in clades]
         title, label = f"Speciation {_RATES[parameter]}", f"Rate per lineage ({per(unit, False)})"
-        return Forest(title, label, rows, first["level"], claim=_claim("rate_change"))
+        return Forest(title, label, rows, first["level"], claim=_claim(RATE_CHANGE.claim_key))
     rows = [_row(clade, clade["params"].get(parameter), "not estimated") for clade in clades]
-    label = parameter_label(parameter, unit, first["rates"], "nu" in first["params"])
-    return Forest(f"{parameter} in each clade", label, rows, first["level"], parameter == "nu")
+    declared = models.get(first["model"], {}).get(parameter, Parameter())
+    label = parameter_label(parameter, unit, declared)
+    return Forest(f"{parameter} in each clade", label, rows, first["level"], declared.is_nu)
 
 
 def _claim(key: str) -> str:
     return f"supports {known_claims()[key].wording} ({FDR:.0%} FDR)"
 
 
-def _rate_row(clade: Record, now: bool) -> Row:
-    if "nu" in clade["params"]:
+def _rate_row(clade: Record, models: DeclaredModels, now: bool) -> Row:
+    if is_fractional(models.get(clade["model"], {})):
         return Row(clade["name"], lack="bursty: its rate has another unit")
     rate = (now and clade["present_rate"]) or clade["rate"]
-    return _row(clade, rate, "not estimated", "rate_change")
+    return _row(clade, rate, "not estimated", RATE_CHANGE.claim_key)
 
 
 def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row:
@@ -128,7 +150,7 @@ def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row
 
 def _from_column(table: Any, clades: Sequence[Record], parameter: str, unit: str) -> Forest:
     """A posterior is given its median, with no interval."""
-    name, label, band = column_of(table, parameter, unit)
+    name, label, band, _ = column_of(table, parameter, unit, columns_in(table))
     given = table["tree_weight"] if "tree_weight" in table else np.ones(len(band[0]))
     rows, weights = [], np.nan_to_num(np.asarray(given, dtype=float), nan=1)
     for clade in clades:

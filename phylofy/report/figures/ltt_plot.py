@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import shorten
-from phylofy.fitting.result import Fit, traits
+from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.capabilities import Drawing
 from phylofy.models.sample import batches
-from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.read.loading import as_data
 from phylofy.report.figures.axis_labels import age_label
 from phylofy.report.figures.canvas import (
@@ -19,12 +18,14 @@ from phylofy.report.figures.canvas import (
     legend,
     plain_log_scale,
     prepared,
+    subtitle,
     thinned,
 )
 from phylofy.trees.times import waits_of
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, Seed, seed_from
 
+# Each 2.5% tail of the band then holds ten trees.
 _BAND_DRAWS = 400
 
 
@@ -55,11 +56,14 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
         label="observed",
         zorder=3,
     )
-    if fit and 0 < fit.params.get("nu", 1) <= 1:
+    if fit and fit.model and not isinstance(solved_of(fit).likelihood, Drawing):
+        subtitle(ax, "No band: the model cannot draw trees.")
+    elif fit and is_inside_model(fit):
         shown = thinned(count + 1)
         low, median, high = np.quantile(
             _simulated_times(fit, is_tree, shown, rng), [0.025, 0.5, 0.975], axis=0
         )
+        # A bursty model's longest pauses are far off the axes, and may be infinite.
         limit = 10 * max(times.max(), end)
         band = (levels[shown], np.minimum(low, limit), np.minimum(high, limit))
         ax.fill_betweenx(*band, color=BLUE, alpha=0.2, linewidth=0, label="95% of simulations")
@@ -73,6 +77,7 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
         legend(ax, "upper left" if is_tree else "lower right")
     ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
     if is_tree:
+        # Doublings read best, until there are too many to label.
         ax.set_yscale("log", base=10 if count > 300 else 2)
         plain_log_scale(ax.yaxis)
     return ax
@@ -95,16 +100,23 @@ def _event_times(durations: Array, last: Array | float, backward: bool) -> Array
     return np.cumsum(np.concatenate([zero, durations], axis=-1), axis=-1)
 
 
+def _keeps_the_age(likelihood: Drawing, point: Array) -> bool:
+    trial = likelihood.draw(point, 2, np.random.default_rng(0), same_age=True)
+    return np.allclose(trial.sum(axis=1), likelihood.sample.ages[0, 0], atol=0)
+
+
 def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
-    """A history is drawn at the tree's age. Of a family's, the nearest are stretched to it."""
+    """Where the model cannot draw trees of this age, the nearest are stretched to it."""
     waits, solved = fit.waits, solved_of(fit)
-    likelihood, last, count = solved.likelihood, waits.censored or 0, _BAND_DRAWS
-    exact = isinstance(likelihood.model, TimeDependentModel) and likelihood.sample.is_tree
+    likelihood, last, count = Drawing.of(solved.likelihood), waits.censored or 0, _BAND_DRAWS
+    point = solved.best.point[0]
+    exact = likelihood.sample.is_tree and _keeps_the_age(likelihood, point)
     if is_tree and not exact:
+        # The more there are to choose from, the less is stretched. Their waits bound the work.
         count = int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS))
     parts = []
     for batch in batches(likelihood.sample, count, seed_from(rng)):
-        draw = Drawing.of(likelihood).draw(solved.best.point[0], *batch, same_age=True)
+        draw = likelihood.draw(point, *batch, same_age=True)
         ending = draw[:, -1:] if exact else last
         parts.append(_event_times(draw[:, : len(waits)], ending, is_tree)[:, shown])
     times = np.concatenate(parts)

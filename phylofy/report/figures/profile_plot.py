@@ -6,15 +6,15 @@ import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
 from phylofy.fitting.maximum import Solved, climb
-from phylofy.fitting.result import Fit
-from phylofy.fitting.shifts import moves
+from phylofy.fitting.result import Fit, traits
+from phylofy.fitting.shift_profile import shift_profile
 from phylofy.fitting.solving import Fitter
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.axes import Axis, log_axis
 from phylofy.models.capabilities import Reparameterisable
 from phylofy.models.contract import Likelihood
-from phylofy.models.time_dependent.model import TimeDependentModel
 from phylofy.numerics.profile import normal_quantile
+from phylofy.report.export.declarations import parameters_in
 from phylofy.report.figures.axis_labels import parameter_label
 from phylofy.report.figures.canvas import (
     BLUE,
@@ -25,17 +25,21 @@ from phylofy.report.figures.canvas import (
     plain_log_scale,
     prepared,
     subtitle,
+    wants_log_scale,
 )
 from phylofy.values import Array
 
-# The profile is followed this many times as far from the estimate as its interval goes.
+# The profile is followed this many times as far from the estimate as its interval goes. A parabola
+# has then fallen 3.2 times as far as the cut, which is the foot of the axes.
 _BEYOND = 1.8
+# About that foot, in units of log-likelihood at the usual level. Nothing lower shows.
+_DEEPEST = 8
 
 
 def free_parameters(fit: Fit) -> list[str]:
     """Those that have a profile, ``nu`` first."""
     names = [name for name in fit.params if name not in fit.fixed and fit.method == "ml"]
-    return sorted(names, key=lambda name: name != "nu") if fit.k else []
+    return sorted(names, key=lambda name: name != traits(fit).burstiness) if fit.k else []
 
 
 def plot_profile(
@@ -47,16 +51,19 @@ def plot_profile(
     name = names[0] if parameter is None else parameter
     if name not in names:
         raise PhylofyError(f"this fit has no free parameter {name!r}. {suggestion(name, names)}")
-    label = parameter_label(name, unit, fit.rates, "nu" in fit.params)
+    declared = parameters_in(traits(fit))[name]
+    label = parameter_label(name, unit, declared)
     ax = prepared(
         ax,
         f"Profile likelihood of {name}",
-        "nu (no unit; 1 is classical)" if name == "nu" else label,
+        f"{name} (no unit; 1 is classical)" if declared.is_nu else label,
         "Log-likelihood below the maximum",
     )
     solved, estimate, ends = solved_of(fit), fit.params[name], fit.interval(name)
     cut, is_shift = normal_quantile(fit.level) ** 2 / 2, name in solved.likelihood.shifts
-    values, heights = _of_shift(solved, name) if is_shift else _of_rate(solved, name, ends)
+    values, heights = (
+        shift_profile(solved, name, _DEEPEST) if is_shift else _of_rate(solved, name, ends)
+    )
     shown = np.isfinite(values)
     values, falls = values[shown], heights[shown] - solved.best.value[0]
     if ends and len(values):
@@ -74,7 +81,7 @@ def plot_profile(
         oldest = solved.likelihood.sample.ages[0, 0]
         lower, upper = ends or (0, oldest)
         ax.set_xlim(min(oldest, 3 * upper - 2 * lower + oldest / 50), 0)
-    elif name != "nu" and len(values) and 0 < 30 * values.min() < values.max():
+    elif not declared.is_nu and wants_log_scale(values):
         ax.set_xscale("log")
         plain_log_scale(ax.xaxis)
     else:
@@ -82,17 +89,6 @@ def plot_profile(
         ax.locator_params(axis="x", nbins=6)
     legend(ax, "best" if is_shift else "lower center")
     return ax
-
-
-def _of_shift(solved: Solved, name: str) -> tuple[Array, Array]:
-    """The ages that the search tries, with any other shifts where they were found."""
-    likelihood, k = solved.likelihood, list(solved.likelihood.shifts).index(name)
-    assert isinstance(likelihood.model, TimeDependentModel)
-    shifts = np.column_stack(list(likelihood.shifts.values()))
-    tried = moves(likelihood.model, likelihood.sample, shifts, k, margin=8)
-    tried = tried.take((tried.epoch == k) & np.isfinite(tried.value))
-    ages = np.append(tried.shifts[:, k], shifts[0, k])
-    return np.sort(ages), np.append(tried.value, solved.best.value)[ages.argsort()]
 
 
 def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tuple[Array, Array]:
@@ -121,6 +117,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
 def _reach(axis: Axis, centre: float, ends: tuple[float, float] | None, typical: float) -> Array:
     """Coordinates on each side, which are not far off even where the interval is open."""
     gaps = np.sort(axis.to_working(np.array(ends or (np.nan, np.nan)))) - centre
+    # An end that is e^50 times off stands for 0 or infinity.
     closed = abs(gaps) < (50 if axis.logged else np.inf)
     stand_in = 2 * max(typical, abs(gaps[closed]).max(initial=0))
     return centre + _BEYOND * np.where(closed, gaps, [-stand_in, stand_in])
@@ -128,7 +125,7 @@ def _reach(axis: Axis, centre: float, ends: tuple[float, float] | None, typical:
 
 def _peaks(solved: Solved) -> Array:
     """The highest few. Far from the estimate, the profile may run over another of them."""
-    high = (p for p in solved.peaks if p.value[0] > solved.best.value[0] - 6)
+    high = (p for p in solved.peaks if p.value[0] > solved.best.value[0] - _DEEPEST)
     distinct = {round(p.value[0], 2): p.point for p in (*high, solved.best)}
     return np.concatenate([distinct[height] for height in sorted(distinct)[-4:]])
 

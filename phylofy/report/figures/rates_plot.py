@@ -1,6 +1,5 @@
 """Speciation, extinction and the pulled rate through time."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,24 +8,29 @@ import numpy as np
 
 from phylofy.errors import PhylofyError, counted, shorten
 from phylofy.fitting.curves import Band, Curve
+from phylofy.fitting.rate_summary import is_absent
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.models.capabilities import Rates
+from phylofy.models.axes import Role
+from phylofy.models.capabilities import RateCurves, Rates
+from phylofy.report.export.declarations import Parameters, is_fractional, models_in
 from phylofy.report.figures import canvas
 from phylofy.report.figures.axis_labels import age_label, per
 from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
 from phylofy.report.figures.time_marks import (
-    Landmarks,
     Shift,
+    TimeMarks,
+    covariates_in,
     draw_covariates,
-    landmarks_of,
     mark_ages,
+    marks_of,
 )
 
 _BOTH = "speciation = pulled"
 _COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}
-# The axis stops at this multiple of the highest estimate, however far a band goes.
+# The axis stops at this multiple of the highest estimate, however far a band goes, so that the
+# estimates keep about a third of its height.
 _REACH = 2.5
 # An estimate at this multiple of the usual pulled rate would flatten it, but for a log scale.
 _SPIKE = 12
@@ -40,13 +44,13 @@ class RatesPicture:
     curve: Curve
     level: float
     fractional: bool
-    landmarks: Landmarks
+    marks: TimeMarks
     found: Sequence[Shift]
     trees: int = 1
 
     @property
     def height(self) -> float:
-        return canvas.PANEL[1] + 0.85 * len(self.landmarks.covariates)
+        return canvas.PANEL[1] + 0.85 * len(self.marks.covariates)
 
 
 def plot_rates(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -65,26 +69,30 @@ def has_rates(fit: Fit) -> bool:
 
 def picture_of(fit: Fit) -> RatesPicture:
     if not has_rates(fit):
+        if fit.model:
+            RateCurves.of(solved_of(fit).likelihood)
         raise PhylofyError(
             "this fit has no rates through time: they need a birth model, fitted by ml to a tree "
             "or its ages. Draw it with plot_waits."
         )
-    curve, model = curve_of(fit), solved_of(fit).likelihood.model
-    found = [estimates(fit)[name][:3] for name in solved_of(fit).likelihood.shifts]
-    landmarks = landmarks_of(model, curve.age[-1])
-    return RatesPicture(model.name, curve, fit.level, "nu" in fit.params, landmarks, found)
+    curve, declared = curve_of(fit), traits(fit)
+    marks = marks_of(declared, covariates_in(fit), curve.age[-1])
+    searched = (name for name in declared.named(Role.SHIFT_AGE) if name not in fit.fixed)
+    found = [estimates(fit)[name][:3] for name in searched]
+    name = solved_of(fit).likelihood.model.name
+    return RatesPicture(name, curve, fit.level, declared.fractional, marks, found)
 
 
-def pooled_picture(fit: Mapping[str, Any], curve: Curve, landmarks: Landmarks) -> RatesPicture:
+def pooled_picture(
+    fit: Mapping[str, Any], declared: Parameters, curve: Curve, marks: TimeMarks
+) -> RatesPicture:
     """``fit`` is a `PooledFit`, or the dictionary that a table holds of one."""
     params = fit["params"]
-    found = [
-        (own["median"], own["lower"], own["upper"])
-        for name, own in params.items()
-        if re.fullmatch(r"shift\d*", name) and not landmarks.shifts and "nu" not in params
-    ]
+    shifts = (params[name] for name, own in declared.items() if own.role is Role.SHIFT_AGE)
+    found = [(own["median"], own["lower"], own["upper"]) for own in shifts if not marks.shifts]
     trees = max((own["n"] for own in params.values()), default=1)
-    return RatesPicture(fit["model"], curve, fit["level"], "nu" in params, landmarks, found, trees)
+    fractional = is_fractional(declared)
+    return RatesPicture(fit["model"], curve, fit["level"], fractional, marks, found, trees)
 
 
 def _pooled(table: Any) -> RatesPicture:
@@ -101,12 +109,14 @@ def _pooled(table: Any) -> RatesPicture:
     fit = summary["comparison"]["fit"] if "comparison" in summary else summary["fits"][0]
     if not (record := fit["curve"]):
         raise PhylofyError(
-            "this table has no pooled rates through time. Make it from trees, with "
-            'fit_all(trees, model="birth-death", curves=True).'
+            "this table has no pooled rates through time. Make it from trees, with a model that "
+            'gives them, as in fit_all(trees, model="birth-death", curves=True).'
         )
     bands: dict[str, Any] = {name: record[name] and _band(record[name]) for name in Rates._fields}
-    landmarks = Landmarks(**table.attrs.get("landmarks", {}))
-    return pooled_picture(fit, Curve(np.array(record["age"]), **bands), landmarks)
+    marks = TimeMarks(**table.attrs.get("landmarks", {}))
+    return pooled_picture(
+        fit, models_in(table).get(fit["model"], {}), Curve(np.array(record["age"]), **bands), marks
+    )
 
 
 def _band(record: Mapping[str, Any]) -> Band:
@@ -133,7 +143,7 @@ def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) 
     if low:
         ax.set_yscale("log")
         canvas.plain_log_scale(ax.yaxis)
-    mark_ages(ax, picture.landmarks, picture.found)
+    mark_ages(ax, picture.marks, picture.found)
     # The top of the axes is kept clear for the legend.
     spare = 0.15 if len(ax.get_legend_handles_labels()[0]) <= 3 else 0.25
     ends = (low, high * (high / low) ** spare) if low else (-0.02 * high, (1 + spare) * high)
@@ -141,7 +151,7 @@ def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) 
     canvas.legend(ax, "upper center", ncols=3, columnspacing=1.2, borderaxespad=0, framealpha=1)
     off = " Triangles: a band goes on upwards." if any(cut) else ""
     canvas.subtitle(ax, f"{caveat}\nBands are pointwise {100 * picture.level:g}% intervals.{off}")
-    draw_covariates(ax, picture.landmarks, ages[-1])
+    draw_covariates(ax, picture.marks, ages[-1])
     return ax
 
 
@@ -152,16 +162,12 @@ def _distinct(curve: Curve) -> tuple[dict[str, Band], str]:
         return bands, "Only this pulled rate is identified, not speciation or extinction."
     if not is_absent(curve.extinction):
         return bands, "Only the pulled rate is identified without the assumed shapes."
+    # Lines this close would be drawn one over the other.
     if np.allclose(curve.speciation, curve.pulled, rtol=1e-4, atol=0, equal_nan=True):
         caveat = "Only the pulled rate is identified. The model assumes no extinction."
         return {_BOTH: curve.pulled}, caveat
     del bands["extinction"]
     return bands, "Only the pulled rate is identified. Speciation assumes no extinction."
-
-
-def is_absent(band: Band) -> bool:
-    """Whether the model holds this rate at 0, as against estimating it there."""
-    return not (band.estimate.any() or np.any(band.upper > 1e-200))
 
 
 def _limits(bands: Sequence[Band]) -> tuple[float, float]:
@@ -181,13 +187,14 @@ def _draw_band(
 ) -> bool:
     """Say whether it was cut short. A triangle then stands ``at`` a share of the cut stretch."""
     (low, high), colour, label = limits, _COLOURS[name], name.replace("pulled", "pulled rate")
+    # A line that lies on the axis could be taken for none.
     label += " (0)" if band.estimate.max() < 1e-9 * high else ""
     shaded = np.clip([band.lower, band.upper], low, high)
     ax.fill_between(ages, *shaded, color=colour, alpha=0.1 if others else 0.17, linewidth=0)
     if others:  # overlapping bands are told apart by their edges
         edges = np.where((shaded > low) & (shaded < high), shaded, np.nan)
         ax.plot(ages, edges.T, color=colour, linewidth=0.5, alpha=0.6)
-    dashed, width = others and name == "pulled", 1.8 if _is_smooth(band) else 0.7
+    dashed, width = others and name == "pulled", 1.8 if canvas.is_smooth(band.estimate) else 0.7
     style = "--" if dashed and width > 1 else "-"
     if name == "extinction":  # speciation must show around it where the two are nearly equal
         width *= 0.6
@@ -196,10 +203,3 @@ def _draw_band(
     if len(over):
         ax.plot(over[int(at * len(over))], high, "^", color=colour, markersize=6, zorder=6)
     return bool(len(over))
-
-
-def _is_smooth(band: Band) -> bool:
-    """A rate that follows a noisy covariate travels its own range many times over."""
-    return bool(
-        abs(np.diff(band.estimate)).sum() <= 8 * np.ptp(band.estimate) + 1e-6 * band.estimate.max()
-    )

@@ -7,9 +7,9 @@ import numpy as np
 
 from phylofy.errors import counted, shorten
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.models.rate_families.builtin import is_death_process
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.simulation import simulate_path
+from phylofy.report.export.declarations import columns_in
 from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
@@ -22,7 +22,7 @@ from phylofy.report.figures.canvas import (
     prepared,
     subtitle,
 )
-from phylofy.report.figures.table_columns import column_of, limits_for
+from phylofy.report.figures.table_columns import Column, column_of, limits_for
 from phylofy.report.text import printable
 from phylofy.sets.comparisons import PooledComparison
 from phylofy.values import Seed, generator, whole
@@ -42,7 +42,7 @@ def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
     else:
         kind = "Mean Akaike weight"
         rows = [
-            (m.name, m.mean_weight, m.name.startswith("fractional-"), m.uses_sampling)
+            (m.name, m.mean_weight, m._traits.fractional, m.uses_sampling)
             for m in comparison.models
         ]
     names, weights, fractional, sampled = zip(*rows, strict=True)
@@ -74,7 +74,12 @@ def plot_posterior(
 
     For a model with no ``nu``, the default is its first parameter.
     """
-    name, label, band = column_of(table, None if parameter == "nu" else parameter, unit)
+    wanted = None if parameter == "nu" else parameter
+    return draw_posterior(column_of(table, wanted, unit, columns_in(table)), ax)
+
+
+def draw_posterior(column: Column, ax: Any) -> Any:
+    name, label, band, is_nu = column
     ax = prepared(ax, f"{name} across the trees", "Trees, in order of the estimate", label)
     finite = np.isfinite(band.estimate).nonzero()[0]
     order = finite[band.estimate[finite].argsort()]
@@ -92,7 +97,7 @@ def plot_posterior(
         )
     points = dots(len(rank)) | {"alpha": 1}
     ax.plot(rank, band.estimate[order], "o", color=BLUE, label="estimate", **points)
-    if name == "nu":
+    if is_nu:
         ax.axhline(1, color=INK, linestyle=":", linewidth=1, label="classical")
         high = max(high, 1 + 0.04 * (1 - low))
     if logged:
@@ -143,5 +148,5 @@ def plot_paths(
             ends.append(path.end)
     # One long pause would otherwise squeeze every other path against the axis.
     ax.set_xlim(0, age or min(1.03 * max(ends), 3 * float(np.median(ends))))
-    legend(ax, "upper right" if is_death_process(rates) else "upper left")
+    legend(ax, "upper right" if path.sizes[-1] < path.sizes[0] else "upper left")
     return ax

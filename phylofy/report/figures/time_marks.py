@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from phylofy.errors import shorten
+from phylofy.fitting.result import Fit, traits
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.contract import Model
+from phylofy.models.description import covariates_of
 from phylofy.models.time_dependent.covariates import Covariate
-from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.own import OwnShape
-from phylofy.report.figures.canvas import GREEN, GREY, PURPLE, prepared, strips_under
+from phylofy.models.traits import Traits
+from phylofy.report.figures.canvas import GREEN, GREY, PURPLE, is_smooth, prepared, strips_under
 from phylofy.sets.results import TreeResult
+from phylofy.sets.summary import Summary
 from phylofy.values import Array
 
 # A covariate is drawn in this many slices of age, which is finer than print shows.
@@ -23,7 +24,7 @@ Shift = tuple[float, float | None, float | None]
 
 
 @dataclass(frozen=True)
-class Landmarks:
+class TimeMarks:
     """Those that the user gave. They are plain numbers, so that a DataFrame can carry them."""
 
     shifts: Sequence[float] = ()
@@ -31,22 +32,31 @@ class Landmarks:
     covariates: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
 
 
-def landmarks_of(model: Model | None, oldest: float) -> Landmarks:
-    if not isinstance(model, TimeDependentModel):
-        return Landmarks()
-    tables = model.shape.covariates if isinstance(model.shape, OwnShape) else {}
-    outlines = {name: _outline(table, oldest).tolist() for name, table in tables.items()}
-    return Landmarks(model.epochs.ages, model.extinctions, outlines)
+def marks_of(declared: Traits, tables: Mapping[str, Covariate], oldest: float) -> TimeMarks:
+    """``tables`` holds the model's covariates, and may hold others."""
+    names = (name for name in declared.covariates if name in tables)
+    outlines = {name: _outline(tables[name], oldest).tolist() for name in names}
+    return TimeMarks(*declared.given_ages, outlines)
 
 
-def set_landmarks(results: Sequence[TreeResult]) -> Landmarks | None:
+def covariates_in(fit: Fit) -> Mapping[str, Covariate]:
+    """For a fit that still has its data."""
+    return covariates_of(solved_of(fit).likelihood.model) if traits(fit).covariates else {}
+
+
+def marks_of_set(results: Sequence[TreeResult], summary: Summary) -> TimeMarks | None:
     """Those of a set's model, if it has any. They allow for trees older than the first."""
-    fit = next((result.fitted.fits[0] for result in results if result.fitted), None)
-    if fit is None or not fit.model:
+    first = next(result for result in results if not result.error)
+    if first.fitted:
+        fit = first.fitted.fits[0]
+        declared = traits(fit)
+    elif first.comparison and summary.comparison:
+        fit, declared = first.comparison.fit, summary.comparison.fit._traits
+    else:
         return None
-    likelihood = solved_of(fit).likelihood
-    found = landmarks_of(likelihood.model, 2 * likelihood.sample.ages[0, 0])
-    return None if found == Landmarks() else found
+    oldest = fit.waits.durations.sum() + (fit.waits.censored or 0)
+    found = marks_of(declared, covariates_in(fit), 2 * oldest)
+    return None if found == TimeMarks() else found
 
 
 def _outline(table: Covariate, oldest: float) -> Array:
@@ -60,11 +70,11 @@ def _outline(table: Covariate, oldest: float) -> Array:
     return np.array([ages[kept], values[kept]])
 
 
-def mark_ages(ax: Any, landmarks: Landmarks, found: Sequence[Shift]) -> None:
+def mark_ages(ax: Any, marks: TimeMarks, found: Sequence[Shift]) -> None:
     """``found`` are the shifts that were searched for. Each has its interval along the foot."""
-    for k, age in enumerate(landmarks.shifts):
+    for k, age in enumerate(marks.shifts):
         ax.axvline(age, color=GREY, linestyle=":", linewidth=1.3, label=_once(k, "given shift"))
-    for k, age in enumerate(landmarks.extinctions):
+    for k, age in enumerate(marks.extinctions):
         ax.axvline(age, color=PURPLE, linestyle="-.", label=_once(k, "mass extinction"))
     for k, (age, lower, upper) in enumerate(found):
         ax.axvline(age, color=GREEN, linestyle=":", linewidth=1.3)
@@ -88,17 +98,18 @@ def _once(position: int, label: str) -> str | None:
     return None if position else label
 
 
-def draw_covariates(ax: Any, landmarks: Landmarks, oldest: float) -> None:
+def draw_covariates(ax: Any, marks: TimeMarks, oldest: float) -> None:
     """Each in a strip of its own, with its own scale, under the rates and on their ages."""
-    if not landmarks.covariates:
+    if not marks.covariates:
         return
-    strips, xlabel = strips_under(ax, len(landmarks.covariates)), ax.get_xlabel()
-    for strip, (name, points) in zip(strips, landmarks.covariates.items(), strict=True):
+    strips, xlabel = strips_under(ax, len(marks.covariates)), ax.get_xlabel()
+    for strip, (name, points) in zip(strips, marks.covariates.items(), strict=True):
         ages, values = np.array(points)
         shown = np.s_[: ages.searchsorted(oldest) + 1]
-        jagged = np.count_nonzero(np.diff(np.sign(np.diff(values)))) > 200
         prepared(strip, "", xlabel if strip is strips[-1] else "", shorten(name, 12))
-        strip.plot(ages[shown], values[shown], color="#555555", linewidth=0.4 if jagged else 1.3)
+        strip.plot(
+            ages[shown], values[shown], color="#555555", linewidth=1.3 if is_smooth(values) else 0.4
+        )
         strip.locator_params(axis="y", nbins=3)
     ax.set_xlabel("")
     for upper in (ax, *strips[:-1]):

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, traits
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.report.figures import captioned
 from phylofy.report.figures.canvas import Plots
 from phylofy.report.html.render import Block
@@ -45,10 +47,11 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
     family.append(_family_plots(fitted.fits[0], unit))
     checks = comparison_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
     parts: Parts = {
-        RATES: [featured_rates(fit, request)],
+        RATES: [featured_rates(fit, request), *lacking(fit, RateCurves)],
         ESTIMATES: [fit_section([fit])] if fit.model else family,
         CHECKS: [captioned.lineage_plots(fit, unit) | captioned.quantile_plots(fit), *checks],
     }
+    parts[CHECKS] += lacking(fit, Drawing, WaitLaws)
     bursts: list[Block] = [Section(lead=[NO_TEST]), *family] if fit.model else []
     if comparison:
         parts[QUESTIONS] = [untitled(comparison_sections.answers_section(comparison))]
@@ -56,7 +59,7 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
             comparison_sections.models_section(comparison),
             captioned.weight_plots([result], summary),
         ]
-        if not (features_the_chosen(result) or request.deaths):
+        if not (features_the_chosen(result) or traits(fit).deaths):
             chosen = fit_section([comparison.fit])
             parts[MODELS].append(replace(chosen, title=f"{chosen.title}, which the tests choose"))
         bursts = [*_trend_free(comparison), *bursts]
@@ -67,6 +70,12 @@ def featured_rates(fit: Fit, request: Request) -> Plots:
     """A family whose waits are numbered afresh has no rate for each of the tree's lineages."""
     renumbered = not fit.model and request.options.family.first_index is not None
     return {} if renumbered else captioned.rates_plots(fit, request.unit)
+
+
+def lacking(fit: Fit, *capabilities: type[Any]) -> list[Block]:
+    """Why a figure is missing, where that is the model's doing."""
+    lacks = [own.lack for own in capabilities if fit.model and not captioned.offers(fit, own)]
+    return [Section(lead=[f"The {fit.model} model {lack}." for lack in lacks])] if lacks else []
 
 
 def _family_plots(fit: Fit, unit: str) -> Plots:
@@ -96,6 +105,9 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
         ESTIMATES: [pooled_estimates(summary, request)] if pooled and pooled.model else family,
         CHECKS: [captioned.of_first(drawn, first)],
     }
+    parts[CHECKS] += lacking(first.featured, Drawing, WaitLaws)
+    if pooled and pooled.model == first.featured.model:
+        parts[RATES] += lacking(first.featured, RateCurves)
     if summary.diagnosis:
         checks = set_sections.set_diagnosis_section(summary.diagnosis)
         own = [] if request.named else ["Each tree is checked against the model that it chose."]
@@ -112,8 +124,7 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
 
 
 def pooled_rates(summary: Summary, request: Request) -> Plots:
-    model = request.featured_model(summary.featured.model) if summary.featured else None
-    return captioned.pooled_rates_plots(summary.featured, model, request.unit)
+    return captioned.pooled_rates_plots(summary.featured, request.covariates, request.unit)
 
 
 def pooled_estimates(summary: Summary, request: Request) -> Section:

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from phylofy.errors import counted, listing
+from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.models.traits import ONLY_PULLED
+from phylofy.report.export.declarations import declared_models
 from phylofy.report.figures import captioned
 from phylofy.report.figures.forest_rows import FREE_NU, parameters_of
 from phylofy.report.html.body import (
     NO_TEST,
     Parts,
     featured_rates,
+    lacking,
     pooled_estimates,
     pooled_rates,
     shares_section,
@@ -33,7 +36,7 @@ from phylofy.report.tables.clade_sections import (
 from phylofy.report.tables.comparison_sections import comparison_sections
 from phylofy.report.tables.fit_sections import fit_section
 from phylofy.report.tables.set_sections import set_fit_section, set_models_section
-from phylofy.report.text import Section
+from phylofy.report.text import Section, percentage
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
 from phylofy.sets.claims import FDR, MISFIT, ClaimCount, known_claims
@@ -49,7 +52,7 @@ def clades_headline(summary: Summary, request: Request) -> Headline:
     paragraphs = [_counts(claims) if claims else NO_VERDICT]
     if request.named:
         paragraphs.append(
-            f"The rates below are for the {first.model or f'fractional {first.rates}'} model, as "
+            f"The rates below are for the {captioned.model_name(first)} model, as "
             "you asked. Each clade's section says which model the tests choose."
         )
     if summary.shared_nu:
@@ -91,7 +94,10 @@ def _counts(claims: Mapping[str, ClaimCount]) -> str:
 
 def summary_parts(summary: Summary, request: Request) -> Parts:
     clades, table = summary.clades or (), clade_table(summary)
-    names = parameters_of(clades)[:4] if request.named else ["present_rate"]
+    # Two rows of forests are enough for the summary. Each clade's chapter has every parameter.
+    names = (
+        parameters_of(clades, declared_models(summary))[:4] if request.named else ["present_rate"]
+    )
     names += [FREE_NU] * any(clade.nu for clade in clades)
     failed = [f"{clade.name}: {clade.error}" for clade in clades if clade.error]
     shared = shared_nu_sentences(summary.shared_nu) if summary.shared_nu else []
@@ -118,11 +124,12 @@ def _chapter(
     if clade.error:
         reason = Headline((), [f"It could not be used: {clade.error}"])
         return Chapter(f"{clade.name} (failed)", clade.name, reason)
-    first = next(tree for tree in trees if not tree.error)
+    good = [tree for tree in trees if not tree.error]
+    first = good[0]
     assert first.featured is not None
     lineages = captioned.lineage_plots(first.featured, request.unit)
     if summary := (whole.posteriors or {}).get(clade.name):
-        headline, pooled = posterior_headline(first, summary, request), summary.featured
+        headline, pooled = posterior_headline(good, summary, request), summary.featured
         drawn = pooled_rates(summary, request) | captioned.of_first(lineages, first)
         tables: list[Block] = [pooled_estimates(summary, request)] if pooled else []
         folded = _pooled_tables(summary)
@@ -131,6 +138,7 @@ def _chapter(
         drawn = featured_rates(first.featured, request) | lineages
         tables = [replace(fit_section([first.featured]), notes=_reading_notes(first))]
         folded = _tree_tables(first)
+    tables += lacking(first.featured, RateCurves, Drawing, WaitLaws)
     unmatched = request.options.comparing.assumptions.for_clade(first.given_clade, first.name)[1]
     headline = replace(headline, cautions=[*unmatched, *headline.cautions, *_lost_claims(clade)])
     warnings = counted_messages(summary)
@@ -161,7 +169,7 @@ def _reading_notes(tree: TreeResult) -> list[str]:
 
 def _title(clade: Clade) -> str:
     facts = [f"{clade.n_tips:,} tips"] if clade.n_tips else []
-    facts += [f"{clade.sampling:.0%} of its species"] if (clade.sampling or 1) < 0.995 else []
+    facts += [f"{percentage(clade.sampling)} of its species"] if (clade.sampling or 1) < 1 else []
     facts += [counted(clade.n_trees, "tree")] if clade.n_trees > 1 else []
     return ": ".join(filter(None, [clade.name, ", ".join(facts)]))
 

@@ -32,7 +32,7 @@ def build_page(
         headline, parts = clades_headline(summary, request), summary_parts(summary, request)
     else:
         title = f"{request.title}: {set_sections.set_title(summary)}"
-        headline = posterior_headline(first, summary, request)
+        headline = posterior_headline(good, summary, request)
         parts = posterior_parts(good, summary, request)
     checked: list[Block] = []
     if isinstance(crosscheck, str):

@@ -1,26 +1,26 @@
 """The top of a report: the verdict, and whatever a reader must know before trusting it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from phylofy.errors import counted
-from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.problem import FitOptions
-from phylofy.fitting.result import Fit, curve_of, estimates, traits
+from phylofy.fitting.rate_summary import RateSummary, rate_summary
+from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.hypotheses.comparison_result import paragraphs_of
 from phylofy.report.figures.captioned import model_name
-from phylofy.report.figures.rates_plot import has_rates, is_absent
 from phylofy.report.request import Request
+from phylofy.sets.pooling import pooled_rates
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
-from phylofy.wording import listed, per_lineage, with_interval
+from phylofy.wording import listed
 
 NO_VERDICT = "The models could not be compared, so there is no verdict. The warnings say why."
 UNCALIBRATED = "Nothing was simulated for the tests. Leave out --simulations 0 before publishing."
-# An estimate, and the ends of its interval where it has one.
-_Value = tuple[float | None, float | None, float | None]
+# The fit warns of fewer waits than this too, since its intervals rest on large samples.
+_FEW_WAITS = 10
+# A right model is rejected in one tree in twenty by chance, and this is four times as many.
+_OFTEN_REJECTED = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,8 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     if comparison:
         paragraphs = list(paragraphs_of(comparison))
     if request.named or not comparison:
-        values = {name: own[:3] for name, own in estimates(fit).items()}
-        curve = curve_of(fit) if fit.model and has_rates(fit) else None
-        opening = f"{_built_around(fit, request)} {_under_it(fit, values, curve, request)}"
-        if comparison and request.deaths:
+        opening = f"{_built_around(fit, request)} {_how_fast(fit, rate_summary(fit), request)}"
+        if comparison and traits(fit).deaths:
             paragraphs = []
         elif comparison and features_the_chosen(result):
             paragraphs[0] = "The tests choose the same model."
@@ -49,7 +47,7 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
     cautions = []
     if not fit.converged:
         cautions.append("The fit did not converge, so do not rely on its estimates.")
-    if not 0 < fit.params.get("nu", 1) <= 1:
+    if not is_inside_model(fit):
         cautions.append("This nu is outside the model, which needs 0 < nu <= 1. Use --method ml.")
     if (
         comparison
@@ -65,7 +63,7 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
         cautions.append("The model could not be checked against these data. The warnings say why.")
     elif diagnosis.rejected:
         cautions.append(f"{diagnosis.verdict} Take its rates and intervals as a rough summary.")
-    if fit.n_waits < 10:
+    if fit.n_waits < _FEW_WAITS:
         cautions.append(f"With {counted(fit.n_waits, 'complete wait')}, every estimate is rough.")
     return Headline(paragraphs, [*cautions, *_about_the_tree(result, request)])
 
@@ -75,27 +73,27 @@ def features_the_chosen(result: TreeResult) -> bool:
     if result.comparison is None or result.featured is None or result.featured.loglik is None:
         return False
     fit, chosen = result.featured, result.comparison.fit
+    # Two searches of one likelihood agree to the optimiser's tolerance.
     return fit.k == chosen.k and abs(result.featured.loglik - (chosen.loglik or 0)) < 1e-6
 
 
-def posterior_headline(first: TreeResult, summary: Summary, request: Request) -> Headline:
+def posterior_headline(good: Sequence[TreeResult], summary: Summary, request: Request) -> Headline:
+    first = good[0]
     pooled, comparison, fit = summary.featured, summary.comparison, first.featured
     assert fit is not None
     paragraphs = [NO_VERDICT]
     if comparison:
-        paragraphs = [] if request.deaths else list(comparison._paragraphs)
+        paragraphs = [] if traits(fit).deaths else list(comparison._paragraphs)
     if pooled and (request.named or comparison is None):
-        values = {name: (own.median, own.lower, own.upper) for name, own in pooled.params.items()}
         if comparison and paragraphs:
-            same = comparison.chosen == model_name(fit).replace(" ", "-")
-            same &= pooled.params.keys() == comparison.fit.params.keys() and not fit.fixed
+            usual = (t for t in good if t.comparison and t.comparison.chosen == comparison.chosen)
+            same = all(map(features_the_chosen, usual))
             choice = "the same model" if same else comparison.chosen
             paragraphs[0] = f"The tests most often choose {choice}. {paragraphs[0]}"
-        under = _under_it(fit, values, pooled.curve, request)
+        under = _how_fast(fit, pooled_rates(pooled), request)
         paragraphs.insert(0, f"{_built_around(fit, request)} {under} These pool the trees.")
     cautions = []
-    # At the 5% level, a right model is rejected in some trees by chance.
-    if (checks := summary.diagnosis) and checks.rejected_share > 0.2:
+    if (checks := summary.diagnosis) and checks.rejected_share > _OFTEN_REJECTED:
         subject = f"the {model_name(fit)} model" if request.named else "the tree's chosen model"
         cautions.append(
             f"In {checks.rejected_share:.0%} of {counted(checks.n, 'tree')}, "
@@ -122,39 +120,28 @@ def _built_around(fit: Fit, request: Request) -> str:
     return f"These results are for {described}{', as you asked' if request.named else ''}."
 
 
-def _under_it(fit: Fit, values: Mapping[str, _Value], curve: Curve | None, request: Request) -> str:
-    """Its rates at each end of the tree where it has them, and otherwise its parameters."""
-    label, fractional = f"{100 * fit.level:g}% interval ", "nu" in values
-    per = per_lineage(request.options.comparing.unit, fractional)
-    if curve is None:
-        listed = [f"{k} {_stated(v, label * (n == 0))}" for n, (k, v) in enumerate(values.items())]
-        return f"It gives {', '.join(listed)}." + " Its rates are per time^nu." * fractional
-    subject = "speciation" if curve.speciation else "the pulled speciation rate"
+def _how_fast(fit: Fit, rates: RateSummary, request: Request) -> str:
+    """A rate family is told by its parameters, as in the paper."""
+    declared = rates.traits
+    if not fit.model or declared.deaths:
+        unit = " Its rates are per time^nu." * declared.fractional
+        return f"It gives {rates.estimates_listed(fit.level)}.{unit}"
     start = "stem" if fit.conditioning == "stem" else "crown"
-    text = f"Under it, {subject} is {_course(curve.speciation or curve.pulled, start, label, per)}"
-    if curve.extinction and not is_absent(curve.extinction):
-        text += f"; extinction is {_course(curve.extinction, start)}"
-    return text + (f"; nu is {_stated(values['nu'])}." if fractional else ".")
-
-
-def _course(band: Band, start: str, label: str = "", per: str = "") -> str:
-    then, now = (np.array(band)[:, k].tolist() for k in (-1, 0))
-    if np.allclose(band, np.array(band)[:, :1], rtol=0.02, atol=0, equal_nan=True):
-        return f"{_stated(now, label)} {per}".rstrip()
-    first = f"{_stated(then, label)} {per}".rstrip()
-    return f"{first} at the {start} and {_stated(now)} at the present"
-
-
-def _stated(value: Sequence[float | None], label: str = "") -> str:
-    estimate, lower, upper = value
-    ends = None if lower is None or upper is None or lower == upper else (lower, upper)
-    return with_interval(np.inf if estimate is None else estimate, ends, label)
+    text = rates.sentence(request.options.comparing.unit, start, fit.level, dated=True)
+    if not rates.course:
+        return text + "."
+    if extinction := [rate.stated() for rate in rates.extinction]:
+        ends = f" at its {start} and {extinction[1]} at the present" if extinction[1:] else ""
+        text += f"; extinction was {extinction[0]}{ends}"
+    if name := declared.burstiness:
+        text += f"; {name} is {rates.params[name].stated()}"
+    return text + "."
 
 
 def _about_the_tree(result: TreeResult, request: Request) -> Iterator[str]:
     fit, comparison = result.featured, result.comparison
     assert fit is not None
-    if request.deaths:
+    if traits(fit).deaths:
         yield (
             "These events were fitted as deaths. The comparison below is of birth models, with "
             "yours added, so its questions about speciation do not apply."

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from phylofy.errors import counted
-from phylofy.fitting.result import Fit
+from phylofy.fitting.result import Fit, traits
 from phylofy.hypotheses.contract import AGREEMENT
-from phylofy.models.contract import Model
-from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.own import OwnShape
+from phylofy.models.contract import Needs
+from phylofy.models.traits import Traits
 from phylofy.report.figures.captioned import model_name
 from phylofy.report.prose.methods_of_tests import testing_sentences
 from phylofy.report.request import Request
@@ -129,7 +128,7 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
         yield f"We fixed {listed(f'{name} at {fit.params[name]:g}' for name in fit.fixed)}."
     if fit.bootstrap:
         yield f"Percentile intervals came from {fit.bootstrap:,} parametric bootstrap replicates."
-    yield from _history(request.featured_model(fit.model), request.smooth)
+    yield from _about_the_model(traits(fit), request.smooth)
     if fit.model and not request.named:
         yield "The intervals do not allow for the choice of model."
     if fit.model and fit.conditioning != "waits":
@@ -139,26 +138,16 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
         )
 
 
-def _history(model: Model | None, smooth: float | None) -> Iterator[str]:
-    if not isinstance(model, TimeDependentModel):
-        return
-    if isinstance(model.shape, OwnShape) and model.shape.covariates:
+def _about_the_model(declared: Traits, smooth: float | None) -> Iterator[str]:
+    if declared.covariates:
         how = f"smoothed over a window of {smooth:g}" if smooth else "linear between its rows"
         yield (
-            f"Rates depended on {listed(model.shape.covariates)} (Condamine et al. 2013), taken as "
+            f"Rates depended on {listed(declared.covariates)} (Condamine et al. 2013), taken as "
             f"known from a table and {how}."
         )
-    epochs, events = model.epochs, []
-    if epochs.count:
-        ages = f"at age {listed(f'{age:g}' for age in epochs.ages)}"
-        when = ages if epochs.ages else f"at {counted(epochs.searched, 'age')} found by search"
-        events.append(f"{listed(epochs.shifting)} shifted {when}")
-    if model.extinctions:
-        events.append(
-            f"mass extinction struck at age {listed(f'{a:g}' for a in model.extinctions)}"
-        )
-    if events:
-        yield f"In it, {', and '.join(events)} (Stadler 2011)."
+    yield from declared.sentences
+    if declared.needs is Needs.TREE:
+        yield "Its likelihood used the topology as well as the branching times."
 
 
 def _checks(good: Sequence[TreeResult]) -> Iterator[str]:

@@ -4,18 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from phylofy.errors import counted, listing
 from phylofy.fitting.rate_summary import Quantity
+from phylofy.hypotheses.contract import AGREEMENT
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.report.tables.fit_sections import fit_title
-from phylofy.report.text import Section, figure
+from phylofy.report.text import Section, figure, percentage
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
 from phylofy.sets.claims import FDR, MISFIT, Answer, ClaimCount, known_claims
 from phylofy.sets.shared_nu import SharedNu
 from phylofy.sets.summary import Summary
+from phylofy.wording import p_text
 
 Columns = dict[str, list[str]]
 _TO_THE_RIGHT = ("trees", "tips", "sampled", "p", "q")
+# More, each with its interval, would not fit a terminal's width.
 _MOST_PARAMETERS = 3
 # Sharp shifts in the rate, which a smooth trend cannot follow, can bring a shared nu down to this.
 _NEARLY_ONE = 0.98
@@ -48,7 +51,7 @@ def clade_table(summary: Summary) -> Section:
     if claims.keys() - {MISFIT}:
         title, (columns, notes) = "The chosen model in each clade", _comparison_columns(clades)
     else:
-        title = fit_title(first.rates or "", first.model, "nu" in first.params)
+        title = fit_title(first.rates or "", first.model, first._traits.fractional)
         columns, notes = _parameter_columns(clades, 1 if claims else _MOST_PARAMETERS)
     if list(claims) == [MISFIT]:
         checks = [clade.claims.get(MISFIT) for clade in clades]
@@ -64,7 +67,7 @@ def clade_table(summary: Summary) -> Section:
     if any(clade.n_trees > 1 for clade in clades):
         notes.append(
             "The row of a posterior pools its own trees"
-            + (", and a claim needs 95% of them." if claims else ".")
+            + (f", and a claim needs {AGREEMENT:.0%} of them." if claims else ".")
         )
     table = [*_first_columns(clades).items(), *columns.items()]
     align = "".join("r" if heading in _TO_THE_RIGHT else "l" for heading, _ in table)
@@ -78,12 +81,8 @@ def _first_columns(clades: Sequence[Clade]) -> Columns:
         columns["trees"] = [f"{clade.n_trees - clade.n_failed:,}" for clade in clades]
     columns["tips"] = [f"{clade.n_tips:,}" if clade.n_tips else "-" for clade in clades]
     if any((clade.sampling or 1) < 1 for clade in clades):
-        columns["sampled"] = [_percentage(clade.sampling) for clade in clades]
+        columns["sampled"] = [percentage(clade.sampling) for clade in clades]
     return columns
-
-
-def _percentage(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.{3 if share > 0.99 else 2}g}%"
 
 
 def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
@@ -94,7 +93,7 @@ def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
     columns = {"model": models, "rate": [stated(clade.rate) for clade in clades]}
     level = next(clade.level for clade in clades if clade.level)
     note = f"Rates are splits per lineage per unit of time, with {100 * level:g}% intervals."
-    if any("nu" in clade.params for clade in clades):
+    if any(clade._traits.fractional for clade in clades):
         note += " A fractional model's are per time^nu, and cannot be set beside the others."
     if any(clade.present_rate for clade in clades):
         columns["now"] = [
@@ -113,7 +112,7 @@ def _parameter_columns(clades: Sequence[Clade], most: int) -> tuple[Columns, lis
     names = list(dict.fromkeys(name for clade in clades for name in clade.params))
     most += most == 1 and len(names) > 1
     columns = {
-        name + " " * (name in ("p", "q")): [
+        name + " " * (name in (*_TO_THE_RIGHT, MISFIT)): [
             "failed" if clade.error and name == names[0] else stated(clade.params.get(name))
             for clade in clades
         ]
@@ -122,7 +121,7 @@ def _parameter_columns(clades: Sequence[Clade], most: int) -> tuple[Columns, lis
     note = f"The intervals are {100 * (first.level or 0):g}%."
     if names[most:]:
         note += f" Not shown, but in the JSON: {listing(names[most:])}."
-    nus = [c.params["nu"] for c in clades if "nu" in c.params and c.model is None]
+    nus = [c.params[name] for c in clades if c.model is None and (name := c._traits.burstiness)]
     bursty = any(nu.estimate < 1 and nu.lower is not None for nu in nus)
     return columns, [note, *([COMPARE_POINTER] if bursty else [])]
 
@@ -172,7 +171,7 @@ def claim_notes(claims: Mapping[str, ClaimCount]) -> list[str]:
 
 def shared_nu_sentences(shared: SharedNu) -> list[str]:
     """The finding, and then what to know about it, if anything."""
-    p_value = "p < 0.001" if shared.p_value < 0.001 else f"p = {shared.p_value:.2g}"
+    p_value = p_text(shared.p_value)
     finding = [
         f"Over {shared.n_clades:,} clades, each with its own trend, nu is {shared.estimate:.3f} "
         f"(95% interval {shared.lower:.3f} to {shared.upper:.3f}).",

@@ -56,7 +56,7 @@ def models_section(comparison: Comparison) -> Section:
     models, sampling = comparison.models, comparison.sampling
     rows = [_model_row(model, comparison) for model in models]
     notes = [f"{model.name} failed: {model.error}" for model in models if model.error]
-    if any(row[0].endswith(" *") for row in rows):
+    if sampling < 1 and not all(model.uses_sampling for model in models):
         notes.append("* cannot use the sampling fraction, and treats the tree as complete.")
     if comparison.best != comparison.chosen:
         notes.append(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from phylofy.errors import counted
-from phylofy.fitting.result import Fit, estimates
+from phylofy.fitting.result import Fit, estimates, is_inside_model, traits
 from phylofy.fitting.yule import YuleFit
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import FailedFit, Fitted
@@ -44,7 +44,10 @@ def fit_section(fits: Sequence[Fit], failed: Sequence[FailedFit] = ()) -> Sectio
     notes = [line for fit in fits for line in _fit_notes(fit)]
     notes += [f"{fit.method} failed: {fit.error}" for fit in failed]
     notes += map(str, first.tables)
-    title, skip = fit_title(first.rates, first.model, "nu" in first.params), int(bool(first.model))
+    title, skip = (
+        fit_title(first.rates, first.model, traits(first).fractional),
+        int(bool(first.model)),
+    )
     lead = [_assumed(first)] if first.model else []
     return Section(
         title, lead, header[skip:], [row[skip:] for row in rows], "llrll"[skip : len(header)], notes
@@ -72,7 +75,7 @@ def _fit_notes(fit: Fit) -> Iterator[str]:
             f"{'Log' if fit.model else 'ml: log'}-likelihood {decimals(fit.loglik, 3)}, AIC "
             f"{decimals(fit.aic)}, from {counted(fit.n_waits, 'complete wait')}.{state}"
         )
-    elif not 0 < fit.params["nu"] <= 1:
+    elif not is_inside_model(fit):
         yield f"{fit.method}: nu is outside the model, which needs 0 < nu <= 1."
     if "free_intercept" in line:
         yield (

@@ -34,7 +34,7 @@ def set_sections(summary: Summary) -> Iterator[Section]:
     yield Section(set_title(summary))
     if summary.fits:
         yield set_fit_section(summary.fits, summary.yule)
-        nu = summary.fits[0].params.get("nu")
+        nu = summary.fits[0].params.get(summary.fits[0]._traits.burstiness or "")
         if summary.yule and nu and nu.within_sd and 0 < (nu.median or 0) < 1:
             yield Section(notes=[COMPARE_POINTER])
     if summary.comparison:
@@ -77,7 +77,10 @@ def set_fit_section(fits: Sequence[PooledFit], yule: PooledYule | None = None) -
         "sd within",
         f"{100 * first.level:g}% interval",
     ]
-    title, skip = fit_title(first.rates, first.model, "nu" in first.params), int(bool(first.model))
+    title, skip = (
+        fit_title(first.rates, first.model, first._traits.fractional),
+        int(bool(first.model)),
+    )
     return Section(
         title,
         (),
@@ -105,7 +108,7 @@ def set_models_section(comparison: PooledComparison) -> Section:
     ]
     if not all(model.uses_sampling for model in comparison.models):
         notes.insert(0, "* cannot use the sampling fraction, and treats the trees as complete.")
-    if (rest := 1 - sum(model.chosen_share for model in comparison.models)) > 0.005:
+    if round(rest := 1 - sum(model.chosen_share for model in comparison.models), 2):
         notes.insert(0, f"The other {rest:.0%} choose a model that is not ranked here.")
     header = ["model", "chosen in", "lowest AIC in", "mean weight"]
     return Section("Models across the trees", (), header, rows, "lrrr", notes)
