@@ -8,7 +8,7 @@ import numpy as np
 
 from phylofy.fitting.flags import inseparable, on_boundary
 from phylofy.models.capabilities import Quadrature, RateEdges, WarmStart
-from phylofy.models.contract import Likelihood
+from phylofy.models.contract import Likelihood, Model
 from phylofy.numerics.newton import Derivatives, Objective, Optimum, maximise
 from phylofy.values import Array
 
@@ -16,17 +16,19 @@ _BARRIERS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 # Among many starts, only those that are this near the best after a few steps go on.
 _PROMISING = 3.0
 _FEW = 4
-# The tolerance where only the height matters. The last step, on trust, brings that within 1e-6.
-_ROUGH = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A batch of trees and each one's maximum. ``peaks`` are where each of many starts led."""
+    """A batch of trees and each one's maximum. ``peaks`` are where each of many starts led.
+
+    ``nested`` are the models whose maxima the search made sure of reaching.
+    """
 
     likelihood: Likelihood
     best: Optimum
     peaks: tuple[Optimum, ...] = ()
+    nested: tuple[Model, ...] = ()
 
     @cached_property
     def blurred(self) -> Array:
@@ -48,6 +50,7 @@ class Solved:
             self.likelihood.rows(rows),
             self.best.rows(rows),
             tuple(peak.rows(rows) for peak in self.peaks),
+            self.nested,
         )
 
 
@@ -58,19 +61,14 @@ def maximum(
     rows = np.arange(len(likelihood.sample))
     with np.errstate(all="ignore"):
         embedded = [_embedded(likelihood, simpler) for simpler in nested]
-        # Simulated trees come with starts when their estimates are wanted, and not only a height.
-        rough = (
-            starts is None and likelihood.sample.simulated and not isinstance(likelihood, RateEdges)
-        )
         if starts is None:
             starts = likelihood.starts()
             if len(starts) == 1 and isinstance(likelihood, WarmStart):
                 starts = [likelihood.nearer(starts[0], embedded)]
         many = len(starts) > _FEW
-        if many:
-            peaks = _from_many(likelihood, [*starts, *embedded])
-        else:
-            peaks = _from_few(likelihood, starts, _ROUGH if rough else 1e-9)
+        peaks = (
+            _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)
+        )
         best = _highest(peaks)
         for _ in range(5):
             usable = np.isfinite(best.value)[:, None]
@@ -78,13 +76,14 @@ def maximum(
             finer = likelihood.refined(points) if isinstance(likelihood, Quadrature) else likelihood
             if finer is not likelihood:
                 likelihood, best = finer, _highest(_from_few(finer, [best.point, starts[0]]))
-            elif not _reach(likelihood, best, embedded, nested):
+            elif not _reach(likelihood, best, embedded):
                 break
         # On a boundary the derivatives are taken just inside it, but the value can be exact.
         if (edge := on_boundary(likelihood, rows, best.point).any(axis=1)).any():
             exact = likelihood.values(rows[edge], best.point[edge])
             best.value[edge] = np.where(np.isfinite(exact), exact, -np.inf)
-    return Solved(likelihood, best, tuple(peaks) if many else ())
+    models = tuple(simpler.likelihood.model for simpler in nested)
+    return Solved(likelihood, best, tuple(peaks) if many else (), models)
 
 
 def _embedded(likelihood: Likelihood, simpler: Solved) -> Array:
@@ -96,16 +95,11 @@ def _embedded(likelihood: Likelihood, simpler: Solved) -> Array:
     return np.clip(point, *likelihood.box)
 
 
-def _reach(
-    likelihood: Likelihood, best: Optimum, points: list[Array], nested: Sequence[Solved]
-) -> bool:
+def _reach(likelihood: Likelihood, best: Optimum, points: list[Array]) -> bool:
     """Climb from any nested model's point that is as high as the best. Say whether that gained."""
     gained = False
-    for point, simpler in zip(points, nested, strict=True):
-        if likelihood.sample.simulated:  # only its height matters, and not which point has it
-            rows = np.flatnonzero(simpler.best.value > best.value + 1e-7)
-        else:
-            rows = np.flatnonzero(~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
+    for point in points:
+        rows = np.flatnonzero(~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
         if len(rows):
             rows = rows[likelihood.values(rows, point[rows]) > best.value[rows] - 1e-6]
         if len(rows):
@@ -125,10 +119,8 @@ def _by_start(found: Optimum, count: int) -> list[Optimum]:
     return [found.rows(part) for part in np.arange(len(found.value)).reshape(count, -1)]
 
 
-def _from_few(
-    likelihood: Likelihood, starts: Sequence[Array], tolerance: float = 1e-9
-) -> list[Optimum]:
-    found = climb(likelihood, *_side_by_side(likelihood, starts), tolerance=tolerance)
+def _from_few(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:
+    found = climb(likelihood, *_side_by_side(likelihood, starts))
     return _by_start(found, len(starts))
 
 

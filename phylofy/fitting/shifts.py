@@ -24,6 +24,8 @@ from phylofy.values import Array
 _BLOCKS, _PARTS = 16, 8
 # Several first shifts are each followed to their own peak.
 _SEEDS = 6
+# A block may hold the maximum if its fit is within this log-likelihood of the best block's.
+_NEAR = 2.0
 # The number of waits fitted at once.
 _BATCH = 2**17
 
@@ -74,7 +76,7 @@ def with_best_shifts(model: Model, sample: Sample, nested: Sequence[Solved]) -> 
     ]
     base = plain[0] if plain else maximum(at_shifts(model, sample, none[:1]))
     if model.epochs.searched == 1:
-        best = additions(model, base, none, margin=2).best()
+        best = additions(model, base, none, margin=_NEAR).best()
     else:
         best = _several(model, sample, additions(model, base, none, blocks=_SEEDS))
     if not (sample.simulated or np.isfinite(best.value).all()):
@@ -84,23 +86,21 @@ def with_best_shifts(model: Model, sample: Sample, nested: Sequence[Solved]) -> 
         )
     likelihood = at_shifts(model, sample, best.shifts)
     with np.errstate(all="ignore"):
-        if not sample.simulated:
-            return maximum(likelihood, [best.point, *likelihood.starts()], nested)
-        solved = maximum(likelihood, [best.point])
+        # Without extinction, rates at known shifts have one peak.
+        others = likelihood.starts() if model.extinction or model.users_own or model.fixed else []
+        solved = maximum(likelihood, [best.point, *others], nested)
     solved.best.value[~np.isfinite(best.value)] = -np.inf
     return solved
 
 
 def _several(model: TimeDependentModel, sample: Sample, seeds: Tried) -> Tried:
-    if sample.simulated:
-        seeds = seeds.best()
     each, tried = sample.rows(seeds.row), seeds
     while tried.shifts.shape[1] < model.epochs.searched:
         base = maximum(at_shifts(model, each, tried.shifts), [tried.point])
         possible, tried = np.isfinite(tried.value), additions(model, base, tried.shifts).best()
         tried.value[~possible] = -np.inf
     best = replace(_settled(model, each, tried, margin=0), row=seeds.row).best()
-    return best if sample.simulated else _settled(model, sample, best, margin=2)
+    return _settled(model, sample, best, margin=_NEAR)
 
 
 def _settled(model: TimeDependentModel, sample: Sample, best: Tried, margin: float) -> Tried:
@@ -124,40 +124,44 @@ def additions(
     model: TimeDependentModel, base: Solved, shifts: Array, margin: float = 0, blocks: int = _BLOCKS
 ) -> Tried:
     """A block within ``margin`` of its tree's best is looked at part by part."""
-    sample, guess = base.likelihood.sample, scan(base, shifts, model.epochs)
+    guess = scan(base, shifts, model.epochs)
     size = -(-guess.gain.shape[1] // (blocks * _PARTS))
     spare = blocks * _PARTS * size - guess.gain.shape[1]
     gain = np.pad(guess.gain, ((0, 0), (0, spare)), constant_values=-np.inf)
     parts = gain.reshape(len(gain), blocks, _PARTS, size)
     places = parts.argmax(axis=3) + size * np.arange(blocks * _PARTS).reshape(blocks, _PARTS)
     part_gain, leading = parts.max(axis=3), parts.max(axis=3).argmax(axis=2)
-    rank = (-part_gain.max(axis=2)).argsort(axis=1).argsort(axis=1)
-    # Only an interval needs more than the best place where the scan is exact.
-    exact = (
-        _scan_is_exact(base.likelihood) and not model.fixed and margin <= 2 and blocks == _BLOCKS
-    )
-    most = 1 if exact else 3 if sample.simulated else blocks
-    row, block = ((rank < most) & ((rank == 0) | np.isfinite(part_gain.max(axis=2)))).nonzero()
+    # An interval needs every place, and so do the seeds of several shifts. A maximum does not.
+    only_best = margin <= _NEAR and blocks == _BLOCKS and not model.fixed
+    top = part_gain.max(axis=(1, 2), keepdims=True)
+    doubt = _scan_error(base.likelihood) if only_best else 1.0
+    hopeful = np.isfinite(part_gain) & ((part_gain >= (1 - doubt) * top) | (doubt == 1))
+    first = np.arange(blocks) == part_gain.max(axis=2).argmax(axis=1)[:, None]
+    row, block = (first | hopeful.any(axis=2)).nonzero()
     tried = _fitted(model, base, shifts, guess, row, places[row, block, leading[row, block]], size)
-    if exact or sample.simulated or not margin:
+    if not margin:
         return tried
-    near = tried.value > tried.best().value[row] - margin
-    row, block = row[near], block[near]
-    rest = np.isfinite(part_gain[row, block]) & (np.arange(_PARTS) != leading[row, block, None])
-    if not rest.any():
+    rest = (tried.value > tried.best().value[row] - margin)[:, None] & hopeful[row, block]
+    entry, part = (rest & (np.arange(_PARTS) != leading[row, block, None])).nonzero()
+    if not len(entry):
         return tried
-    entry, part = rest.nonzero()
     closer = _fitted(
         model, base, shifts, guess, row[entry], places[row[entry], block[entry], part], size
     )
     return merged([tried, closer])
 
 
-def _scan_is_exact(likelihood: Likelihood) -> bool:
+def _scan_error(likelihood: Likelihood) -> float:
+    """The share of the highest gain by which the scan may underrate the best place.
+
+    It is exact for a complete pure-birth tree. Fitting every place showed errors of up to a
+    twentieth for rounded ages, and half the share of species that are missing.
+    """
     assert isinstance(likelihood, TimeDependentLikelihood)
     timeline = likelihood.timeline
-    pure = timeline.shape.death is no_extinction and not timeline.extinctions
-    return pure and timeline.share == 1 and not (likelihood.unseen or likelihood.sample.rounded)
+    if timeline.shape.death is not no_extinction or timeline.extinctions or likelihood.unseen:
+        return 1.0
+    return likelihood.sample.rounded / 20 + (1 - timeline.share) / 2
 
 
 def _fitted(

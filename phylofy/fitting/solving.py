@@ -69,10 +69,9 @@ def drawn(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) 
 
 
 def refitted(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Solved:
-    """Such trees, and the same model's maximum on each."""
+    """Such trees, and the same model's maximum on each, by the same search."""
     sample, likelihood = drawn(solved, count, rng, same_age), Drawing.of(solved.likelihood)
+    fitter = Fitter(sample)
     if likelihood.shifts:
-        return Fitter(sample)[likelihood.model]
-    replicates = likelihood.on(sample)
-    with np.errstate(all="ignore"):
-        return maximum(replicates, replicates.restarts(solved.best.point[0]))
+        return fitter[likelihood.model]
+    return maximum(likelihood.on(sample), nested=[fitter[model] for model in solved.nested])

@@ -110,10 +110,12 @@ def _row(model: Model, fitter: Fitter) -> ModelRow:
 
 
 def _size(model: Model, fitter: Fitter) -> int | None:
-    """A model has as many parameters on the plainest tree as on one that it cannot take."""
-    if isinstance(model, FamilyModel):
+    """Binding makes none of the checks that the tree failed, so most models can still say."""
+    if isinstance(model, FamilyModel):  # a user's starting rates are checked as it binds
         return len(model.family.parameters) + model.fractional
+    if not model.can_read(fitter.sample):
+        return None
     try:
-        return model.likelihood(replace(fitter.sample, simulated=True)).size
+        return model.bind(fitter.sample).holding(dict(model.fixed)).size
     except PhylofyError:
         return None

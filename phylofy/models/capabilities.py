@@ -71,10 +71,6 @@ class Drawing(Capability):
     def draw(self, point: Array, count: int, rng: np.random.Generator, same_age: bool) -> Array:
         """Waits of trees with as many tips as the first, and its age if asked and possible."""
 
-    def restarts(self, point: Array) -> list[Array]:
-        """Where to search from for trees that were drawn at this point."""
-        return [np.tile(point, (len(self.sample), 1)), *self.starts()]
-
 
 class WarmStart(Likelihood):
     @abstractmethod

@@ -9,6 +9,9 @@ import numpy as np
 
 from phylofy.values import Array
 
+# Below this a tie's factor loses digits to cancellation, and its series is exact to 1e-14.
+_SMALL = 1e-3
+
 
 class Window(NamedTuple):
     """The log of a factor, and its derivatives in ``ln y``."""
@@ -26,7 +29,15 @@ def log_window(y: Array) -> Array:
 def log_tie_window(y: Array) -> Array:
     """``ln(2 (y - 1 + exp(-y))/y^2)``, for a tie."""
     series = 1 - y / 3 * (1 - y / 4 * (1 - y / 5))
-    return np.log(np.where(y < 1e-3, series, 2 * (y + np.expm1(-y)) / y / y))
+    return np.log(np.where(y < _SMALL, series, 2 * (y + np.expm1(-y)) / y / y))
+
+
+def log_either_window(y: Array, tied: Array) -> Array:
+    """`log_tie_window` where ``tied``, and `log_window` elsewhere, at the cost of one of them."""
+    if y.min(initial=1) < _SMALL:
+        return np.where(tied, log_tie_window(y), log_window(y))
+    share = np.expm1(-y) / y
+    return np.log(np.where(tied, 2 * (1 + share) / y, share * share)) + y * ~tied
 
 
 def window(y: Array) -> Window:

@@ -23,9 +23,9 @@ class Sample:
     """``waits`` has ties as zeros, and the censored wait, if there is one, in its last column.
 
     ``resolution`` is each row's rounding step, or 0. ``rounded`` selects the rounded likelihood,
-    and ``keep`` marks the waits that count. ``simulated`` trees are only a yardstick for real
-    ones, so their fits may use coarser grids and fewer starts. ``trees`` has each row's topology,
-    where a model needs it.
+    and ``keep`` marks the waits that count. ``simulated`` trees skip the checks of a user's
+    input, and nothing else: they must get the same search as real ones. ``trees`` has each row's
+    topology, where a model needs it.
     """
 
     waits: Array

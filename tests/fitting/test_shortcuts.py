@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import phylofy
-from phylofy.fitting.maximum import maximum
 from phylofy.fitting.solving import Fitter, drawn
 from phylofy.models.catalogue import MODELS
 from phylofy.models.sample import make_sample
@@ -37,7 +36,7 @@ def test_birth_death_in_closed_form_has_the_slopes_of_its_own_values(net):
     assert hessian[0] == pytest.approx((gradient[1:] - gradient[0]) / step, rel=1e-3)
 
 
-def test_birth_death_in_closed_form_is_the_general_history():
+def test_birth_death_in_closed_form_is_the_general_model():
     fixed, ages = {"lambda": 0.3, "mu": 0.2}, [0, 1, 5]
     models = ("birth-death", phylofy.BirthDeath("lambda", "mu"))
     closed, general = (
@@ -45,16 +44,6 @@ def test_birth_death_in_closed_form_is_the_general_history():
     )
     assert closed.loglik == pytest.approx(general.loglik, abs=1e-7)
     assert closed.curve(ages).pulled.tolist() == pytest.approx(general.curve(ages).pulled.tolist())
-
-
-@pytest.mark.parametrize("name", ["fractional-power", "fractional-birth-death", "trend-free"])
-def test_simulated_trees_reach_the_height_of_a_full_search(name):
-    trees = drawn(Fitter(sample_of("yule"))[MODELS["yule"]], 30, np.random.default_rng(1), False)
-    quick = Fitter(trees)[MODELS[name]]
-    full = maximum(
-        MODELS[name].likelihood(replace(trees, simulated=False)), quick.likelihood.starts()
-    )
-    assert quick.best.value == pytest.approx(full.best.value, abs=2e-6)
 
 
 @pytest.mark.parametrize("name", ["birth-death", "exp-birth", "power"])

@@ -135,10 +135,6 @@ class FamilyLikelihood(WaitLaws, RateCurves, Drawing, WarmStart):
         logs = log_waits(nu[0], log_rates[0], (count, len(self.sample.j)), rng)
         return np.exp(np.clip(logs, -690, 690))
 
-    def restarts(self, point: Array) -> list[Array]:
-        """From ``nu = 1`` itself, one long wait makes a slow climb."""
-        return [np.tile([min(point[0], 0.97), *point[1:]], (len(self.sample), 1))]
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OwnFamilyLikelihood(FamilyLikelihood, RateEdges):

@@ -136,7 +136,9 @@ TWO_RATE_EXTINCTION = replace(
 EXP_BIRTH = TimeDependentModel(
     name="exp-birth",
     meaning="speciation that changes steadily with time",
-    shape=Shape(birth=_changing_birth, death=_steady_death, axes=(_LAMBDA, _ALPHA, _MU)),
+    shape=Shape(
+        birth=_changing_birth, death=_steady_death, axes=(_LAMBDA, _ALPHA, _MU), one_peak=True
+    ),
     citation=_MORLON,
     extinction=True,
     simpler=(BIRTH_DEATH,),

@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phylofy.models.rounding import log_tie_window, log_window
+from phylofy.models.rounding import log_either_window
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.timeline import Course
 from phylofy.numerics.panels import Located, Panels
 from phylofy.values import Array
 
-# The rounding of a simulated tree is scored in at most this many runs of waits.
-_RUNS = 48
-# That of an observed tree is scored wait by wait, unless the step is under this share of the last
+# Rounding is scored wait by wait, unless the step is under this share of the last
 # wait's mean at the Yule rate. Only ties then matter, and the rest go in about this many runs.
 _FINE, _FINE_RUNS = 0.01, 1000
 # A first search keeps at most this many of a covariate's rows as the ends of panels.
@@ -24,13 +22,16 @@ MOST_KNOTS = 25_000
 
 
 class _Runs(NamedTuple):
-    """Runs of consecutive waits: where they meet, their lengths, and what they hold."""
+    """Runs of consecutive waits: where they meet, their lengths, and what they hold.
+
+    A tie is always a run of its own.
+    """
 
     ends: Located
     lengths: Array
     mean_j: Array
-    ties: Array
-    others: Array
+    tied: Array
+    counts: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,18 +75,17 @@ class Grid:
     def _means(self, rows: Array, course: Course, ends: Located, lengths: Array) -> Array:
         both = ends.rows(rows).interpolate(np.concatenate([course.hazard, course.pulled], axis=1))
         hazard, pulled = np.split(both, 2, axis=1)
-        lengths = lengths[rows, None]
+        lengths, at_end = lengths[rows, None], pulled[..., 1:]
         # A step too small to resolve is replaced by the rate at its end, unless that rate is huge.
-        long = lengths * np.maximum(self.sample.yule_rate[rows, None, None], pulled[..., 1:]) > 1e-7
-        steps = (hazard[..., :-1] - hazard[..., 1:]) / np.where(long, lengths, 1)
-        return np.maximum(np.where(long, steps, pulled[..., 1:]), 1e-300)
+        long = lengths * np.maximum(self.sample.yule_rate[rows, None, None], at_end[:, :1]) > 1e-7
+        means = np.where(long, hazard[..., :-1] - hazard[..., 1:], at_end)
+        means /= np.where(long, lengths, 1)
+        return np.maximum(means, 1e-300, out=means)
 
     @cached_property
     def run_starts(self) -> Array:
         """The first wait of each run in which rounding is scored."""
         sample, done = self.sample, self.sample.complete
-        if sample.simulated:
-            return np.arange(0, done, -(-done // _RUNS))
         if (sample.resolution * sample.yule_rate).max() * sample.j.max() > _FINE:
             return np.arange(done)
         tied = (sample.waits[:, :done] == 0).any(axis=0)
@@ -104,8 +104,8 @@ class Grid:
             self.located.columns(np.append(firsts, done)),
             total(waits),
             total(sample.j[:done]) / total(np.ones(done)),
-            total(counted & (waits == 0))[:, :, None],
-            total(counted & (waits > 0))[:, :, None],
+            total(waits)[:, None] == 0,
+            total(counted)[:, :, None],
         )
 
     def rounding(self, rows: Array, course: Course) -> Array:
@@ -113,9 +113,7 @@ class Grid:
         runs = self._runs
         y = self._means(rows, course, runs.ends, runs.lengths) * runs.mean_j
         y *= self.sample.resolution[rows, None, None]
-        tied = runs.ties.any(axis=(0, 2))
-        total = log_window(y) @ runs.others[rows]
-        return (total + log_tie_window(y[..., tied]) @ runs.ties[:, tied][rows])[..., 0]
+        return (log_either_window(y, runs.tied[rows]) @ runs.counts[rows])[..., 0]
 
 
 def scattered(knots: Array) -> Array:
@@ -144,7 +142,7 @@ def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) 
     cuts.append(inside[None, :: 1 + len(inside) // FEW_KNOTS if thinned else 1])
     edges = np.concatenate([np.minimum(cut, age) for cut in cuts], axis=1)
     panels = edges.shape[1]
-    order = 4 if panels > 1000 else 6 if panels > 200 or sample.simulated else 12
+    order = 4 if panels > 1000 else 6 if panels > 200 else 12
     grid = Grid(sample, Panels(np.sort(edges), order))
     if shared:
         sample.memo[Grid] = grid

@@ -9,15 +9,16 @@ the split, less ``j`` times the step in ``H``, which is the form that ties and t
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 
 from phylofy.models.axes import Role
-from phylofy.models.capabilities import Drawing, Quadrature, RateCurves, Rates, WaitLaws
+from phylofy.models.capabilities import Drawing, Quadrature, RateCurves, Rates, WaitLaws, WarmStart
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.drawing import drawer_for
 from phylofy.models.time_dependent.epochs import shift_names
@@ -34,7 +35,7 @@ _MOST_PANELS = 40_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature):
+class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmStart):
     """``unseen`` counts the species that diversified sampling left out. ``searched`` says that
     the timeline's shifts are estimates. ``panels`` replaces the usual grid once it is refined.
     """
@@ -87,7 +88,7 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature):
         size = self.grid.panels.edges.shape[1] * self.grid.panels.order
         if self.model.users_own:
             size += len(self.sample.j)
-        elif self.sample.rounded and not self.sample.simulated:
+        elif self.sample.rounded:
             size += len(self.grid.run_starts)
         versions = min(max(1, 8 * _BLOCK // size), points.shape[1])
         band = max(1, _BLOCK // (size * versions))
@@ -107,7 +108,18 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature):
     def starts(self) -> list[Array]:
         shape = (len(self.sample), len(self.axes))
         options = starting_params(self.timeline, self.axes, self.sample, self.typical, self.free)
-        return [np.broadcast_to(self.point_at(params), shape) for params in options]
+        chosen = islice(options, 1 if self._one_peak else None)
+        return [np.broadcast_to(self.point_at(params), shape) for params in chosen]
+
+    def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
+        return nested[0] if nested and self._one_peak and not self.held else start
+
+    @property
+    def _one_peak(self) -> bool:
+        """Breaks can add a peak, and so can speciation that is held where it does not fit."""
+        held = {axis.role for axis in self.axes if axis.name in self.held}
+        plain = not self.timeline.breaks.size and held <= {Role.EXTINCTION}
+        return self.timeline.shape.one_peak and plain
 
     def point_at(self, params: Mapping[str, Any]) -> Array:
         """A parameter with no value for an epoch takes the one for the whole tree."""
@@ -203,10 +215,10 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature):
         """Halve the roughest panels until halving them all no longer changes the likelihood."""
         rows, current = np.arange(len(points)), self
         knots = self.timeline.shape.knots
-        if self.panels is None and len(knots) >= FEW_KNOTS and not self.sample.simulated:
+        if self.panels is None and len(knots) >= FEW_KNOTS:
             whole = grid_for(self.sample, self.timeline.breaks, knots, thinned=False)
             current = replace(self, panels=whole.panels)
-        for _ in range(0 if self.sample.simulated else 40):
+        for _ in range(40):
             panels = current.grid.panels
             count = panels.edges.shape[1]
             coarse, fine = (

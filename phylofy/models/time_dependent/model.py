@@ -41,7 +41,6 @@ class TimeDependentModel(Model):
 
     def with_shifts(self, sample: Sample, shifts: Array) -> TimeDependentLikelihood:
         """``shifts`` has a row of ages for each tree, or one for all."""
-        self._check(sample)
         timeline = self._timeline(shifts, sample.tips)
         return self._kind(
             model=self,
@@ -56,7 +55,8 @@ class TimeDependentModel(Model):
     def _kind(self) -> type[TimeDependentLikelihood]:
         return OwnLikelihood if self.users_own else TimeDependentLikelihood
 
-    def _check(self, sample: Sample) -> None:
+    def require_data(self, sample: Sample) -> None:
+        super().require_data(sample)
         if sample.simulated:
             return
         self.shape.require_span(float(sample.ages[:, 0].max()))

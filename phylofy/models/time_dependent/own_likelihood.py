@@ -132,7 +132,7 @@ class OwnLikelihood(TimeDependentLikelihood, RateEdges):
     def refined(self, points: Array) -> Self:
         knots = self.timeline.shape.knots
         knots = knots[(knots > 0) & (knots < self.sample.ages[:, 0].max())]
-        if len(knots) <= MOST_KNOTS or self.sample.simulated:
+        if len(knots) <= MOST_KNOTS:
             return super().refined(points)
         known = self.correction if self.panels else None
         near = self.typical / np.sqrt(len(self.sample.j))  # about a standard error

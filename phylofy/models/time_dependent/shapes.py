@@ -31,7 +31,10 @@ def plain_extinction(name: str) -> Axis:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shape:
-    """``knots`` are the ages at which the rates bend, and ``span`` the oldest that is known."""
+    """``knots`` are the ages at which the rates bend, and ``span`` the oldest that is known.
+
+    One whose likelihood has been found to have ``one_peak`` is searched from a single start.
+    """
 
     birth: Rate
     death: Rate
@@ -39,6 +42,7 @@ class Shape:
     knots: Array = field(default_factory=lambda: np.empty(0))
     span: float = np.inf
     cautions: tuple[str, ...] = ()
+    one_peak: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:

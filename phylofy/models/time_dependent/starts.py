@@ -31,7 +31,7 @@ def starting_params(
         _LEVELS.get(axis.role, (0.0,))[: None if moves else 1]
         for axis, moves in zip(axes, free, strict=True)
     ]
-    for design in _designs(axes, levels, sample.simulated):
+    for design in _designs(axes, levels):
         params, turnovers = dict[str, Array](), dict[str, float]()
         for axis, level, move in zip(axes, design, typical.T, strict=True):
             if axis.role in (Role.SPECIATION, Role.EXTINCTION):
@@ -44,17 +44,13 @@ def starting_params(
         yield _scaled(timeline, axes, sample, params, turnovers)
 
 
-def _designs(
-    axes: Sequence[Axis], levels: list[tuple[float, ...]], few: bool
-) -> list[tuple[float, ...]]:
+def _designs(axes: Sequence[Axis], levels: list[tuple[float, ...]]) -> list[tuple[float, ...]]:
     """Flat rates at a low and a high turnover; then every other mixture, or a fixed few of them."""
     pairs = list(zip(axes, levels, strict=True))
     flat = [
         tuple(own[k if axis.role is Role.EXTINCTION else 0] for axis, own in pairs) for k in (0, -1)
     ]
-    if few:
-        others = []
-    elif math.prod(map(len, levels)) <= _MOST:
+    if math.prod(map(len, levels)) <= _MOST:
         others = list(product(*levels))
     else:
         rng = np.random.default_rng(0)
