@@ -15,8 +15,7 @@ from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import covariate_tables
 from phylofy.parallel import Workers
 from phylofy.read.chunks import CHUNK_TREES
-from phylofy.read.loading import noting_tables
-from phylofy.read.selection import selected_entries
+from phylofy.read.pipeline import noting_tables, selected_entries
 from phylofy.read.tables.units import YEARS, time_unit
 from phylofy.report.export import serial
 from phylofy.report.tables.set_sections import set_sections

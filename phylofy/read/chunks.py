@@ -6,8 +6,6 @@ import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.read.entries import Entry, TreeText
-from phylofy.read.options import Reading
-from phylofy.read.trees.newick import parse_together
 from phylofy.trees.tree import Tree
 
 # Chunks depend on the source alone, so results are the same on any number of workers.
@@ -33,16 +31,6 @@ def chunks(entries: Iterator[Entry], limit: int = CHUNK_TREES) -> Iterator[list[
         raise
     if chunk:
         yield chunk
-
-
-def parsed(chunk: list[Entry], options: Reading) -> list[Entry]:
-    """The entries with trees in place of their text; or as they were, if any text has a fault."""
-    texts = [(e.content, e.name) for e in chunk if isinstance(e.content, TreeText)]
-    if options.reader != "phylofy" or not 1 < len(texts) == len(chunk):
-        return chunk
-    if (trees := parse_together(texts)) is None:
-        return chunk
-    return [entry.changed(content=tree) for tree, entry in zip(trees, chunk, strict=True)]
 
 
 def _size(entry: Entry) -> int:

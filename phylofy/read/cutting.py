@@ -7,17 +7,16 @@ from itertools import count
 import numpy as np
 
 from phylofy.errors import PhylofyError, attempt, counted, listing
-from phylofy.read.editing import content_of, edited
-from phylofy.read.entries import Entry
+from phylofy.read.editing import edited
+from phylofy.read.entries import Entry, placed
 from phylofy.read.options import Reading
+from phylofy.read.parsing import parsed_content
 from phylofy.read.side_tables.clades import Membership, read_membership
 from phylofy.read.side_tables.opening import Columns
 from phylofy.read.streams import composed
+from phylofy.trees.present import MOST_ROUNDING
 from phylofy.trees.times import MIN_TIPS
 from phylofy.trees.tree import Tree, depths, first_nodes, tip_nodes
-
-# However young a clade, tips that differ by more than this share of its age are not rounding.
-_MOST_TOLERANCE = 0.05
 
 
 def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entry]:
@@ -25,7 +24,7 @@ def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entr
     members = membership_of(options)
     clades, numbers = members.clades, count(1)
     for entry in entries:
-        whole = attempt(_Whole, entry, options)
+        whole = attempt(_WholeTree, entry, options)
         for position, (clade, tips) in enumerate(clades.items()):
             part = entry.changed(
                 name=clade if entry.alone else f"{clade}_{entry.name}",
@@ -36,7 +35,7 @@ def cut_into_clades(entries: Iterator[Entry], options: Reading) -> Iterator[Entr
             )
             if isinstance(whole, PhylofyError):
                 if entry.alone:
-                    raise whole if entry.place in str(whole) else _at(entry, whole)
+                    raise placed(entry, whole)
                 yield part.changed(content=whole)
             else:
                 notes = whole.notes + (
@@ -53,25 +52,21 @@ def membership_of(options: Reading) -> Membership:
     )
 
 
-def _at(entry: Entry, error: PhylofyError) -> PhylofyError:
-    return PhylofyError(f"{entry.place}: {error}")
-
-
-def _key(name: str) -> str:
+def _tip_key(name: str) -> str:
     return composed(name).strip().replace("_", " ")
 
 
-class _Whole:
+class _WholeTree:
     """The large tree. It is pruned before it is cut, since only it shows where the present is."""
 
     def __init__(self, entry: Entry, options: Reading) -> None:
-        given = content_of(entry, options)
+        given = parsed_content(entry, options)
         if not isinstance(given, Tree):
             raise PhylofyError(
                 "these are times with no tips. Leave out --clades, or give the tree."
             )
         self.tree, self.notes = edited(given, options, entry)
-        self.given = set(map(_key, given.labels))
+        self.given = set(map(_tip_key, given.labels))
         self.by_case = {key.casefold(): key for key in sorted(self.given)}
         self.rest = replace(options, drop=(), clade=(), prune_extinct=False, clades=None)
         self.tips, self.first = tip_nodes(self.tree), first_nodes(self.tree)
@@ -80,16 +75,16 @@ class _Whole:
         self.height = float(self.depth.max())
         self.positions: dict[str, list[int]] = {}
         for position, label in enumerate(self.tree.labels):
-            self.positions.setdefault(_key(label), []).append(position)
+            self.positions.setdefault(_tip_key(label), []).append(position)
 
     def _tip(self, name: str) -> str:
         """The tree's key for a name in the table, whose case matters only if the tree has it."""
-        key = _key(name)
+        key = _tip_key(name)
         return key if key in self.given else self.by_case.get(key.casefold(), key)
 
     def unlisted(self, clades: dict[str, list[str]]) -> tuple[str, ...]:
         listed = {self._tip(tip) for tips in clades.values() for tip in tips}
-        others = sorted(label for label in self.tree.labels if _key(label) not in listed)
+        others = sorted(label for label in self.tree.labels if _tip_key(label) not in listed)
         note = f"the table puts {counted(len(others), 'tip')} in no clade: {listing(others)}."
         return (note,) if others else ()
 
@@ -137,5 +132,5 @@ class _Whole:
     def _reading(self, root: int) -> Reading:
         """Lengths were rounded alike throughout, so the tolerance stays a share of the whole."""
         age, tolerance = self.height - float(self.depth[root]), self.rest.tolerance
-        widened = min(tolerance * self.height / age, _MOST_TOLERANCE) if age > 0 else 0
+        widened = min(tolerance * self.height / age, MOST_ROUNDING) if age > 0 else 0
         return replace(self.rest, tolerance=max(tolerance, widened))

@@ -1,29 +1,12 @@
-"""An entry's content parsed, and its tree pruned as the options say."""
-
-from dataclasses import replace
+"""A parsed tree with tips dropped, a clade kept and fossils pruned, as the options say."""
 
 from phylofy.errors import PhylofyError, attempt, listing
-from phylofy.read.entries import Entry, TreeText
+from phylofy.read.entries import Entry
 from phylofy.read.options import Reading
 from phylofy.read.trees.annotations import contradiction
-from phylofy.read.trees.dendropy_trees import parse_with_dendropy
-from phylofy.read.trees.newick import parse_newick
-from phylofy.trees import node_ages, pruning
-from phylofy.trees.times import Data
+from phylofy.trees import pruning
 from phylofy.trees.tree import Tree
-from phylofy.values import Array
-
-
-def content_of(entry: Entry, options: Reading) -> Tree | Data | Array:
-    content = entry.content
-    if isinstance(content, PhylofyError):
-        raise content
-    if isinstance(content, TreeText):
-        parse = parse_newick if options.reader == "phylofy" else parse_with_dendropy
-        return parse(content, entry.name)
-    if isinstance(content, Tree) and content.name != entry.name:
-        return replace(content, name=entry.name)
-    return content
+from phylofy.trees.ultrametric import prune_extinct
 
 
 def edited(tree: Tree, options: Reading, entry: Entry) -> tuple[Tree, tuple[str, ...]]:
@@ -35,7 +18,7 @@ def edited(tree: Tree, options: Reading, entry: Entry) -> tuple[Tree, tuple[str,
     if options.clade:
         tree = pruning.keep_clade(tree, options.clade)
     if options.prune_extinct:
-        tree, pruned = node_ages.prune_extinct(tree, options.tolerance)
+        tree, pruned = prune_extinct(tree, options.tolerance)
         notes += pruned
     return tree, notes
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from phylofy.errors import PhylofyError
+from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.read.options import Reading
 from phylofy.trees.times import Data
 from phylofy.trees.tree import Tree
@@ -123,3 +123,10 @@ def distinct(names: Iterable[str]) -> list[str]:
         seen[name] += 1
         unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return unique
+
+
+def placed(entry: Entry, error: PhylofyError) -> PhylofyError:
+    """The error, starting with the file and the tree that it is about."""
+    if isinstance(error, DamagedFileError) or isinstance(entry, Failure):  # it has them already
+        return error
+    return PhylofyError(f"{entry.place}{'' if entry.alone else f' ({entry.name})'}: {error}")

@@ -1,4 +1,4 @@
-"""From a source to trees, branching times or waits."""
+"""The public functions that load trees and times. `pipeline` has the steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,17 +8,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from phylofy.errors import DamagedFileError, PhylofyError, emit, listing
-from phylofy.read.chunks import chunks, parsed
-from phylofy.read.editing import content_of, edited
-from phylofy.read.entries import Entry, Failure
-from phylofy.read.numbers import from_numbers
-from phylofy.read.options import Reading, ReadingOptions, checked_reading
-from phylofy.read.selection import selected_entries
-from phylofy.trees import node_ages
+from phylofy.read.chunks import chunks
+from phylofy.read.editing import edited
+from phylofy.read.entries import Entry, TreeText, placed
+from phylofy.read.options import DEFAULT_TOLERANCE, Reading, ReadingOptions, checked_reading
+from phylofy.read.parsing import parsed_chunk, parsed_content
+from phylofy.read.pipeline import selected_entries, times_of
 from phylofy.trees.times import BranchingTimes, Data
 from phylofy.trees.tree import Tree
 from phylofy.trees.waits import WaitingTimes
-from phylofy.values import Array
 
 
 def load(
@@ -29,7 +27,7 @@ def load(
     prune_extinct: bool = False,
     stem: bool = False,
     scale: float = 1.0,
-    tolerance: float = node_ages.DEFAULT_TOLERANCE,
+    tolerance: float = DEFAULT_TOLERANCE,
     tree: int | str | None = None,
     input: str = "ages",
     column: int | str | None = None,
@@ -70,7 +68,7 @@ def load(
         reader=reader,
         by=by,
     )
-    data = realise(only_entry(source, options), options)
+    data = times_of(only_entry(source, options), options)
     emit(data.warnings)
     return data
 
@@ -88,13 +86,13 @@ def load_all(
     options = checked_reading(burnin=burnin, thin=thin, **reading)
     seen: set[str] = set()
     for chunk in chunks(selected_entries(source, options)):
-        for entry in parsed(chunk, options):
+        for entry in parsed_chunk(chunk, options):
             if entry.weight not in (None, 1):
                 entry = entry.noting(
                     "load_all drops the trees' weights ([&W]). Give the file to fit_all or "
                     "compare_all."
                 )
-            data = realise(entry, options)
+            data = times_of(entry, options)
             emit(message for message in data.warnings if message not in seen)
             seen.update(data.warnings)
             yield data
@@ -105,7 +103,7 @@ def load_tree(source: Any, **reading: Unpack[ReadingOptions]) -> Tree:
     options = checked_reading(**reading)
     entry = only_entry(source, options)
     try:
-        content = content_of(entry, options)
+        content = parsed_content(entry, options)
         if not isinstance(content, Tree):
             raise PhylofyError("these are times, not a tree. Use phylofy.load.")
         tree, notes = edited(content, entry.reading or options, entry)
@@ -129,75 +127,15 @@ def only_entry(source: Any, options: Reading) -> Entry:
             if isinstance(part.content, DamagedFileError):
                 raise part.content
         if entry.clade != second.clade:
+            # Enough to name some clades, without reading a large posterior to its end.
             clades = list({part.clade: None for part in (entry, second, *islice(entries, 500))})
             raise PhylofyError(
                 f"the source holds several clades: {listing(clades, 20)}. Name one after a colon, "
                 "or use load_all, fit_all or compare_all."
             )
+        file = entry.content.file if isinstance(entry.content, TreeText) else entry.place
         raise PhylofyError(
-            f"{entry.place.partition(', line')[0]}: it holds several trees. Pick one with "
+            f"{file}: it holds several trees. Pick one with "
             "tree=1 (--tree 1), or use load_all, fit_all or compare_all."
         )
     return entry
-
-
-def noting_tables(entries: Iterator[Entry], tables: list[Any]) -> Iterator[Entry]:
-    """The entries, while how each table of times was read is added to ``tables``."""
-    for entry in entries:
-        if entry.reading and entry.reading.table and entry.reading.table not in tables[-1:]:
-            tables.append(entry.reading.table)
-        yield entry
-
-
-def placed(entry: Entry, error: PhylofyError) -> PhylofyError:
-    """The error, starting with the file and the tree that it is about."""
-    if isinstance(error, DamagedFileError) or isinstance(entry, Failure):  # it has them already
-        return error
-    return PhylofyError(f"{entry.place}{'' if entry.alone else f' ({entry.name})'}: {error}")
-
-
-def realise(entry: Entry, options: Reading) -> Data:
-    options = entry.reading or options
-    try:
-        content = content_of(entry, options)
-        if not isinstance(content, Tree):
-            return _finished_times(content, entry, options)
-        if options.input != "ages":
-            raise PhylofyError(f"this is a tree, not {options.input}. Leave out --input.")
-        tree, notes = edited(content, options, entry)
-        return node_ages.branching_times(
-            tree,
-            tolerance=options.tolerance,
-            stem=options.stem,
-            scale=options.scale,
-            warnings=notes,
-        )
-    except PhylofyError as error:
-        raise placed(entry, error) from None
-
-
-def _finished_times(content: Data | Array, entry: Entry, options: Reading) -> Data:
-    no_stem = options.stem and getattr(content, "stem", None) is None
-    if options.drop or options.clade or options.prune_extinct or no_stem:
-        raise PhylofyError(
-            "these are times with no tips or stem. Leave out --drop, --clade, --stem and "
-            "--prune-extinct, or give the tree."
-        )
-    data = (
-        from_numbers(content, entry.name, options) if isinstance(content, np.ndarray) else content
-    )
-    if isinstance(data, WaitingTimes) and options.n0 is not None:
-        data = replace(data, n0=options.n0)
-    if entry.notes or data.name != entry.name:
-        data = replace(data, name=entry.name, warnings=entry.notes + data.warnings)
-    return _rescaled(data, options.scale)
-
-
-def _rescaled(data: Data, scale: float) -> Data:
-    if scale == 1:
-        return data
-    if isinstance(data, BranchingTimes):
-        stem = data.stem and data.stem * scale
-        return replace(data, ages=data.ages * scale, stem=stem, noise=data.noise * scale)
-    last = data.censored and data.censored * scale
-    return replace(data, durations=data.durations * scale, censored=last, noise=data.noise * scale)

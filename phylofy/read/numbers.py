@@ -1,10 +1,11 @@
-"""From a list of numbers to branching times or waits."""
+"""From a list of numbers to branching times or inter-birth times."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from phylofy.errors import counted
+from phylofy.errors import PhylofyError, counted
+from phylofy.read.entries import Entry
 from phylofy.read.options import Reading
 from phylofy.trees.ties import tie_warnings
 from phylofy.trees.times import BranchingTimes, Data, waits_of
@@ -15,7 +16,35 @@ from phylofy.values import Array
 _NEAR_ZERO = 1e-4
 
 
-def from_numbers(numbers: Array, name: str, options: Reading) -> Data:
+def listed_times(content: Data | Array, entry: Entry, options: Reading) -> Data:
+    """Times that came with no tree, named and scaled as a tree's are."""
+    no_stem = options.stem and getattr(content, "stem", None) is None
+    if options.drop or options.clade or options.prune_extinct or no_stem:
+        raise PhylofyError(
+            "these are times with no tips or stem. Leave out --drop, --clade, --stem and "
+            "--prune-extinct, or give the tree."
+        )
+    data = (
+        _from_numbers(content, entry.name, options) if isinstance(content, np.ndarray) else content
+    )
+    if isinstance(data, WaitingTimes) and options.n0 is not None:
+        data = replace(data, n0=options.n0)
+    if entry.notes or data.name != entry.name:
+        data = replace(data, name=entry.name, warnings=entry.notes + data.warnings)
+    return _rescaled(data, options.scale)
+
+
+def _rescaled(data: Data, scale: float) -> Data:
+    if scale == 1:
+        return data
+    if isinstance(data, BranchingTimes):
+        stem = data.stem and data.stem * scale
+        return replace(data, ages=data.ages * scale, stem=stem, noise=data.noise * scale)
+    last = data.censored and data.censored * scale
+    return replace(data, durations=data.durations * scale, censored=last, noise=data.noise * scale)
+
+
+def _from_numbers(numbers: Array, name: str, options: Reading) -> Data:
     if options.input == "ages":
         ages, notes = _ages_of_splits(numbers)
         times = BranchingTimes(ages, name=name)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
 
 from phylofy.errors import PhylofyError, suggestion
-from phylofy.trees.node_ages import DEFAULT_TOLERANCE
 from phylofy.values import as_name, choice, finite, positive, whole
+
+# Lengths printed to four digits or more leave the tips within this share of the tree's height.
+DEFAULT_TOLERANCE = 1e-3
 
 
 class ReadingOptions(TypedDict, total=False):

@@ -2,14 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
 from itertools import chain, count, groupby
-from typing import Any
 
 from phylofy.errors import DamagedFileError, PhylofyError, counted, suggestion
-from phylofy.read.entries import CutOff, Entry, Failure, Item, Source, no_tree
+from phylofy.read.entries import CutOff, Entry, Failure, Item, Source
 from phylofy.read.options import Reading
-from phylofy.read.sources import open_source
 from phylofy.read.trees.damage import damage
 
 _WEIGHTS_SKIPPED = (
@@ -18,20 +15,8 @@ _WEIGHTS_SKIPPED = (
 )
 
 
-def selected_entries(source: Any, options: Reading) -> Iterator[Entry]:
-    """The entries that the options keep. Notes about the whole source join the first of them."""
-    with ExitStack() as stack:
-        opened = open_source(source, options, stack)
-        entries = _kept(opened, options) if options.tree is None else _picked(opened, options)
-        if options.clades is not None:
-            from phylofy.read.cutting import cut_into_clades
-
-            entries = cut_into_clades(entries, options)
-        first = next(entries, None)
-        if first is None:
-            raise no_tree(opened.place)
-        yield first.noting(*opened.notes)
-        yield from entries
+def selected(source: Source, options: Reading) -> Iterator[Entry]:
+    return _after_burnin(source, options) if options.tree is None else _picked(source, options)
 
 
 def _clades(source: Source) -> Iterator[tuple[str, bool, Iterator[Item]]]:
@@ -81,7 +66,7 @@ def _picked(source: Source, options: Reading) -> Iterator[Entry]:
         )
 
 
-def _kept(source: Source, options: Reading) -> Iterator[Entry]:
+def _after_burnin(source: Source, options: Reading) -> Iterator[Entry]:
     """Each clade that is a posterior has its own burn-in."""
     totals: Counter[str] = Counter()
     if share := 0 < options.burnin < 1:

@@ -20,9 +20,8 @@ from phylofy.models.rate_families.rates import Family
 from phylofy.models.side_tables import Inputs, covariate_tables, read_inputs
 from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES
-from phylofy.read.loading import noting_tables
 from phylofy.read.options import ReadingOptions, checked_reading
-from phylofy.read.selection import selected_entries
+from phylofy.read.pipeline import noting_tables, selected_entries
 from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, counted_messages, summarise

@@ -10,10 +10,11 @@ import numpy as np
 
 from phylofy.errors import DamagedFileError, PhylofyError
 from phylofy.parallel import Progress, Workers
-from phylofy.read.chunks import CHUNK_TREES, chunks, parsed
-from phylofy.read.entries import Entry
-from phylofy.read.loading import placed, realise
+from phylofy.read.chunks import CHUNK_TREES, chunks
+from phylofy.read.entries import Entry, placed
 from phylofy.read.options import Reading, name_key
+from phylofy.read.parsing import parsed_chunk
+from phylofy.read.pipeline import times_of
 from phylofy.sets.analyses import Analysis
 from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult
@@ -59,8 +60,8 @@ def _analyse_chunk(
 ) -> list[TreeResult]:
     results: dict[int, TreeResult] = {}
     loaded: list[tuple[Entry, Subject]] = []
-    for entry in parsed(entries, reading):
-        data = _contained(entry, partial(realise, entry, reading))
+    for entry in parsed_chunk(entries, reading):
+        data = _contained(entry, partial(times_of, entry, reading))
         if isinstance(data, PhylofyError):
             results[entry.number] = _failure(entry, data)
         else:

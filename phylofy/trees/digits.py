@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylofy.trees.tree import Tree, depths, tip_nodes
+from phylofy.trees.tree import TINY_LENGTH, Tree, depths, tip_nodes
 from phylofy.values import Array
 
 # Lengths with this many significant digits count as unrounded.
@@ -19,7 +19,7 @@ def printed_units(tree: Tree) -> Array:
     explain clearly more of the trailing zeros. A tenth of the lengths may fit neither, as the
     branches that pruning has joined do.
     """
-    shown = tree.length > 1e-200
+    shown = tree.length > TINY_LENGTH
     shown[-1] = False
     lengths = tree.length[shown]
     first = np.floor(np.log10(lengths))
@@ -50,3 +50,9 @@ def rounding_reach(tree: Tree, units: Array) -> Array:
     steps = tree.length[tips] / np.where(units[tips] > 0, units[tips], coarsest)
     reach = np.maximum(own + own.mean() / 2, 1.001 * units[tips])
     return np.where(abs(steps - steps.round()) < 1e-3, reach, 0)
+
+
+def are_scattered(offsets: Array, floor: float) -> bool:
+    """Rounded lengths move many tips, whereas a few odd ones leave the rest at one height."""
+    # A tenth is many: rounding leaves some tips exact, such as those of the commonest height.
+    return int(np.count_nonzero(abs(offsets) > floor)) >= max(1, len(offsets) / 10)

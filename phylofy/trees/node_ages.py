@@ -1,148 +1,142 @@
-"""From a tree to its branching times, refusing each kind of unusable tree by name."""
+"""The node ages of an ultrametric tree, and the longest inter-birth time that is a tie."""
 
-from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, counted, listing
-from phylofy.trees.ages import split_ages
-from phylofy.trees.present import are_level, classify_tips, too_few_living, uneven_tips
-from phylofy.trees.pruning import keep_tips, without_single_children
-from phylofy.trees.ties import tie_warnings
-from phylofy.trees.times import MIN_TIPS, BranchingTimes, require_tips
-from phylofy.trees.tree import Tree, child_counts, depths, describe_node, tip_nodes
+from phylofy.trees.digits import are_scattered, printed_units, rounding_reach
+from phylofy.trees.ties import tie_limit
+from phylofy.trees.times import NOISE_FLOOR
+from phylofy.trees.tree import Tree, child_counts, tip_nodes
 from phylofy.values import Array
 
-DEFAULT_TOLERANCE = 1e-3
+# Tips this close to the present, as a share of the height, are where six digits would leave them.
+SIX_DIGITS = 1e-5
 
 
-def branching_times(
-    tree: Tree, *, tolerance: float, stem: bool, scale: float = 1, warnings: tuple[str, ...] = ()
-) -> BranchingTimes:
-    """A node with k children counts k - 1 times. The present is the tips' median height.
+@dataclass(frozen=True)
+class NodeAges:
+    """``ages`` run from the youngest, and a node with k children counts k - 1 times.
 
-    The times are multiplied by ``scale`` last, since it would hide how the lengths were rounded.
+    Waits no longer than ``noise`` are ties.
     """
-    require_tips(tree.n_tips)
-    tree = without_single_children(tree)
-    depth, children = _checked_depths(tree), child_counts(tree)
-    if _has_negative_length(tree):
-        raise _negative_length(tree, depth, tolerance)
-    heights = depth[children == 0]
-    if not are_level(heights, tolerance):
-        raise uneven_tips(classify_tips(tree, heights, tolerance), tolerance)
-    dated = split_ages(tree, depth)
-    ties = tie_warnings(dated.ages[1:] - dated.ages[:-1], dated.noise)
-    if scale != 1:
-        _check_height(float(heights.max()) * scale)
-        tree = replace(tree, length=tree.length * scale)
-    return BranchingTimes(
-        dated.ages * scale,
-        stem=_root_edge(tree) if stem else None,
-        noise=dated.noise * scale,
-        polytomies=int(np.count_nonzero(children > 2)) + dated.hidden_polytomies,
-        name=tree.name,
-        warnings=(*warnings, *_duplicate_names(tree), *dated.notes, *ties),
-        topology=tree,
-    )
+
+    ages: Array
+    noise: float
+    hidden_polytomies: int = 0
+    notes: tuple[str, ...] = ()
 
 
-def prune_extinct(tree: Tree, tolerance: float) -> tuple[Tree, tuple[str, ...]]:
-    """Remove the tips that end before the present, and say which they were.
+def node_ages(tree: Tree, depth: Array) -> NodeAges:
+    """A split's age is its distance from the present, which is the tips' median height.
 
-    Tips that miss it only through rounding stay. The rest of the tree may be lower without the
-    fossils, and the tolerance narrower with it, so what is left is checked again.
+    Only where rounded lengths crowd the splits are they dated afresh, from their nearest tips.
     """
-    names: list[str] = []
-    while not are_level(heights := _checked_depths(tree)[tip_nodes(tree)], tolerance):
-        tips = classify_tips(tree, heights, tolerance)
-        if tips.living.all():
-            break
-        if np.count_nonzero(tips.living) < MIN_TIPS:
-            negative = _has_negative_length(tree)
-            raise (
-                _negative_length(tree, depths(tree), tolerance)
-                if negative
-                else too_few_living(tips)
-            )
-        names += tips.names(~tips.living)
-        tree = keep_tips(tree, tips.living)
-    if not names:
-        return tree, ()
-    which = listing(sorted(names))
-    return tree, (f"pruned {counted(len(names), 'tip')} that ended before the present: {which}.",)
-
-
-def _checked_depths(tree: Tree) -> Array:
-    missing = np.isnan(tree.length[:-1])
-    if np.count_nonzero(missing):
-        raise _missing_lengths(tree, missing)
-    with np.errstate(over="ignore", invalid="ignore"):
-        depth = depths(tree)
-    _check_height(depth.max())
-    return depth
-
-
-def _check_height(height: float) -> None:
-    if not 1e-200 < height < 1e200:
-        raise PhylofyError(
-            f"the tree's height is {height:g}. Give a tree with branch lengths in time."
-        )
-
-
-def _missing_lengths(tree: Tree, missing: Array) -> PhylofyError:
-    if missing.all():
-        return PhylofyError(
-            "the tree has no branch lengths. Give a dated tree, such as BEAST, MrBayes or "
-            "ape::chronos writes."
-        )
-    return PhylofyError(
-        f"a branch length is missing above {describe_node(tree, int(missing.argmax()))} "
-        f"({int(missing.sum()):,} in all). Give every branch a length, with a decimal point "
-        "and not a comma."
-    )
-
-
-def _has_negative_length(tree: Tree) -> bool:
-    """Subtracting equal node heights can leave a speck below zero, which is a tie and no fault."""
-    shortest = tree.length[:-1].min()
-    return bool(shortest < 0 and shortest < -1e-12 * tree.length[:-1].max())
-
-
-def _negative_length(tree: Tree, depth: Array, tolerance: float) -> PhylofyError:
-    worst = int(tree.length[:-1].argmin())
-    remedy = (
-        "Summarise the posterior with common-ancestor heights (TreeAnnotator -heights ca), or fit "
-        "the posterior's trees themselves."
-    )
+    splits = np.maximum(child_counts(tree) - 1, 0)
     heights = depth[tip_nodes(tree)]
-    if heights.max() > 0:
-        living = classify_tips(tree, heights, tolerance).living
-        if living.sum() >= MIN_TIPS and not _has_negative_length(keep_tips(tree, living)):
-            remedy = "It is among fossils. Pass --prune-extinct to fit the living tips alone."
-    return PhylofyError(
-        f"a negative branch length ({tree.length[worst]:g}) lies above "
-        f"{describe_node(tree, worst)}. {remedy}"
+    ordered = np.sort(heights)
+    present, spread = float(ordered[len(ordered) // 2]), float(ordered[-1] - ordered[0])
+    floor = NOISE_FLOOR * present
+    ages = np.sort(present - depth.repeat(splits))
+    ages -= min(ages[0], 0)  # cutting the ages off at zero would make ties
+    waits = ages[1:] - ages[:-1]
+    if spread <= floor or not _any_between(waits, floor, 4 * spread):
+        return _as_given(tree, ages, floor)
+
+    units, offsets = printed_units(tree), heights - present
+    twins, mismatched = _sisters(tree, heights, floor)
+    rounded = (abs(offsets) <= rounding_reach(tree, units)) & ~mismatched
+    # An error in a tip's own branch moves no split. One that sisters share lies above a split.
+    witnesses = rounded | twins | (abs(offsets) <= SIX_DIGITS * present)
+    jitter = float(np.ptp(offsets[witnesses])) + floor
+    noise = max(tie_limit(waits, jitter), floor)
+    errors = offsets[rounded]
+    if not (are_scattered(errors, floor) and _any_between(waits, noise, np.ptp(errors) + floor)):
+        return _as_given(tree, ages, noise)
+
+    redated, node_units = _from_nearest_tips(tree, np.maximum(present - depth, 0), rounded, units)
+    ages, step = _on_one_grid(redated.repeat(splits), node_units.repeat(splits))
+    note = (
+        f"the branch lengths are rounded, so the ages are taken to the nearest {step:g}. "
+        "Export the tree with more digits if you can."
     )
+    polytomies, longest = _hidden_polytomies(tree, ages, step)
+    return NodeAges(ages, max(longest, floor), polytomies, (note,) if step else ())
 
 
-def _root_edge(tree: Tree) -> float:
-    if not tree.length[-1] > 0:
-        raise PhylofyError(
-            "the tree has no root edge of positive length to use as a stem. Leave out --stem, "
-            "or cut the clade from a tree that holds its sister group too (--clade)."
-        )
-    return float(tree.length[-1])
+def _as_given(tree: Tree, ages: Array, noise: float) -> NodeAges:
+    """Among ages on a grid, polytomies may be written as branches of length zero."""
+    waits = ages[1:] - ages[:-1]
+    apart = waits[waits > noise]
+    if not 0 < len(apart) < len(waits):
+        return NodeAges(ages, noise)
+    polytomies, longest = _hidden_polytomies(tree, ages, float(apart.min()), noise)
+    return NodeAges(ages, noise, 0 if longest > noise else polytomies)
 
 
-def _duplicate_names(tree: Tree) -> tuple[str, ...]:
-    if len(set(tree.labels)) == tree.n_tips:
-        return ()
-    repeated = sorted(name for name, count in Counter(tree.labels).items() if name and count > 1)
-    if not repeated:
-        return ()
-    return (
-        f"a tip name occurs twice or more (duplicate: {listing(repeated)}). "
-        "Each tip is counted as a species.",
+def _any_between(waits: Array, low: float, high: float) -> bool:
+    return bool(((waits > low) & (waits <= high)).any())
+
+
+def _sisters(tree: Tree, heights: Array, floor: float) -> tuple[Array, Array]:
+    """The tips that end level with a sister tip, and those that do not: rounding parts none."""
+    above = tree.parent[tip_nodes(tree)]
+    paired = above[1:] == above[:-1]
+    level = abs(heights[1:] - heights[:-1]) <= floor
+    twins, mismatched = (
+        np.append(pairs, False) | np.append(False, pairs)
+        for pairs in (paired & level, paired & ~level)
     )
+    return twins, mismatched & ~twins
+
+
+def _from_nearest_tips(
+    tree: Tree, ages: Array, trusted: Array, units: Array
+) -> tuple[Array, Array]:
+    """Each node's age along the fewest branches to a trusted tip, and that path's coarsest unit.
+
+    Most nodes have a tip for a child, whose length is then their age, rounded once. From the root,
+    the errors of every branch on the way would add up.
+    """
+    ages, path_units = ages.copy(), np.zeros(len(ages))
+    newest = tip_nodes(tree)[trusted]
+    done = np.zeros(len(ages), dtype=bool)
+    ages[newest] = 0
+    while len(newest := newest[newest < len(ages) - 1]):
+        # The shortest branch is the most precise, and the order of the children must not matter.
+        newest = newest[np.lexsort((ages[newest], tree.length[newest]))]
+        newest = newest[~done[tree.parent[newest]]]
+        above, first = np.unique(tree.parent[newest], return_index=True)
+        below = newest[first]
+        ages[above] = ages[below] + tree.length[below]
+        path_units[above] = np.maximum(path_units[below], units[below])
+        done[above], newest = True, above
+    return ages, path_units
+
+
+def _on_one_grid(ages: Array, units: Array) -> tuple[Array, float]:
+    """Sorted ages on the coarsest unit at which two splits touch, since a fit has one resolution.
+
+    With a fixed number of decimals they are on it already.
+    """
+    order = np.argsort(ages)
+    ages, units = ages[order], np.maximum(units[order][1:], units[order][:-1])
+    step = float(units[np.diff(ages) < 1.5 * units].max(initial=0))
+    # Halves all go one way, which floating point would not see to.
+    return (np.floor(ages / step + 0.499999) * step if step else ages), step
+
+
+def _hidden_polytomies(tree: Tree, ages: Array, step: float, zero: float = 0) -> tuple[int, float]:
+    """How many inner branches are zero or one step long, if more than chance gives, and how long.
+
+    Among j lineages, a split follows from a given earlier one with chance 2/j. Many more tiny
+    branches than that are polytomies in disguise, whose ties must not pass for the grid's.
+    """
+    inner, rank = tree.length[:-1][child_counts(tree)[:-1] > 0], np.arange(len(ages))
+    for longest in (zero, 1.001 * step):
+        tiny = int(np.count_nonzero(inner <= longest))
+        just_older = np.searchsorted(ages, ages + longest + step / 2) - 1 - rank
+        expected = np.minimum(2 * np.maximum(just_older, 0) / (len(ages) - rank), 1).sum()
+        if tiny > expected + 3 * np.sqrt(expected) + 2:
+            return tiny, longest
+    return 0, 0.0

@@ -6,14 +6,14 @@ from itertools import compress
 import numpy as np
 
 from phylofy.errors import PhylofyError, counted, listing
-from phylofy.trees.ages import are_scattered
-from phylofy.trees.digits import printed_units, rounding_reach
+from phylofy.trees.digits import are_scattered, printed_units, rounding_reach
 from phylofy.trees.times import MIN_TIPS, NOISE_FLOOR
 from phylofy.trees.tree import Tree
 from phylofy.values import Array
 
-# Only the tips within this share of the height from the longest can be called living.
-NEAR = 0.05
+# Lengths printed to two digits are off by up to 5%, so no more of the height is put down to
+# rounding. A tip that falls further short is not living.
+MOST_ROUNDING = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def are_level(heights: Array, tolerance: float) -> bool:
 def classify_tips(tree: Tree, heights: Array, tolerance: float) -> Tips:
     top = heights.max()
     living, long = heights >= top * (1 - tolerance), np.zeros(len(heights), dtype=bool)
-    near = heights >= top * (1 - NEAR)
+    near = heights >= top * (1 - MOST_ROUNDING)
     if (near & ~living).any():
         present = _commonest(heights[near], tolerance * top)
         offsets, floor = heights - present, NOISE_FLOOR * top
@@ -85,7 +85,9 @@ def uneven_tips(tips: Tips, tolerance: float) -> PhylofyError:
         )
     shortest, longest = tips.labels[heights.argmin()], tips.labels[heights.argmax()]
     rounding = (
-        f" If that is rounding, pass {_wider(heights)}." if gap < NEAR * heights.max() else ""
+        f" If that is rounding, pass {_wider(heights)}."
+        if gap < MOST_ROUNDING * heights.max()
+        else ""
     )
     if count >= max(2, len(heights) / 4) + (len(heights) > 4):
         others = tips.names(~tips.living)

@@ -1,4 +1,4 @@
-"""The ages of a clade's splits."""
+"""Branching times: a clade's node ages, from which its inter-birth times follow."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -73,7 +73,7 @@ class BranchingTimes:
         return len(self.ages) + 1
 
     def waiting_times(self, first_index: int | None = None) -> WaitingTimes:
-        """The waits between splits, then the censored wait from the last split to the present.
+        """The inter-birth times, then the censored wait from the last split to the present.
 
         ``j`` is the number of lineages alive in each wait, unless ``first_index`` renumbers it.
         """

@@ -11,7 +11,10 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.values import Array, frozen
 
+# Several times as many as there are described species.
 MAX_TIPS = 10_000_000
+# Between this and its inverse, times and rates stay well within the range of floating point.
+TINY_LENGTH = 1e-200
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]':;,"]""")
 
 

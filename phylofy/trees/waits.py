@@ -1,4 +1,4 @@
-"""The times between successive events."""
+"""Waits: the inter-birth times of a clade, or the inter-death times of a death process."""
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace

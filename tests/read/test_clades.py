@@ -11,9 +11,8 @@ from support import SMALL, real
 import phylofy
 from phylofy import PhylofyError, load, load_all
 from phylofy.errors import attempt
-from phylofy.read.loading import realise
 from phylofy.read.options import checked_reading
-from phylofy.read.selection import selected_entries
+from phylofy.read.pipeline import selected_entries, times_of
 
 OTHER = "((E:2,F:2):4,(G:4,H:4):2);"
 BOTH = f"(({SMALL[:-1]}:4,{OTHER[:-1]}:1):1,(I:1,J:1):7);"
@@ -26,7 +25,7 @@ def read(source, **options):
     entries = list(selected_entries(source, how))
     numbers = [entry.number for entry in entries]
     assert numbers == sorted(set(numbers))
-    results = (attempt(realise, entry, how) for entry in entries)
+    results = (attempt(times_of, entry, how) for entry in entries)
     return [
         (entry.clade, entry.name, str(data) if isinstance(data, Exception) else data.ages.tolist())
         for entry, data in zip(entries, results, strict=True)

@@ -5,7 +5,7 @@ from support import SMALL, rscript
 
 from phylofy import PhylofyError, load, load_all, load_tree
 from phylofy.read.options import Reading
-from phylofy.read.selection import selected_entries
+from phylofy.read.pipeline import selected_entries
 
 SAVE = r"""
 setwd(args[1]); set.seed(1); tree <- ape::read.tree(text = args[2]);

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from phylofy.trees.tree import Tree, depths
+from phylofy.trees.tree import TINY_LENGTH, Tree, depths
 
 _VALUE = rb"""\s*=\s*["']?([-+.\d][-+.\deE]*)"""
 _DATE = re.compile(rb"[&,:](?:num_)?date" + _VALUE)
@@ -48,7 +48,7 @@ def contradiction(tree: Tree, stated: tuple[float, ...], scale: float) -> tuple[
     with np.errstate(all="ignore"):
         height = float(depths(tree).max())
     near = (1 / _SLACK < age / h < _SLACK for age in stated for h in (height, height * scale))
-    if not 1e-200 < min(height, height * scale) < np.inf or any(near):
+    if not TINY_LENGTH < min(height, height * scale) < np.inf or any(near):
         return ()
     return (
         f"the date annotations give a crown age of {stated[0]:.4g}, but the branch lengths give "
