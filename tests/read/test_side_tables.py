@@ -349,3 +349,35 @@ def test_a_comparison_says_which_tables_it_used(file):
     ]
     assert result.tables == fit(TREE, species=totals, model=own).tables
     assert "tables" not in compare(TREE, models="yule", simulations=0).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("values", "named"),
+    [
+        ([3, -1000, 4, 6, -1000], r"-1000 \(line 3, 6\)"),
+        ([280, 2000, -1000, 900], "-1000"),
+        ([-120, -60, 0, -1000, -30], "-1000"),
+        ([3, 65535, 4, -1000, 6, -2000], "65535, -1000, -2000"),
+        ([3, 4, 6, 100000], "100000"),
+    ],
+)
+def test_an_undeclared_code_far_from_the_rest_is_named(file, values, named):
+    series = read_series(file("age,T\n" + "".join(f"{k},{v}\n" for k, v in enumerate(values))))
+    assert series.values.tolist() == values
+    assert re.search(f"'T' has {named}.*missing=CODE", " ".join(series.warnings))
+
+
+def test_a_far_value_is_left_out_once_declared_and_a_wide_range_is_no_code(file):
+    path = file("age,T\n0,3\n1,-1000\n2,4\n3,6\n")
+    assert read_series(f"{path}:missing=-1000").values.tolist() == [3, 4, 6]
+    assert "'age' has 50000" in read_series(file("age,T\n0,3\n50000,1\n2,4\n3,6\n")).warnings[0]
+    for values in ([280, 400, 1000, 4000], [-120, -20, 0, 5], [1, 2, 3, 50]):
+        assert not read_series(([0, 1, 5, 100], values)).warnings
+
+
+@pytest.mark.parametrize("rows", ["a,4.000\nb,12", "a,4.000\nb,12.000", "a,+4.000\nb,12"])
+def test_three_decimals_in_a_count_are_never_dropped(file, rows):
+    path = file(f"clade,total\n{rows}\n")
+    with pytest.raises(PhylofyError, match="--decimal ,"):
+        read_totals(path)
+    assert read_totals({"table": path, "decimal": ","}).amounts["a"] == 4000

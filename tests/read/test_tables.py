@@ -221,6 +221,21 @@ def test_what_side_tables_may_have_a_table_of_ages_may_too(file, cli, text):
     assert result.json["tables"][0]["columns"]["age"].startswith("age")
 
 
+@pytest.mark.parametrize("counts", [(5, 3, 4, 3), (2, 5, 2, 3), (5, 1, 1, 2), (5, 2, 4, 2)])
+def test_clades_are_no_tree_though_the_largest_has_a_species_more_than_the_rows(file, counts):
+    rows = "".join(
+        f"{n},{a},{c}\n" for n, a, c in zip("abcd", (30, 22, 12, 7), counts, strict=True)
+    )
+    with pytest.raises(PhylofyError, match="not the splits of one tree"):
+        load(file("family,age,species\n" + rows))
+
+
+def test_the_tips_below_each_node_are_no_richness(file):
+    rows = "a,30,5\nb,22,3\nc,12,2\nd,7,2\n"
+    assert load(file("node,age,species\n" + rows)).ages.tolist() == [30, 22, 12, 7]
+    assert "separate clades" in read(file("family,age,species\n" + rows))[1]
+
+
 def test_a_table_of_clades_is_no_tree(file):
     with pytest.raises(PhylofyError, match="not the splits of one tree"):
         load(file("Family\tStem age (Ma)\tRichness\na\t30\t1,200\nb\t22.5\t4\nc\t12\t3\n"))

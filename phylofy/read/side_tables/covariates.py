@@ -13,12 +13,15 @@ from phylofy.read.tables import headings
 from phylofy.read.tables.cells import number
 from phylofy.read.tables.choosing import Role, TableUse, choose, column_names
 from phylofy.read.tables.layout import with_heading
-from phylofy.read.tables.missing import missing_codes
+from phylofy.read.tables.missing import far_values, missing_codes
 from phylofy.read.tables.rows import Notes, without_summaries
 from phylofy.read.tables.table import Table, is_missing
 from phylofy.values import Array
 
 _KEYS = ("age", "value", "unit", "tree_unit", "past", "missing")
+# Codes for a gap start at 99. Ages are often spaced unevenly, as in 0, 1, 5, 100, so only larger
+# ones are in doubt.
+_LEAST_VALUE_CODE, _LEAST_AGE_CODE = 99, 999
 _AGES = Role("ages", "--covariate NAME=FILE:age=COLUMN")
 _VALUES = Role("values", "--covariate NAME=FILE:COLUMN")
 
@@ -126,7 +129,7 @@ def _may_be_ages(table: Table, free: list[int], data: list[int]) -> bool:
     ordered = [_is_ordered(table, k) for k in free[:2]]
     return (
         ordered != [False, True]
-        or len(table.rows) < 4
+        or len(table.rows) < 4  # one in three sets of three values is in order by chance
         or not (table.heading or table.unit == "line")
     )
 
@@ -159,4 +162,17 @@ def _numbers(table: Table, age: int, value: int, code: str | None) -> tuple[Arra
     )
     if len(table.rows) - len(lines) < 2:
         raise PhylofyError(f"{table.place}: fewer than two rows have an age and a value. Add some.")
-    return columns[age][~absent], columns[value][~absent], (note,) if lines else ()
+    ages, values = columns[age][~absent], columns[value][~absent]
+    notes = [note] if lines else []
+    for k, far, remedy in (
+        (age, far_values(ages, _LEAST_AGE_CODE), "remove those rows"),
+        (value, far_values(values, _LEAST_VALUE_CODE), "give NAME=FILE:missing=CODE"),
+    ):
+        if rows := [table.rows[at] for at in np.flatnonzero(np.isin(columns[k], far) & ~absent)]:
+            cells = listing(list(dict.fromkeys(row.cell(k) for row in rows)))
+            where = f"{table.unit} {listing([str(row.line) for row in rows])}"
+            notes.append(
+                f"the column {table.names[k]!r} has {cells} ({where}), far from the rest, and "
+                f"that was used as written. If it stands for a missing value, {remedy}."
+            )
+    return ages, values, tuple(notes)

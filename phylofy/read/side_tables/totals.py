@@ -158,10 +158,12 @@ def _points_group(table: Table, column: int) -> bool:
 
 def _count(table: Table, row: Row, column: int, least: int, pointed: bool) -> int:
     cell = row.cell(column)
-    doubtful = re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell)
+    doubtful = re.fullmatch(r"\+?[1-9]\d{0,2}\.\d{3}", cell)
     value = number(cell.replace(".", "") if doubtful else cell, ".") or number(cell, ",")
     value = None if UNCERTAINTY.search(cell) else value  # 5 (10) may be sampled and total
+    # No estimate of all the species on Earth passes 1e12.
     if value is None or not least <= value < 1e12 or value % 1 or (doubtful and not pointed):
-        remedy = "Pass --decimal , if the point marks thousands" if doubtful else "Give a whole one"
+        either = "Pass --decimal , if the point marks thousands, or else write no decimals"
+        remedy = either if doubtful else "Give a whole one"
         raise table.fault(row, f"{shorten(cell)!r} is no number of species. {remedy}.")
     return int(value)

@@ -2,11 +2,14 @@
 
 import re
 
+import numpy as np
+
 from phylofy.errors import PhylofyError
 from phylofy.read.tables import headings, taxa
 from phylofy.read.tables.cells import number
 from phylofy.read.tables.choosing import Role, choose
 from phylofy.read.tables.table import Table
+from phylofy.values import Array
 
 
 def times_column(table: Table, keys: list[int], kind: str, asked: str | None) -> int:
@@ -49,21 +52,49 @@ def richness_note(table: Table, asked: str | None) -> tuple[str, ...]:
         counts = taxa.mentions_species(title) or taxa.names_richness(title)
         counts = counts or (of_clades and k > 0 and taxa.names_count(title))
         counts = counts and not headings.suggests_times(title)
-        if counts and len(table.with_figures) > 1 and not _nests(table, k):
-            doubt = (
-                f"it gives each clade's age and its number of species ({table.names[k]!r}), so its "
-                "rows are not the splits of one tree. Give the tree or its branching times"
+        if not counts or len(table.with_figures) < 2:
+            continue
+        doubt = f"it gives each clade's age and its number of species ({table.names[k]!r})"
+        if not _nests(table, k):
+            doubt += (
+                ", so its rows are not the splits of one tree. Give the tree or its branching times"
             )
             if asked is None:
                 raise PhylofyError(f"{table.place}: {doubt}; or, if they are, pass --column.")
             return (f"{doubt}, unless every split has a row.",)
+        # A few separate clades can nest by chance.
+        if asked is None and of_clades and len(set(table.cells(k))) > 1:
+            return (
+                f"{doubt}, and the rows were read as every split of one tree. If they are "
+                "separate clades, give the tree; if not, name the ages with --column.",
+            )
     return ()
 
 
 def _nests(table: Table, column: int) -> bool:
-    """Whether the counts could be one tree's total, or the tips below each of its nodes."""
-    counts = {number(cell, ".") or 0 for cell in table.cells(column)}
-    return len(counts) == 1 or len(table.rows) + 1 in (max(counts), 2 * max(counts))
+    """Whether the counts could be one tree's total, or the tips below each of its nodes.
+
+    A tree of n tips has n - 1 splits, and its k-th youngest has from 2 to k + 1 tips below it. The
+    oldest has them all. The tips may have rows too.
+    """
+    counts = _numbers(table, column, ".")
+    tips, splits = counts.max(), counts > 1
+    if counts.min() == tips:
+        return True
+    if splits.sum() != tips - 1 or len(counts) not in (tips - 1, 2 * tips - 1):
+        return False
+    others = [k for k in table.with_figures if k != column]
+    timed = [k for k in others if headings.suggests_times(table.titles[k])]
+    for k in timed or others:
+        ages = abs(_numbers(table, k, table.decimal))[splits]
+        ranks = np.searchsorted(np.sort(ages), ages, side="right")
+        if (counts[splits] <= ranks + 1).all():
+            return True
+    return False
+
+
+def _numbers(table: Table, column: int, decimal: str) -> Array:
+    return np.array([number(cell, decimal) or 0 for cell in table.cells(column)])
 
 
 def choice_note(table: Table, column: int, kind: str) -> tuple[str, ...]:

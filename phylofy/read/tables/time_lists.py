@@ -13,7 +13,7 @@ from phylofy.read.tables import columns, groups, headings, own_formats
 from phylofy.read.tables.cells import Row, number
 from phylofy.read.tables.choosing import TableUse, column_names
 from phylofy.read.tables.layout import with_heading
-from phylofy.read.tables.missing import missing_codes
+from phylofy.read.tables.missing import FILL_VALUE, missing_codes
 from phylofy.read.tables.rows import Notes, without_bare_total, without_summaries, without_tips
 from phylofy.read.tables.splitting import content_and_remarks
 from phylofy.read.tables.table import BROKEN_VALUE, Table, text_table
@@ -102,7 +102,7 @@ def _times(table: Table, rows: list[Row], column: int, kind: str) -> tuple[Array
         rows, tips = without_tips(table, rows, column)
         notes += tips
     values = _values(table, [(row, column) for row in rows], kind)
-    if (coded := missing_codes(table, values) & (np.abs(values) < 1e20)).any():
+    if (coded := missing_codes(table, values) & (np.abs(values) < FILL_VALUE)).any():
         row = rows[int(coded.argmax())]
         where = f"{row.cell(column)!r} ({table.unit} {row.line})"
         notes += (f"{where} was read as a time. Remove it if it stands for a missing value.",)
