@@ -10,6 +10,7 @@ from phylofy.trees.tree import Tree
 
 # Chunks depend on the source alone, so results are the same on any number of workers.
 CHUNK_TREES = 128
+# Large trees come fewer to a chunk, which bounds a worker's memory.
 _CHUNK_BYTES = 3 * 2**20
 # The first are smaller, so that workers can share a small set too.
 _FIRST_TREES = 48
@@ -34,7 +35,7 @@ def chunks(entries: Iterator[Entry], limit: int = CHUNK_TREES) -> Iterator[list[
 
 
 def _size(entry: Entry) -> int:
-    """The length of its text, or about what that would be."""
+    """The length of its text, or about what that would be at 40 bytes for a tip and its node."""
     content = entry.content
     if isinstance(content, TreeText):
         return len(content.text)

@@ -78,6 +78,7 @@ def _described(member: Member, source: str, dataset: str | None) -> Iterator[tup
         yield source, f"cannot be read: {error}"
         return
     trees = [c for c in found if c.rank < r_search.Rank.TIMES]
+    # A workspace of many vectors would swamp the list.
     if not trees and len(found) > 3:
         yield source, f"{len(found)} numeric objects, such as {found[0].name}"
         return

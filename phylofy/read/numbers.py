@@ -79,6 +79,7 @@ def _ages_of_splits(numbers: Array) -> tuple[Array, tuple[str, ...]]:
     if all_negative(ages):
         ages = 0.0 - ages
         notes += ("every time is negative, so they were read as times before the present.",)
+    # Of five times, three equal ones may as well be a polytomy as the tips.
     if ages.min() == 0 and len(ages) > 5 and tip_ages(ages.max() - ages).any():
         ages = ages.max() - ages
         notes += ("the times run from 0 at the root to the tips, so they were turned into ages.",)
@@ -94,6 +95,7 @@ def tip_ages(ages: Array) -> Array:
     """Which are the tips: a binary tree has one more of them than splits, and all are at 0."""
     sizes = np.abs(ages)
     tips = sizes <= _NEAR_ZERO * sizes.max()
+    # A young split is no tip, so the tips must be a hundred times nearer to 0 than any split is.
     one_more = len(ages) > 3 and 2 * np.count_nonzero(tips) == len(ages) + 1
     return tips & bool(one_more and 100 * sizes[tips].max() < sizes[~tips].min())
 

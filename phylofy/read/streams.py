@@ -135,6 +135,7 @@ def _wide_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return name
     even, odd = head[0:200:2], head[1:200:2]
+    # In UTF-16, every other byte of ASCII is zero. The rest allows for names in other scripts.
     if odd.count(0) > 0.8 * len(odd) and 0 not in even:
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > 0.8 * len(even) and 0 not in odd else None

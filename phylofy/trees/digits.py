@@ -7,8 +7,11 @@ import numpy as np
 from phylofy.trees.tree import TINY_LENGTH, Tree, depths, tip_nodes
 from phylofy.values import Array
 
-# Lengths with this many significant digits count as unrounded.
+# Lengths with this many significant digits count as unrounded: sums and differences of doubles
+# spoil the last few of their 16.
 MOST_DIGITS = 12
+# Keeps a length that equals a limit inside it, after floating point has summed or rescaled them.
+MARGIN = 1.001
 _POWERS = 10 ** np.arange(1, MOST_DIGITS + 1)
 
 
@@ -28,6 +31,7 @@ def printed_units(tree: Tree) -> Array:
     misfits = len(lengths) // 10
     by_decimals = np.sort(first + 1 - digits)[misfits]
     by_digits = first + 1 - np.maximum(digits, np.sort(digits)[-1 - misfits])
+    # In powers of ten. One length in ten ends in a zero by chance, which gives about half of this.
     if by_digits.mean() < by_decimals + 0.2:
         return np.full(len(shown), 10**by_decimals)
     units = np.zeros(len(shown))
@@ -48,8 +52,8 @@ def rounding_reach(tree: Tree, units: Array) -> Array:
     )
     own = coarsest * np.minimum(worst, np.sqrt(squares))
     steps = tree.length[tips] / np.where(units[tips] > 0, units[tips], coarsest)
-    reach = np.maximum(own + own.mean() / 2, 1.001 * units[tips])
-    return np.where(abs(steps - steps.round()) < 1e-3, reach, 0)
+    reach = np.maximum(own + own.mean() / 2, MARGIN * units[tips])
+    return np.where(abs(steps - steps.round()) < MARGIN - 1, reach, 0)
 
 
 def are_scattered(offsets: Array, floor: float) -> bool:

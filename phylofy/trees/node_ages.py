@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phylofy.trees.digits import are_scattered, printed_units, rounding_reach
+from phylofy.trees.digits import MARGIN, are_scattered, printed_units, rounding_reach
 from phylofy.trees.ties import tie_limit
 from phylofy.trees.times import NOISE_FLOOR
 from phylofy.trees.tree import Tree, child_counts, tip_nodes
@@ -40,6 +40,7 @@ def node_ages(tree: Tree, depth: Array) -> NodeAges:
     ages = np.sort(present - depth.repeat(splits))
     ages -= min(ages[0], 0)  # cutting the ages off at zero would make ties
     waits = ages[1:] - ages[:-1]
+    # Each of a wait's two ages may be off by twice the spread of the tips.
     if spread <= floor or not _any_between(waits, floor, 4 * spread):
         return _as_given(tree, ages, floor)
 
@@ -121,6 +122,7 @@ def _on_one_grid(ages: Array, units: Array) -> tuple[Array, float]:
     """
     order = np.argsort(ages)
     ages, units = ages[order], np.maximum(units[order][1:], units[order][:-1])
+    # Two splits touch if they are one unit apart, and not two.
     step = float(units[np.diff(ages) < 1.5 * units].max(initial=0))
     # Halves all go one way, which floating point would not see to.
     return (np.floor(ages / step + 0.499999) * step if step else ages), step
@@ -133,10 +135,11 @@ def _hidden_polytomies(tree: Tree, ages: Array, step: float, zero: float = 0) ->
     branches than that are polytomies in disguise, whose ties must not pass for the grid's.
     """
     inner, rank = tree.length[:-1][child_counts(tree)[:-1] > 0], np.arange(len(ages))
-    for longest in (zero, 1.001 * step):
+    for longest in (zero, MARGIN * step):
         tiny = int(np.count_nonzero(inner <= longest))
         just_older = np.searchsorted(ages, ages + longest + step / 2) - 1 - rank
         expected = np.minimum(2 * np.maximum(just_older, 0) / (len(ages) - rank), 1).sum()
+        # Three standard deviations of a Poisson count, and two more since a small count is skewed.
         if tiny > expected + 3 * np.sqrt(expected) + 2:
             return tiny, longest
     return 0, 0.0

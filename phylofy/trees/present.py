@@ -89,6 +89,7 @@ def uneven_tips(tips: Tips, tolerance: float) -> PhylofyError:
         if gap < MOST_ROUNDING * heights.max()
         else ""
     )
+    # In an undated tree only a tip or a cherry comes last. This picks the advice, and no number.
     if count >= max(2, len(heights) / 4) + (len(heights) > 4):
         others = tips.names(~tips.living)
         more = f" {len(others)} tips do so: {listing(others)}." if len(others) > 1 else ""
@@ -114,4 +115,5 @@ def too_few_living(tips: Tips) -> PhylofyError:
 
 
 def _wider(heights: Array) -> str:
+    # A tenth more, so that it is still enough when printed to two digits.
     return f"--tolerance {1.1 * np.ptp(heights) / heights.max():.2g}"

@@ -3,10 +3,12 @@
 import numpy as np
 
 from phylofy.errors import counted
+from phylofy.trees.digits import MARGIN
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
-# Sorted waits that jump by this factor are taken to be of two kinds.
+# Sorted waits that jump by this factor are taken to be of two kinds. Among exponential waits such a
+# jump above the shortest k has a chance near 30^-k.
 GAP = 30
 # Jitter this many times shorter than the median wait catches too few real waits to matter.
 NEGLIGIBLE = 100
@@ -21,6 +23,7 @@ def tied(waits: WaitingTimes) -> Array:
 
 def tie_threshold(durations: Array, noise: float) -> float:
     """The noise, or a little more if a cluster of waits straddles it below a clear gap."""
+    # A wait is the difference of two ages, each of which may be off by twice the noise.
     near = durations <= 4 * noise
     if np.count_nonzero(near) in (0, len(near)):
         return noise
@@ -53,8 +56,7 @@ def _top_of_cluster(ordered: Array, candidates: int) -> float:
     below = np.arange(1, candidates + 1)
     beyond = len(ordered) - np.searchsorted(ordered, 4 * ordered[:candidates], side="right")
     apart = 10 * (len(ordered) - below - beyond) <= np.minimum(below, beyond - 1)
-    # The margin keeps that wait inside the limit when the ages are rescaled.
-    return 1.001 * float(ordered[:candidates][apart].max(initial=0))
+    return MARGIN * float(ordered[:candidates][apart].max(initial=0))
 
 
 def natural_resolution(waits: WaitingTimes) -> float:
@@ -65,6 +67,8 @@ def natural_resolution(waits: WaitingTimes) -> float:
 
 def on_grid(waits: WaitingTimes, resolution: float) -> bool:
     """Whether the shorter waits are multiples of the resolution, as rounding leaves them."""
+    # Only short waits tell, since an error in the step adds up along a long one. Unrounded waits
+    # come within 0.05 of a multiple one time in ten, and nine in ten allows for a few odd ages.
     steps = np.sort(waits.durations[~tied(waits)])[:20] / resolution
     return bool(np.mean(abs(steps - steps.round()) < 0.05) >= 0.9)
 
@@ -73,12 +77,12 @@ def near_ties(waits: WaitingTimes) -> Array:
     """Mark a few waits far shorter than the rest: what resolving a polytomy at random leaves."""
     ties = tied(waits)
     ordered = np.sort(waits.durations[~ties])
-    if waits.noise > 0 and len(ordered) >= 6:
+    if waits.noise > 0 and len(ordered) >= 6:  # fewer have no rest to stand apart from
         lower = ordered[: len(ordered) // 2 + 1]
         jumps = np.log(lower[1:] / lower[:-1])
-        # k exponential waits fall below a gap g with probability near g^-k.
+        # k exponential waits fall below a gap g with probability near g^-k, here under e^-10.
         tops = [k for k in (jumps >= np.log(GAP)).nonzero()[0] if jumps[k] * (k + 1) >= 10]
-        if len(lower) > _CLUSTER and GAP * lower[_CLUSTER - 1] <= lower[-1]:
+        if len(lower) > _CLUSTER and GAP * lower[_CLUSTER - 1] <= lower[-1]:  # rare, and slow
             tops += _tops_of_clusters(ordered, lower[GAP * lower <= lower[-1]])
         if tops:
             return ~ties & (waits.durations <= ordered[max(tops)])

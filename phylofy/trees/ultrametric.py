@@ -3,6 +3,7 @@
 import numpy as np
 
 from phylofy.errors import PhylofyError, counted, listing
+from phylofy.trees.digits import MOST_DIGITS
 from phylofy.trees.present import are_level, classify_tips, too_few_living, uneven_tips
 from phylofy.trees.pruning import keep_tips, without_single_children
 from phylofy.trees.times import MIN_TIPS, require_tips
@@ -87,7 +88,7 @@ def _missing_lengths(tree: Tree, missing: Array) -> PhylofyError:
 def _has_negative_length(tree: Tree) -> bool:
     """Subtracting equal node heights can leave a speck below zero, which is a tie and no fault."""
     shortest = tree.length[:-1].min()
-    return bool(shortest < 0 and shortest < -1e-12 * tree.length[:-1].max())
+    return bool(shortest < 0 and shortest < -(10.0**-MOST_DIGITS) * tree.length[:-1].max())
 
 
 def _negative_length(tree: Tree, depth: Array, tolerance: float) -> PhylofyError:

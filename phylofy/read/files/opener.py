@@ -12,6 +12,7 @@ from phylofy.read.files.archives import Member
 from phylofy.read.files.formats import file_entries
 from phylofy.read.options import Reading
 
+# A download may hold a zip of tarballs. An archive that holds itself must end somewhere.
 _MAX_NESTING = 3
 
 

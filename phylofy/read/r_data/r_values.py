@@ -12,6 +12,7 @@ from phylofy.read.streams import decoded
 # How a .rda or .RData file starts, and how a .rds file does.
 WORKSPACE_MAGIC = tuple(b"RD%c%c" % (kind, version) for kind in b"XAB" for version in b"23")
 OBJECT_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n")
+# Far deeper than lists of trees go, and within Python's limit on recursion.
 _MAX_NESTING = 30
 _MARKED_LATIN1, _MARKED_UTF8 = 4, 8
 

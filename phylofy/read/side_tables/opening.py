@@ -83,6 +83,7 @@ def _is_prose(row: Row, width: int) -> bool:
     text = " ".join(row.cells)
     if re.match(r"(?i)(?:notes?|sources?|references?)\s*:|[*†]", text):
         return True
+    # A name has up to two words.
     return width > 1 and not any(row.cells[1:]) and len(headings.words(text)) > 2
 
 

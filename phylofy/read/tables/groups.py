@@ -85,6 +85,7 @@ def doubts(table: Table, chosen: int) -> tuple[str, ...]:
         labels = all(cell.isdigit() or number(cell, table.decimal) is None for cell in runs)
         in_runs = labels and _repeats(cells) and len(runs) == len(set(runs))
         names = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
+        # A group has two rows or more, on average.
         in_blocks = (
             _is_headed(table.titles[k]) and cells[0] in names and 1 < len(names) <= len(cells) / 2
         )

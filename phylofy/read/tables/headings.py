@@ -96,5 +96,6 @@ def names_rows(title: str | None) -> bool:
 
 
 def counts_up(cells: list[str]) -> bool:
+    # No row's number is this long, and int refuses thousands of digits.
     digits = all(cell.isascii() and cell.isdigit() and len(cell) < 15 for cell in cells)
     return digits and len(cells) > 1 and all(int(b) == int(a) + 1 for a, b in pairwise(cells))

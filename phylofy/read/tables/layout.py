@@ -52,6 +52,7 @@ def with_worded_heading(table: Table, known: Known) -> Table:
         sum(map(known, row.cells))
         if sum(map(bool, row.cells)) > 1 or len(row.cells) == width
         else 0
+        # Titles and remarks above a heading are not longer than this.
         for row in table.rows[:100]
     ]
     if any(scores):

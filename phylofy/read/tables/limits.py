@@ -6,6 +6,7 @@ from phylofy.errors import PhylofyError
 
 # As many as a sheet of Excel has.
 MAX_ROWS = 2**20
+# Each cell becomes a Python string, so these keep a table within a few GiB of memory.
 MAX_CELLS = 20_000_000
 MAX_TEXT_MIB = 128
 MAX_WORKBOOK_MIB = 256

@@ -50,10 +50,12 @@ def without_bare_total(table: Table, rows: list[Row], column: int) -> tuple[list
     """A last value that is the sum of the others, with no label to say so."""
     values = [number(row.cell(column), table.decimal) or 0.0 for row in rows]
     terms = [value for value in values[:-1] if value]
+    # A printed total is rounded, and with two terms a sum is too often chance.
     if len(terms) < 3 or not math.isclose(sum(terms), values[-1], rel_tol=1e-4):
         return rows, ()
     where = f"{table.unit} {rows[-1].line}"
     filled = [sum(not is_missing(cell) for cell in row.cells) for row in rows]
+    # Five terms that add up exactly, decimals and all, do not do so by chance.
     no_chance = len(terms) > 4 and math.isclose(sum(terms), values[-1]) and values[-1] % 1
     if filled[-1] < min(filled[:-1]) or no_chance:
         return rows[:-1], (

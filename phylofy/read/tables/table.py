@@ -73,6 +73,7 @@ class Table:
         found = []
         for k in range(len(self.titles)):
             cells = (row.cell(k) for row in self.rows)
+            # Enough to tell a majority, at a cost that does not grow with the table.
             sample = list(islice((cell for cell in cells if not is_missing(cell)), 200))
             if sample and 2 * sum(bool(_FIGURE.match(cell)) for cell in sample) >= len(sample):
                 found.append(k)
@@ -151,6 +152,7 @@ def _heading_among(remarks: list[str], separator: str, width: int, place: str) -
         for text in (remark.lstrip("#% ").lstrip("\t"), remark.replace("#", "no", 1)):
             cells = split(text.rstrip(), separator, width, place, 0)
             known = any(headings.suggests_times(cell) or taxa.is_heading(cell) for cell in cells)
+            # Longer cells are the clauses of a sentence.
             brief = separator == "\t" or all(len(headings.words(cell)) < 6 for cell in cells)
             if len(cells) == width and brief and (known or (separator == "\t" and width > 1)):
                 found.append(cells)

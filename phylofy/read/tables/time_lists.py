@@ -147,6 +147,7 @@ def _is_named_vector(table: Table) -> bool:
 def _is_run_of_numbers(table: Table) -> bool:
     """One row of numbers, or several wrapped like a paragraph."""
     widths = [sum(map(bool, row.cells)) for row in table.rows]
+    # Up to three columns with a short last row are more likely a table with a cell missing.
     wrapped = len(set(widths[:-1])) == 1 and widths[-1] < widths[0] and widths[0] > 3
     one_row = len(widths) == 1 and (widths[0] > 1 or not table.heading)
     starts = number(table.rows[0].cell(0), table.decimal) is not None

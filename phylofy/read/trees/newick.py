@@ -122,6 +122,7 @@ def _bare(text: bytes) -> tuple[bytes, list[str]]:
 def _terminated(text: bytes) -> bytes:
     if b"{" in text:
         text = MAPPED_BRANCH.sub(_summed, text)
+    # A tip and its node need five marks, so more than eight a tip is a tree too large as well.
     if len(text) > MAX_TIPS and (
         text.count(b",") >= MAX_TIPS or sum(map(text.count, _MARKS)) > 8 * MAX_TIPS
     ):
