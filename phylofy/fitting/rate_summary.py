@@ -115,7 +115,7 @@ class RateSummary:
         subject = "The clade's surviving lineages" if pulled else "The clade"
         rate = first.stated(f"{100 * level:g}% interval ")
         opening = f"{subject} split at {rate} {per_lineage(unit, self.traits.fractional)}"
-        if not later:
+        if not later or (self.curve and is_flat(self.curve.speciation or self.curve.pulled)):
             return opening
         if not self.traits.stepwise:
             return f"{opening} at its {start}, and at {later[0].stated()} at the present"

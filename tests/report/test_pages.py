@@ -60,7 +60,7 @@ def test_the_chosen_model_leads_and_the_methods_cite_what_they_use(report):
 def test_a_named_model_gives_its_own_rate_and_its_rejection(report):
     tree = newick(60, nu=0.5)
     page, fit = report(tree, "--model", "yule"), phylofy.fit(tree, model="yule")
-    assert f"as you asked. The clade split at {fit.params['lambda']:.3g} (95%" in page.top
+    assert f"as you asked. Under it, the clade split at {fit.params['lambda']:.3g} (95%" in page.top
     assert "The tests choose another model, fractional-" in page.top
     assert "yule model does not describe the waits" in page.top
     assert "not calibrated" in page.methods
@@ -116,3 +116,10 @@ def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp
 def test_the_first_panel_of_each_commands_plot(cli, tmp_path, command, title):
     assert cli(*command.split(), "--plot", tmp_path / "f.svg").status == 0
     assert f"<!-- {title} -->" in (tmp_path / "f.svg").read_text().split('id="axes_2"')[0]
+
+
+def test_a_posteriors_figure_of_nu_is_the_familys_as_its_caption_says(report):
+    page = report("example:posterior", "--thin", 50, "--models", "yule,fractional-yule")
+    assert "Estimates of nu across the trees, in the fractional yule model" in page.captions
+    assert "nu (no unit)" in page.source
+    assert "nu over a free trend (no unit)" not in page.source

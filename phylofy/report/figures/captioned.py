@@ -1,6 +1,7 @@
 """Which figures go with each kind of result, and their captions."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -108,8 +109,8 @@ def fit_plots(fit: Fit, unit: str) -> Plots:
 
 
 def posterior_plots(results: Sequence[TreeResult], unit: str) -> Plots:
-    """Each free parameter of the trees' fits."""
-    good = [result for result in results if result.fitted]
+    """Each free parameter of the trees' fits, and not a comparison's ``nu`` over a free trend."""
+    good = [replace(result, comparison=None) for result in results if result.fitted]
     rows = [tree_row(result) for result in good]
     table = {column: [row.get(column) for row in rows] for column in columns_of(rows)}
     assert good[0].fitted is not None

@@ -74,8 +74,7 @@ def plot_posterior(
 
     For a model with no ``nu``, the default is its first parameter.
     """
-    wanted = None if parameter == "nu" else parameter
-    return draw_posterior(column_of(table, wanted, unit, columns_in(table)), ax)
+    return draw_posterior(column_of(table, parameter, unit, columns_in(table)), ax)
 
 
 def draw_posterior(column: Column, ax: Any) -> Any:

@@ -27,6 +27,8 @@ def column_of(table: Any, parameter: str | None, unit: str, declared: Parameters
     if parameter in (None, "nu", "trend_free_nu") and "trend_free_nu" in table:
         band = Band(*(_numbers(table, f"trend_free_{end}") for end in ("nu", "lower", "upper")))
         return Column("nu", "nu over a free trend (no unit)", band, True)
+    if parameter == "nu" and parameter not in table:  # the default of plot_posterior
+        parameter = None
     with_ends = [key.removesuffix("_lower") for key in table if str(key).endswith("_lower")]
     # A table with no declarations may be our CSV of a rate family, whose column this is.
     nus = [key for key, own in declared.items() if own.is_nu] if declared else ["nu"]

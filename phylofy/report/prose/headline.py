@@ -135,7 +135,7 @@ def _how_fast(fit: Fit, rates: RateSummary, request: Request) -> str:
         text += f"; extinction was {extinction[0]}{ends}"
     if name := declared.burstiness:
         text += f"; {name} is {rates.params[name].stated()}"
-    return text + "."
+    return f"Under it, {text[0].lower()}{text[1:]}."
 
 
 def _about_the_tree(result: TreeResult, request: Request) -> Iterator[str]:
