@@ -4,7 +4,7 @@ import random
 import dendropy
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support import INPUTS, SMALL
 
@@ -35,6 +35,7 @@ def clades(nodes):
     return st.tuples(children, st.just("") | labels).map(lambda parts: "({}){}".format(*parts))
 
 
+@example("(0:0.0) 'q;'")
 @given(clades(st.recursive(labels, clades, max_leaves=12)))
 def test_our_reader_equals_dendropy(text):
     options = {"preserve_underscores": True, "suppress_leaf_node_taxa": True}

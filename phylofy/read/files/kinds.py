@@ -85,4 +85,5 @@ def _text_kind(head: bytes) -> str:
 
 def _is_one_bracket(text: bytes) -> bool:
     """A tree of one tip, as opposed to a table whose heading is a unit in brackets."""
-    return text.startswith(b"(") and text.find(b";") == len(text) - 1
+    unquoted = re.sub(rb"'[^']*'", b"", text)
+    return text.startswith(b"(") and unquoted.find(b";") == len(unquoted) - 1

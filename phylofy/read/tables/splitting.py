@@ -50,8 +50,8 @@ def filled(rows: list[Row]) -> list[Row]:
     rows = [row for row in rows if any(row.cells)]
     width = 0
     for row in rows:
-        while any(row.cells[width:]):
-            width += 1
+        if any(row.cells[width:]):
+            width = max(k for k, cell in enumerate(row.cells, start=1) if cell)
     return [Row(row.line, row.cells[:width]) if len(row.cells) > width else row for row in rows]
 
 
