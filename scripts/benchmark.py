@@ -117,13 +117,15 @@ def large(bench, files):
 
 def comparing(bench, files, tips=200, seeds=(1, 2, 3), repeats=3):
     trees = {"Yule": files.yule(tips), "slowing": files.slowing(tips), "bursty": files.bursty(tips)}
+    if tips == 200:
+        trees["rounded"] = files.rounded(tips)
     for kind, tree in trees.items():
         for seed in seeds:
             ours = partial(bench.command, "compare", tree, "--seed", str(seed))
             bench.beside_release(f"compare, {tips:,} tips, {kind}, seed {seed}", ours, repeats)
 
 
-def histories(bench, files):
+def time_dependent(bench, files):
     """Each fit has all three of its intervals. ape is given no primitive, and finds none."""
     for tips in (100, 1000):
         tree = files.yule(tips)
@@ -153,7 +155,7 @@ PARTS = {
     "large": large,
     "compare": comparing,
     "compare-large": partial(comparing, tips=10_000, seeds=(1,), repeats=1),
-    "histories": histories,
+    "time-dependent": time_dependent,
 }
 
 

@@ -20,9 +20,12 @@ from phylofy.numerics.newton import Derivatives, maximise, pressed, solve_free
 from phylofy.numerics.profile import normal_quantile
 from phylofy.values import Array
 
+# The shares of a tree's age at which a band's edge is sought: closer where most splits are.
 _TARGETS = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1])
 # The weight of the squared miss from the rim, against a rate in units of its uncertainty.
 _PULL = 4.0
+# A point may miss the rim by this much log-likelihood, which moves a 95% band by 4%.
+_OFF_RIM = 0.15
 
 
 class Band(NamedTuple):
@@ -64,6 +67,7 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
         estimate = np.array(likelihood.rates(rows, best.point[:, None], ages))[:, :, 0]
         rim, own = found.points, found.points[: len(ages)]
         if likelihood.free.any() and not likelihood.shifts:
+            # Up to 4 parameters give smooth curves, whose extremes serve for the ages between.
             few = likelihood.free.sum() <= 4 and ages.shape[1] > len(_TARGETS)
             step = max(1, ages.shape[1] // 50)
             targets = likelihood.sample.ages[:, :1] * _TARGETS if few else ages[:, ::step]
@@ -175,5 +179,5 @@ class _Push:
             )
 
         found = maximise(objective, start, low, high, 2e-3, steps=25).point
-        inside = likelihood.values(self.row, found) > floor - 0.15
+        inside = likelihood.values(self.row, found) > floor - _OFF_RIM
         return np.where(inside[:, None], found, best.point)

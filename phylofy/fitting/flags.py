@@ -35,6 +35,7 @@ def inseparable(likelihood: Likelihood, points: Array) -> Array:
         slope = np.nan_to_num(slope / abs(slope).max(axis=2, keepdims=True).clip(1e-6))
         slope = np.nan_to_num(slope / np.linalg.norm(slope, axis=1, keepdims=True))
     values, vectors = np.linalg.eigh(slope.transpose(0, 2, 1) @ slope)
+    # The slopes have about 5 digits, so an eigenvalue of their products below 1e-10 is 0.
     marks[:, asked] = ((abs(vectors) > 1e-3) & (values[:, None, :] < 1e-10)).any(axis=2)
     return marks & ~on_boundary(likelihood, rows, points)
 

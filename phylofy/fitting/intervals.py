@@ -18,7 +18,10 @@ from phylofy.values import Array
 if TYPE_CHECKING:
     from phylofy.fitting.shifts import Tried
 
-_MOST_ALTERNATIVES = 12
+# Each other set of shifts, or other peak, costs a whole profile.
+_MOST_ALTERNATIVES, _MOST_PEAKS = 12, 4
+# Profiles are climbed to this log-likelihood, which moves a 95% end by 1/2000 standard error.
+_PROFILE_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ def _strays(solved: Solved, found: Region, cut: float) -> tuple[Array, Array]:
     for name, values in solved.likelihood.params(found.points).items():
         if name in found.ends:
             lower, upper = found.ends[name][found.owner].T[:, :, None]
+            # Points on the rim are only near it, hence 1% here and 0.02 below.
             outside |= (values < lower - 0.01 * abs(lower)) | (values > upper + 0.01 * abs(upper))
     entry, version = outside.nonzero()
     rows, points = found.owner[entry], found.points[entry, version]
@@ -105,7 +109,11 @@ def _other_peaks(solved: Solved, cut: float) -> tuple[Array, Array]:
         heights = [top]
         for peak in sorted(solved.peaks, key=lambda peak: -peak.value[row]):
             height = peak.value[row]
-            if peak.converged[row] and top - cut < height < heights[-1] - 1e-3 and len(heights) < 4:
+            if (
+                peak.converged[row]
+                and top - cut < height < heights[-1] - _PROFILE_TOLERANCE
+                and len(heights) < _MOST_PEAKS
+            ):
                 heights.append(height)
                 owners.append(row)
                 points.append(peak.point[row])
@@ -151,7 +159,7 @@ def wanted_in(solved: Solved) -> Array:
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
     likelihood = solved.likelihood
     surface = Surface(
-        partial(climb, likelihood, tolerance=1e-3, steps=30),
+        partial(climb, likelihood, tolerance=_PROFILE_TOLERANCE, steps=30),
         *likelihood.box,
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),

@@ -12,9 +12,13 @@ from phylofy.models.contract import Likelihood, Model
 from phylofy.numerics.newton import Derivatives, Objective, Optimum, maximise
 from phylofy.values import Array
 
+# Log-likelihoods this close may differ only by their grids, or by a barrier.
+_SAME_HEIGHT = 1e-4
+# The weights of a barrier, which cost about as much log-likelihood as they are.
 _BARRIERS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 # Among many starts, only those that are this near the best after a few steps go on.
-_PROMISING = 3.0
+_PROMISING, _TRIAL_STEPS = 3.0, 20
+# This many starts can all be followed to their ends.
 _FEW = 4
 
 
@@ -70,13 +74,13 @@ def maximum(
             _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)
         )
         best = _highest(peaks)
-        for _ in range(5):
+        for _ in range(5):  # a finer grid can move the maximum, which may then need a finer one
             usable = np.isfinite(best.value)[:, None]
             points = np.where(usable, best.point, np.clip(starts[0], *likelihood.box))
             finer = likelihood.refined(points) if isinstance(likelihood, Quadrature) else likelihood
             if finer is not likelihood:
                 likelihood, best = finer, _highest(_from_few(finer, [best.point, starts[0]]))
-            elif not _reach(likelihood, best, embedded):
+            elif not _reach(likelihood, best, embedded, nested):
                 break
         # On a boundary the derivatives are taken just inside it, but the value can be exact.
         if (edge := on_boundary(likelihood, rows, best.point).any(axis=1)).any():
@@ -95,18 +99,22 @@ def _embedded(likelihood: Likelihood, simpler: Solved) -> Array:
     return np.clip(point, *likelihood.box)
 
 
-def _reach(likelihood: Likelihood, best: Optimum, points: list[Array]) -> bool:
+def _reach(
+    likelihood: Likelihood, best: Optimum, points: list[Array], nested: Sequence[Solved]
+) -> bool:
     """Climb from any nested model's point that is as high as the best. Say whether that gained."""
     gained = False
-    for point in points:
-        rows = np.flatnonzero(~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
+    for point, simpler in zip(points, nested, strict=True):
+        # Its height is known already, unless fixed values have moved it.
+        high = (simpler.best.value > best.value - _SAME_HEIGHT) | bool(likelihood.model.fixed)
+        rows = np.flatnonzero(high & ~np.isclose(point, best.point, rtol=1e-6, atol=0).all(axis=1))
         if len(rows):
             rows = rows[likelihood.values(rows, point[rows]) > best.value[rows] - 1e-6]
         if len(rows):
             found, before = climb(likelihood, rows, point[rows]), best.rows(rows)
             # In a near tie the simpler point wins, so that a boundary is reported as one.
             wins = ~before.beats(found) | (found.converged & (found.value > before.value - 1e-7))
-            gained |= bool((found.value > before.value + 1e-4).any())
+            gained |= bool((found.value > before.value + _SAME_HEIGHT).any())
             best.put(rows[wins], found.rows(wins))
     return gained
 
@@ -127,7 +135,7 @@ def _from_few(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:
 def _from_many(likelihood: Likelihood, starts: Sequence[Array]) -> list[Optimum]:
     rows, points = _side_by_side(likelihood, starts)
     low, high = (end[rows] for end in likelihood.box)
-    found = maximise(_on_rows(likelihood, rows), points, low, high, steps=20)
+    found = maximise(_on_rows(likelihood, rows), points, low, high, steps=_TRIAL_STEPS)
     values = found.value.reshape(len(starts), -1)
     hopeful = values > values.max(axis=0) - _PROMISING
     # Searches that have come to the same height are on the same peak.
@@ -185,7 +193,7 @@ def climb(
         with np.errstate(all="ignore"):
             plain = likelihood.values(rows[stuck], point)
         found = replace(found, value=np.where(np.isfinite(plain), plain, -np.inf))
-        wins = found.value > best.value[stuck] - max(1e-4, tolerance)
+        wins = found.value > best.value[stuck] - max(_SAME_HEIGHT, tolerance)
         best.put(stuck[wins], found.rows(wins))
     return best
 

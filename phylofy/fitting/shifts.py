@@ -18,9 +18,9 @@ from phylofy.models.contract import Likelihood, Model
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.shapes import no_extinction
 from phylofy.values import Array
 
+# 128 parts in all, so in a tree of up to that many places each can be fitted.
 _BLOCKS, _PARTS = 16, 8
 # Several first shifts are each followed to their own peak.
 _SEEDS = 6
@@ -104,7 +104,7 @@ def _several(model: TimeDependentModel, sample: Sample, seeds: Tried) -> Tried:
 
 
 def _settled(model: TimeDependentModel, sample: Sample, best: Tried, margin: float) -> Tried:
-    for _ in range(6):
+    for _ in range(6):  # a guard: each round must gain, so it ends by itself
         before = best.value
         for k in range(model.epochs.searched):
             other = moves(model, sample, best.shifts, k, margin)
@@ -155,13 +155,13 @@ def _scan_error(likelihood: Likelihood) -> float:
     """The share of the highest gain by which the scan may underrate the best place.
 
     It is exact for a complete pure-birth tree. Fitting every place showed errors of up to a
-    twentieth for rounded ages, and half the share of species that are missing.
+    twentieth for rounded ages, and under three quarters of the share of species that are missing.
     """
     assert isinstance(likelihood, TimeDependentLikelihood)
     timeline = likelihood.timeline
-    if timeline.shape.death is not no_extinction or timeline.extinctions or likelihood.unseen:
+    if not timeline.pure_birth or likelihood.unseen:
         return 1.0
-    return likelihood.sample.rounded / 20 + (1 - timeline.share) / 2
+    return likelihood.sample.rounded / 20 + (1 - timeline.share) * 0.75
 
 
 def _fitted(

@@ -9,6 +9,9 @@ from phylofy.models.sample import with_other_ties
 from phylofy.numerics.profile import normal_quantile
 from phylofy.values import Array
 
+# A change in nu that a reader would care about, even within a wide interval.
+_NOTICEABLE = 0.05
+
 
 def tie_notes(solved: Solved, level: float) -> list[list[str]]:
     """Say how the ties were treated, and whether the other treatment tells another story."""
@@ -31,12 +34,12 @@ def tie_notes(solved: Solved, level: float) -> list[list[str]]:
 
 
 def _disagreements(solved: Solved, rows: Array, level: float) -> Iterator[tuple[int, float]]:
-    """Each row where the other treatment's nu is 0.05 away or outside the interval, and that nu."""
+    """Each row where the other treatment's nu is far away or outside the interval, and that nu."""
     own = solved.rows(rows)
     likelihood, points = own.likelihood, own.best.point
     other = maximum(likelihood.on(with_other_ties(likelihood.sample))).best.point[:, 0]
     low, high = (end.copy() for end in likelihood.box)
     low[:, 0] = high[:, 0] = other
     fall = own.best.value - climb(likelihood, np.arange(len(rows)), points, low, high, 1e-3).value
-    differs = (abs(other - points[:, 0]) > 0.05) | (2 * fall > normal_quantile(level) ** 2)
+    differs = (abs(other - points[:, 0]) > _NOTICEABLE) | (2 * fall > normal_quantile(level) ** 2)
     return zip(rows[differs], other[differs], strict=True)

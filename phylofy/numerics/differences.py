@@ -9,6 +9,10 @@ import numpy as np
 from phylofy.numerics.newton import Derivatives
 from phylofy.values import Array
 
+# A step is too coarse if it bends the value this many times the aim. One that then shrinks by the
+# second factor has met a ridge.
+_TOO_BENT, _RIDGE = 50, 30
+
 # From problems' numbers and several points for each, shaped (problems, points, coordinates),
 # to one or more outputs at every point, shaped (outputs, problems, points).
 Sampled = Callable[[Array, Array], Array]
@@ -42,12 +46,12 @@ def by_differences(
     sizes, result = given.copy(), along(slice(None), None, given)
     for _ in range(4):
         bend = abs(result.hessian[0][:, moving, moving]) * sizes**2
-        coarse = ~(bend < 50 * aim) & np.isfinite(result.value[0])[:, None]
+        coarse = ~(bend < _TOO_BENT * aim) & np.isfinite(result.value[0])[:, None]
         if not coarse.any():
             break
         sizes[coarse] *= np.clip(np.nan_to_num(np.sqrt(aim / bend[coarse])), 0.01, 1)
         redo(np.flatnonzero(coarse.any(axis=1)), None)
-    narrow = (sizes < given / 30).any(axis=1) & np.isfinite(result.hessian[0]).all(axis=(1, 2))
+    narrow = (sizes < given / _RIDGE).any(axis=1) & np.isfinite(result.hessian[0]).all(axis=(1, 2))
     if narrow.any() and len(moving) > 1:
         own = sizes[narrow]
         scaled = result.hessian[0][narrow][:, moving][:, :, moving] * own[:, None] * own[:, :, None]

@@ -8,7 +8,12 @@ import numpy as np
 
 from phylofy.values import Array
 
+# A round peak takes under ten steps, but a curved ridge can take hundreds.
 _MAX_STEPS = 300
+# Rounding noise in the value can stop a climb this far short of its peak.
+_NOISE = 1e-5
+# A step must give this share of the gain that it promised (Armijo's rule).
+_SUFFICIENT = 0.1
 
 
 class Derivatives(NamedTuple):
@@ -43,8 +48,10 @@ class Optimum:
 
     def beats(self, other: "Optimum") -> Array:
         """Mark the rows where this is higher, though one that converged wins a near tie."""
-        margin = np.where(self.converged == other.converged, 1e-9, 1e-5)
-        return self.value > other.value + np.where(self.converged > other.converged, -1e-5, margin)
+        margin = np.where(self.converged == other.converged, 1e-9, _NOISE)
+        return self.value > other.value + np.where(
+            self.converged > other.converged, -_NOISE, margin
+        )
 
 
 def joined(parts: Sequence[Optimum]) -> Optimum:
@@ -86,8 +93,7 @@ def maximise(
             step = _newton_step(here, gradient[rows], hessian[rows], *box)
             gain = (gradient[rows] * step).sum(axis=1) / 2
             trial, share = _within(here, step, trust[rows], *box)
-            # Rounding noise in the value can stop the climb a little short of the tolerance.
-            converged[rows] = gain < max(tolerance, 1e-5)
+            converged[rows] = gain < max(tolerance, _NOISE)
             done = gain < tolerance
             if np.count_nonzero(done):
                 last = rows[done]
@@ -99,7 +105,7 @@ def maximise(
                     break
             new = _checked(objective, rows, trial)
             slack = 1e-12 * (1 + abs(value[rows]))
-            better = new.value >= value[rows] + 0.1 * share * gain - slack
+            better = new.value >= value[rows] + _SUFFICIENT * share * gain - slack
             for held, fresh in zip((point, value, gradient, hessian), (trial, *new), strict=True):
                 held[rows[better]] = fresh[better]
             trust[rows] = np.where(better, np.minimum(4 * trust[rows], 1), share / 4)

@@ -16,6 +16,8 @@ from phylofy.values import Array
 
 # With more points than this in each panel, they are taken a panel at a time.
 _CROWD = 50
+# Up to this many panels, one product with a matrix that is mostly zeros beats gathering.
+_FEW_PANELS = 20
 
 
 class _Rule(NamedTuple):
@@ -118,9 +120,17 @@ class Located:
         series = _times(values, _rule(values.shape[-1]).to_series)
         if self.panel.shape[1] > _CROWD * self.count:
             return self._by_runs(series)
+        if self.count <= _FEW_PANELS and series.shape[1] > 2 and np.isfinite(series).all():
+            return series.reshape(*series.shape[:2], -1) @ self._spread().swapaxes(1, 2)
         series = np.ascontiguousarray(series.transpose(0, 2, 3, 1))
         own = series[np.arange(len(series))[:, None], self.panel]
         return (self.basis[:, :, None] @ own)[:, :, 0].swapaxes(1, 2)
+
+    def _spread(self) -> Array:
+        """Each point's basis in its own panel's columns, and zeros in the others'."""
+        matrix = np.zeros((self.panel.size, self.count, self.basis.shape[-1]))
+        matrix[np.arange(len(matrix)), self.panel.ravel()] = self.basis.reshape(len(matrix), -1)
+        return matrix.reshape(*self.panel.shape, -1)
 
     def _by_runs(self, series: Array) -> Array:
         """Neighbouring points in one panel share its series, which then need not be copied."""

@@ -9,7 +9,16 @@ import numpy as np
 from phylofy.numerics.newton import Optimum, pressed, solve_free
 from phylofy.values import Array
 
+# Enough to grow a step by `_FAR`, and then to halve a bracket down to `_CLOSED`.
 _MAX_ROUNDS = 80
+# In first steps: a profile that is still high this far out has no end.
+_FAR = 1e9
+# A bracket this narrow, as a share of its distance, has found the end.
+_CLOSED = 1e-5
+# In standard errors: Newton's next step from so near the cut is right to about its square.
+_NEAR_CUT = 3e-3
+# A move under this share of the distance, or of the bracket, is making no headway.
+_STALLED = 0.02
 
 
 def normal_quantile(level: float) -> float:
@@ -99,7 +108,7 @@ class _Search:
             if not len(live):
                 break
             found = self._evaluate(live)
-            beaten = found.value > self.top[live] + 1e-3
+            beaten = found.value > self.top[live] + 1e-3  # by more than the climbs' tolerance
             higher[self.row[live[beaten]]] = found.point[beaten]
             # A point above the cut is inside the interval, whether or not it is the best one.
             settled = found.converged | (found.value > self.top[live] - self.z**2 / 2)
@@ -149,29 +158,29 @@ class _Search:
         inside = self.inside[live] = np.where(root < z, distance, self.inside[live])
         outside = np.where(root < z, self.outside[live], distance)
         # A bracket that closes with the profile well inside was set by a poorer branch of it.
-        outside[(root < z - 0.2) & (outside - inside < 0.02 * distance) & self.may_reopen[live]] = (
-            np.inf
-        )
+        outside[
+            (root < z - 0.2) & (outside - inside < _STALLED * distance) & self.may_reopen[live]
+        ] = np.inf
         self.may_reopen[live] &= np.isfinite(outside) | np.isinf(self.outside[live])
         self.outside[live] = outside
         self.last_inside[live[root < z]] = found.point[root < z]
         newton = distance + (z - root) * root / (-sign * found.gradient[self.own[live]])
         bracketed = (newton >= inside) & (newton <= outside)
-        crawling = (abs(root - z) > 0.5) & (abs(newton - distance) < 0.02 * (outside - inside))
+        crawling = (abs(root - z) > 0.5) & (abs(newton - distance) < _STALLED * (outside - inside))
         trusted = bracketed & (root > 0) & ~(crawling & np.isfinite(outside))
         proposal = np.where(trusted, newton, (inside + outside) / 2)
         proposal = np.minimum(np.minimum(proposal, 4 * distance), self.room[live])
-        self.stride[live] *= 1.3
+        self.stride[live] *= 1.3  # it regrows more slowly than `_retreat` halves it
         self.next[live] = np.clip(
             proposal, distance - self.stride[live], distance + self.stride[live]
         )
-        solved = (trusted & (abs(root - z) < 3e-3)) | (outside - inside < 1e-5 * distance)
+        solved = (trusted & (abs(root - z) < _NEAR_CUT)) | (outside - inside < _CLOSED * distance)
         if self.surface.smooth:
             better, point, sure = self._second_order(live, found, root, bend)
             sure &= trusted & ~solved & (better > inside) & (better < outside)
             proposal[sure], self.point[live[sure]], solved[sure] = better[sure], point[sure], True
         unbounded = (root < z) & (
-            (distance >= self.room[live]) | (distance > 1e9 * self.scale[live])
+            (distance >= self.room[live]) | (distance > _FAR * self.scale[live])
         )
         unbounded |= solved & self._set_by_a_wall(live, found)
         ends = np.where(unbounded, self.wall[live], self.centre[live] + sign * proposal)
@@ -204,6 +213,7 @@ class _Search:
         )
         held = pressed(found.point, found.gradient, low, high)
         same = np.where(held, pressed(point, gradient, low, high), (point > low) & (point < high))
+        # The term that is left out is then smaller than `_NEAR_CUT` leaves.
         sure = (abs(self.z - root) < 0.1) & (abs(excess) < 3e-4) & same.all(axis=1)
         return self.last[live] + step, point, sure & found.converged
 

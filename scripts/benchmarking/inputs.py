@@ -60,6 +60,12 @@ class Inputs:
             f"slowing{tips}.nwk", lambda: _newick(tips, model="exp-birth", params=params)
         )
 
+    def rounded(self, tips):
+        def ages():
+            return "age\n" + "".join(f"{age:.1f}\n" for age in phylofy.load(self.yule(tips)).ages)
+
+        return self._file(f"rounded{tips}.csv", ages)
+
     def covariate(self):
         return self._file("covariate.csv", _covariate)
 

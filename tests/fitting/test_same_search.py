@@ -62,8 +62,9 @@ def test_refitting_for_intervals_and_diagnostics_is_the_same_search(name):
 
 
 @pytest.mark.parametrize("share", [1, 0.2])
-def test_one_start_finds_the_peak_of_exp_birth(share):
-    trees, model = yule_trees(20), replace(MODELS["exp-birth"], sampling=Sampling(share))
+@pytest.mark.parametrize("name", ["birth-death", "exp-birth"])
+def test_one_start_finds_a_lone_peak(name, share):
+    trees, model = yule_trees(20), replace(MODELS[name], sampling=Sampling(share))
     from_all = replace(model, shape=replace(model.shape, one_peak=False))
     fitter = Fitter(trees)
     assert fitter[model].best.value == pytest.approx(fitter[from_all].best.value, abs=1e-5)

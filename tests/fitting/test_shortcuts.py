@@ -59,3 +59,11 @@ def test_many_points_in_a_panel_are_interpolated_like_few():
     points = np.tile(np.linspace(2, 0, 400), (2, 1))
     found = panels.locate(points).interpolate(np.sin(panels.nodes))
     assert found[:, 0] == pytest.approx(np.sin(points), abs=1e-11)
+
+
+@pytest.mark.parametrize("resolution", [None, 0.5])
+def test_yule_epochs_on_two_nodes_are_the_general_model(resolution):
+    options = {"shift_ages": [6, 2], "resolution": resolution}
+    models = ("yule", phylofy.BirthDeath("lambda", 0, {"lambda": 0.1}))
+    straight, general = (phylofy.fit("example:yule", model=m, **options) for m in models)
+    assert straight.loglik == pytest.approx(general.loglik, abs=1e-7)

@@ -14,11 +14,14 @@ from phylofy.numerics.jets import Jet
 from phylofy.numerics.newton import Derivatives, in_blocks, maximise
 from phylofy.values import Array
 
+# Near nu = 0.005 the waits already span the whole range of floating point.
 NU_AXIS = Axis("nu", Role.BURSTINESS, 0.005, 1.0, 0.9, neutral=1.0)
 # The number of waits evaluated at once.
 _BLOCK = 2**15
 # With this many waits, their scatter shows whether nu is near 1.
 _MANY_WAITS = 50
+# A rough nu above this may have its maximum at 1.
+_NEAR_ONE = 0.9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,14 +76,15 @@ class FamilyLikelihood(WaitLaws, RateCurves, Drawing, WarmStart):
         For most of them it is the maximum itself. It comes first among the nested models.
         """
         sample = self.sample
-        if not self.free.all() or len(sample.j) < _MANY_WAITS or start[:, 0].max() < 0.9:
+        if not self.free.all() or len(sample.j) < _MANY_WAITS or start[:, 0].max() < _NEAR_ONE:
             return start
         if not nested and sample.waits.size < 2000:  # finding it would cost more than it saves
             return start
         classical = nested[0] if nested else self._classical_maximum(start)
         rates = np.exp(self.predictor.predict(classical[:, 1:]).log_rates)
         squares = ((rates * sample.waits * sample.keep) ** 2).sum(axis=1) / sample.splits
-        calm = (start[:, 0] >= 0.9) & (squares < 2 + 2 / np.sqrt(sample.splits))
+        # A unit exponential's square has mean 2. This allows about half a standard error more.
+        calm = (start[:, 0] >= _NEAR_ONE) & (squares < 2 + 2 / np.sqrt(sample.splits))
         return np.where(calm[:, None], classical, start)
 
     def _classical_maximum(self, start: Array) -> Array:
@@ -98,6 +102,7 @@ class FamilyLikelihood(WaitLaws, RateCurves, Drawing, WarmStart):
             return np.full(len(self.sample), self.held["nu"])
         steps = np.diff(self.sample.log_waits, axis=1)
         variance = (steps**2).sum(axis=1) / (2 * max(steps.shape[1], 1))
+        # From nu = 1 itself, one long wait makes a slow climb.
         return np.clip((3 * variance / np.pi**2 + 0.5) ** -0.5, NU_AXIS.low, 0.96)
 
     def _matching(self, target: Array) -> Array:
@@ -153,5 +158,6 @@ class OwnFamilyLikelihood(FamilyLikelihood, RateEdges):
         if not (self.sample.censored and self.free[1:].any()):
             return [""] * len(points)
         rates = self.wait_laws(rows, points)[1]
+        # No family in use falls a thousandfold with one more lineage, unless it is heading for 0.
         fallen = rates[:, -1] < rates[:, -2] - np.log(1000)
         return ["the rate after the last event" if mark else "" for mark in fallen]

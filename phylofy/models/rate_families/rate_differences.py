@@ -29,7 +29,7 @@ def differentiate(
             one, two = (rates(point + shift * unit) / value - 1 for shift in (first, second))
             changes = abs(one) + abs(two)
             change = changes[: max(len(value) - 1, 1)].max() if np.isfinite(changes).all() else 1.0
-            if change < 1e-3:
+            if change < 1e-3:  # the terms that differences leave out are then about 1e-6
                 break
             size *= max(2e-4 / change, 0.02)
         hessian[:, k, k] = 2 * (two / second - one / first) / (second - first)

@@ -32,6 +32,7 @@ class TrendFree(Model):
     sampling: Sampling = Sampling()
 
     def bind(self, sample: Sample) -> Likelihood:
+        # Knots grow as the root of the waits, so each stretch gains waits as it gets shorter.
         count = round(np.sqrt(sample.complete + 2) / 1.5) + 1
         if sample.complete < count + 2:
             raise PhylofyError("too few waits to fit a free trend. It needs a tree of 7 tips.")

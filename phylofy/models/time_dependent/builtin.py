@@ -57,7 +57,7 @@ _MORLON = "Morlon et al. 2011"
 YULE = TimeDependentModel(
     name="yule",
     meaning="a constant rate of splitting",
-    shape=Shape(birth=_steady_birth, death=no_extinction, axes=(_LAMBDA,)),
+    shape=Shape(birth=_steady_birth, death=no_extinction, axes=(_LAMBDA,), steady=True),
     varies=False,
     needs=Needs.WAITS,
 )
@@ -65,7 +65,9 @@ TWO_RATE = replace(
     YULE,
     name="two-rate",
     meaning="one shift in the rate",
-    epochs=Epochs(searched=1, least_splits=2, least_share=0, either_side=False),
+    epochs=Epochs(
+        searched=1, shifting=(_LAMBDA.name,), least_splits=2, least_share=0, either_side=False
+    ),
     citation="Rabosky 2006",
     varies=True,
     simpler=(YULE,),
@@ -94,7 +96,7 @@ class _BirthDeath(TimeDependentModel):
 
     def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> TimeDependentModel:
         simpler: tuple[TimeDependentModel, ...] = (self,)
-        if epochs.ages and epochs.shifting == ("lambda",):
+        if epochs.ages and epochs.shifting in ((), YULE.shape.names):
             simpler += (YULE.on_top(epochs, extinctions),)
         return replace(self._unlimited().on_top(epochs, extinctions), simpler=simpler)
 
@@ -119,6 +121,7 @@ BIRTH_DEATH = _BirthDeath(
         birth=_birth_from_net,
         death=_steady_death,
         axes=NET_AXES,
+        one_peak=True,
     ),
     varies=False,
     needs=Needs.WAITS,

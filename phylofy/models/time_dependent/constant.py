@@ -29,7 +29,8 @@ class ConstantLikelihood(ByNetRate, TimeDependentLikelihood):
     """Rounded ages and diversified sampling add terms that still go by differences."""
 
     def starts(self) -> list[Array]:
-        rates = ((speciation_at(e, self.timeline.share, self.sample), e) for e in (0.1, 0.8))
+        turnovers = (0.1,) if self._one_peak else (0.1, 0.8)
+        rates = ((speciation_at(e, self.timeline.share, self.sample), e) for e in turnovers)
         return [np.column_stack([rate * (1 - e), rate * e]) for rate, e in rates]
 
     def course(self, rows: Array, points: Array) -> Course:
@@ -83,6 +84,7 @@ def _d(net: Array, seen: Array, t: Array) -> Array:
 
 def _moments(x: Array) -> tuple[Array, Array, Array, Array]:
     """``exp(-x)`` and each ``m``. They are found from the highest, which loses no digits."""
+    # Below 0.02 the closed form loses more digits than five terms of the series leave out.
     decay, far = np.exp(-x), np.maximum(x, 0.02)
     series = 1 / 3 - x * (1 / 4 - x * (1 / 10 - x * (1 / 36 - x / 168)))
     m_2 = np.where(x < 0.02, series, (2 * (-np.expm1(-x) / far - decay) / far - decay) / far)

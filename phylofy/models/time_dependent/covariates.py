@@ -1,4 +1,4 @@
-"""A quantity known through time, such as temperature, for use in a history."""
+"""A quantity known through time, such as temperature, for use in a time-dependent model."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -67,6 +67,7 @@ class Covariate:
 
 def _running_mean(ages: Array, values: Array, width: float) -> tuple[Array, Array]:
     """The mean over time and not over rows, so that densely sampled ages count for no more."""
+    # Ten points to a window follow the mean closely; the limit keeps the panels affordable.
     count = int(np.clip(10 * (ages[-1] - ages[0]) / width, 50, 20_000))
     centres = np.linspace(ages[0], ages[-1], count + 1)
     ends = np.clip([centres - width / 2, centres + width / 2], ages[0], ages[-1])

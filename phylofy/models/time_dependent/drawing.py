@@ -1,4 +1,4 @@
-"""Trees from a history, by inverting ``H``.
+"""Trees from a time-dependent model, by inverting ``H``.
 
 Given a tree's age and tips, its other splits are independent, and uniform in ``1 - exp(-H)``.
 Given its tips alone, it is a Yule tree in ``H``, seen just before its next split.
@@ -38,6 +38,7 @@ def tabulate(
         for attempt in range(41):
             course = timeline.course(panels, params)
             hazard = course.hazard[0, 0]
+            # Ages are read off linearly between nodes, so H must rise little within a panel.
             fine = (np.ptp(hazard, axis=1) < 0.1) & (panels.roughness(hazard) < 1e-4)
             coarse = ~fine & (hazard[:, 0] < enough) & np.isfinite(course.growth[0, 0]).all(axis=1)
             if not coarse.any() or attempt == 40:
@@ -95,6 +96,7 @@ def drawer_for(
 ) -> Drawer:
     """With a free age, trees are still older than every break, and within the known rates."""
     age, first, kept = float(sample.ages[0, 0]), max(int(sample.j[0]), 1), len(sample.j) - 1
+    # How many times the tree's age a drawn one may be, if the rates are known that far.
     for stretch in () if same_age else (4, 2, 1.4):
         try:
             horizon = max(age, min(stretch * age, timeline.shape.span))
@@ -149,9 +151,10 @@ def _far_enough(timeline: Timeline, params: Mapping[str, Array], tips: int) -> T
         if table.fault or top > enough or stalled or horizon >= timeline.shape.span:
             break
         horizon, reached = 2 * horizon, top
+    # A clade has about exp(H) tips. Where a rate goes wrong, few trees may reach that age at all.
     if top < np.log(tips) + (2 if table.fault else -4):
         raise table.fault or PhylofyError(
-            f"by age {table.ages[-1]:.4g}, where this history ends or stops growing, a clade "
+            f"by age {table.ages[-1]:.4g}, where this model ends or stops growing, a clade "
             f"almost never has {tips:,} species. Ask for fewer, or give --age as well."
         )
     return table

@@ -10,7 +10,9 @@ from phylofy.errors import PhylofyError, counted
 from phylofy.models.sample import Sample
 from phylofy.values import Array, positive, whole
 
+# Each is moved in turn with the others held, which is slow and unsure for more.
 MOST_SEARCHED = 3
+# So many splits are no chance cluster, however short their epoch.
 PLENTY = 20
 # A searched shift costs 6 units of AIC, and not a parameter's 2 (Ninomiya 2015).
 SEARCH_COST = 4.0
@@ -23,11 +25,13 @@ class Epochs:
     A search could wrap a few close splits in an epoch of enormous rate, so each epoch must hold
     ``least_splits``, and last ``least_share`` of the tree's age unless it holds `PLENTY`. A shift
     is sought just younger than each split, and with ``either_side`` just older too.
+
+    With no ``shifting`` parameters, a model that takes these epochs names its speciation rate.
     """
 
     ages: tuple[float, ...] = ()
     searched: int = 0
-    shifting: tuple[str, ...] = ("lambda",)
+    shifting: tuple[str, ...] = ()
     least_splits: int = 5
     least_share: float = 0.05
     either_side: bool = True

@@ -135,6 +135,7 @@ def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) 
     if shared and Grid in sample.memo:
         return sample.memo[Grid]
     age, count = sample.ages[:, :1], len(sample.j)
+    # 0.65 is a little under ln 2. Even cuts keep a stretch with few splits to about 4 in H.
     doublings = np.geomspace(1.5, count + 1, int(np.log(count + 1) / 0.65) + 1)[:-1].astype(int)
     even = int(np.clip((sample.yule_rate * age[:, 0]).max() / 4 + 1, 2, 200))
     cuts = [sample.ages[:, sorted(set(doublings))], age * np.linspace(0, 1, even + 1), breaks]
@@ -142,6 +143,7 @@ def grid_for(sample: Sample, breaks: Array, knots: Array, thinned: bool = True) 
     cuts.append(inside[None, :: 1 + len(inside) // FEW_KNOTS if thinned else 1])
     edges = np.concatenate([np.minimum(cut, age) for cut in cuts], axis=1)
     panels = edges.shape[1]
+    # Many panels are narrow, and need fewer nodes for the same accuracy.
     order = 4 if panels > 1000 else 6 if panels > 200 else 12
     grid = Grid(sample, Panels(np.sort(edges), order))
     if shared:

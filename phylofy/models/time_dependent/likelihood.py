@@ -31,7 +31,8 @@ from phylofy.values import Array
 
 # The number of nodes evaluated at once.
 _BLOCK = 2**15
-_MOST_PANELS = 40_000
+# Refining stops here, which bounds its memory, or when a panel has been halved to a few digits.
+_MOST_PANELS, _MOST_HALVINGS = 40_000, 40
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,7 +50,17 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
     def grid(self) -> Grid:
         if self.panels is not None:
             return Grid(self.sample, self.panels)
+        if self._stepwise_yule:
+            ends = self.sample.ages[:, [0, -1]]
+            edges = np.concatenate([ends, np.minimum(self.timeline.breaks, ends[:, :1])], axis=1)
+            return Grid(self.sample, Panels(np.sort(edges), 2))
         return grid_for(self.sample, self.timeline.breaks, self.timeline.shape.knots)
+
+    @cached_property
+    def _stepwise_yule(self) -> bool:
+        """Whether ``H`` is straight between the shifts, so that two nodes in each are exact."""
+        timeline = self.timeline
+        return timeline.shape.steady and timeline.pure_birth and timeline.share == 1
 
     def natural(self, points: Array) -> dict[str, Array]:
         """Points (rows, versions, axes) as parameters that broadcast against nodes."""
@@ -116,9 +127,9 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
 
     @property
     def _one_peak(self) -> bool:
-        """Breaks can add a peak, and so can speciation that is held where it does not fit."""
-        held = {axis.role for axis in self.axes if axis.name in self.held}
-        plain = not self.timeline.breaks.size and held <= {Role.EXTINCTION}
+        """Breaks, diversified sampling or a parameter held where it does not fit may add one."""
+        held = any(self.held.values())  # at 0, extinction or a slope just drops out
+        plain = not (self.timeline.breaks.size or self.unseen or held)
         return self.timeline.shape.one_peak and plain
 
     def point_at(self, params: Mapping[str, Any]) -> Array:
@@ -206,6 +217,7 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
         return low, high
 
     def rough(self) -> Self:
+        # A new grid has its own cost, so it must be several times smaller.
         if self.panels is None or self.panels.edges.shape[1] < 3 * FEW_KNOTS:
             return self
         thinned = grid_for(self.sample, self.timeline.breaks, np.unique(self.panels.edges))
@@ -213,12 +225,14 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
 
     def refined(self, points: Array) -> Self:
         """Halve the roughest panels until halving them all no longer changes the likelihood."""
+        if self._stepwise_yule:
+            return self
         rows, current = np.arange(len(points)), self
         knots = self.timeline.shape.knots
         if self.panels is None and len(knots) >= FEW_KNOTS:
             whole = grid_for(self.sample, self.timeline.breaks, knots, thinned=False)
             current = replace(self, panels=whole.panels)
-        for _ in range(40):
+        for _ in range(_MOST_HALVINGS):
             panels = current.grid.panels
             count = panels.edges.shape[1]
             coarse, fine = (
@@ -226,6 +240,7 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
                 for version in (current, replace(self, panels=panels.halved()))
             )
             with np.errstate(all="ignore"):
+                # A rate that needs many panels has kinks, and gains digits only slowly.
                 unsure = ~(
                     abs(coarse - fine) <= (1e-8 if count < 100 else 1e-6) + 1e-12 * abs(fine)
                 )
@@ -237,6 +252,7 @@ class TimeDependentLikelihood(WaitLaws, RateCurves, Drawing, Quadrature, WarmSta
             rough = np.nan_to_num(rough[:, 0], nan=1e300)
             if (rough[:, :-1] >= 1e300).all():  # the rates themselves are beyond help
                 break
+            # Halving all that are within two digits of the worst saves rounds.
             worst = (rough >= 0.01 * rough.max(axis=1, keepdims=True)).any(axis=0)
             current = replace(self, panels=panels.halved(worst))
         return current

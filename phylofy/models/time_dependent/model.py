@@ -93,12 +93,19 @@ class TimeDependentModel(Model):
         return (*axes, *(replace(axis, neutral=1.0) for axis in chances))
 
     def on_top(self, epochs: Epochs, extinctions: tuple[float, ...]) -> "TimeDependentModel":
-        """This history with these epochs and mass extinctions."""
+        """This model with these epochs and mass extinctions."""
         if self.epochs.count or self.pulled_only:
             raise PhylofyError(
                 f"{self.name} already lets the rate change freely, so it takes no epochs or mass "
                 "extinctions. Put them on yule or birth-death."
             )
+        if epochs.count and not epochs.shifting:
+            if (level := self.shape.speciation_level) is None:
+                raise PhylofyError(
+                    f"speciation in {self.name} is proportional to none of its parameters. Say "
+                    "which of them differ by epoch, with --shifting."
+                )
+            epochs = replace(epochs, shifting=(level,))
         for name in epochs.shifting if epochs.count else ():
             if name not in self.shape.names:
                 hint = suggestion(name, self.shape.names)
@@ -112,7 +119,7 @@ class TimeDependentModel(Model):
         changes += [counted(len(extinctions), "mass extinction")] if extinctions else []
         return replace(
             self,
-            meaning=f"{self.meaning or 'your history'}, with {' and '.join(changes)}",
+            meaning=f"{self.meaning or 'your model'}, with {' and '.join(changes)}",
             epochs=epochs,
             extinctions=extinctions,
             varies=True,

@@ -1,9 +1,10 @@
-"""A user's own history."""
+"""A user's own time-dependent model."""
 
 import inspect
 import numbers
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -78,7 +79,7 @@ class BirthDeath:
                 f"neither rate uses the covariate {name!r}. Use it, or leave it out."
             )
         for name in filter(_RESERVED.fullmatch, names):
-            raise PhylofyError(f"a history's parameter cannot be called {name}. Rename it.")
+            raise PhylofyError(f"a model's parameter cannot be called {name}. Rename it.")
         for name in (*self.start, *self.bounds):
             if (
                 name not in names
@@ -122,8 +123,8 @@ class BirthDeath:
         )
 
 
-def model_of(history: BirthDeath) -> TimeDependentModel:
-    return history._model
+def model_of(own: BirthDeath) -> TimeDependentModel:
+    return own._model
 
 
 def _called_by(function: Any) -> dict[str, Covariate]:
@@ -221,6 +222,26 @@ class OwnShape(Shape):
     @property
     def names(self) -> tuple[str, ...]:
         return self.own_names
+
+    @property
+    def speciation_level(self) -> str | None:
+        """The one that the present rate is proportional to, as ``a`` is in ``a + b*t``.
+
+        Where that leaves a choice, or none, the usual symbol settles it.
+        """
+
+        def present(name: str, factor: float) -> float:
+            values = {key: self.start.get(key) or 1.0 for key in self.names}
+            values[name] *= factor
+            nodes = {key: np.full((1, 1, 1, 1), value) for key, value in values.items()}
+            return float(self.birth(np.zeros((1, 1, 1, 1)), nodes).ravel()[0])
+
+        levels = []
+        for name in self.names:
+            with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError, PhylofyError):
+                whole, half = present(name, 1), present(name, 0.5)
+                levels += [name] * bool(whole > 0 and np.isclose(half / whole, 0.5, 1e-9, 0))
+        return "lambda" if "lambda" in (levels or self.names) else next(iter(levels), None)
 
     def axes_for(self, sample: Sample, known: Params) -> tuple[Axis, ...]:
         given, start = {**self.start, **known}, {}

@@ -1,4 +1,4 @@
-"""The likelihood of a user's history, whose rates may bend anywhere and may reach zero."""
+"""The likelihood of a user's time-dependent model, whose rates may bend or reach zero anywhere."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -14,6 +14,7 @@ from phylofy.numerics.differences import slopes
 from phylofy.numerics.newton import Derivatives, maximise
 from phylofy.values import Array
 
+# A rate can near zero at several ages at once, and each stretch has its own margin.
 _STRETCHES = 8
 
 

@@ -47,6 +47,7 @@ def _reach(rates: Probe, base: Params, name: str, limits: Bounds) -> float:
             abs(rates({**base, name: value + sign * min(size, room)}) - here).max()
             / abs(here).max()
         )
+        # A change of 2% is well above rounding error, and still in proportion to the move.
         if not change < 0.02 or size >= room:
             return sign * min(size / change if 0 < change < 1 else size, room)
     return sign * min(abs(value) or 1.0, room)
@@ -76,7 +77,7 @@ def _parameter(
             STEEPEST,
         )
     else:
-        typical, role, far = abs(reach), Role.OTHER, 1e4
+        typical, role, far = abs(reach), Role.OTHER, 1e4  # so many moves stand for infinity
     far = max(far * typical, 2 * abs(start))
     low, high = max(limits[0], -far), min(limits[1], far)
     nominal = (low != limits[0], high != limits[1])

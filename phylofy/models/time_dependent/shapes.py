@@ -34,6 +34,7 @@ class Shape:
     """``knots`` are the ages at which the rates bend, and ``span`` the oldest that is known.
 
     One whose likelihood has been found to have ``one_peak`` is searched from a single start.
+    The rates of a ``steady`` one do not depend on age.
     """
 
     birth: Rate
@@ -43,10 +44,16 @@ class Shape:
     span: float = np.inf
     cautions: tuple[str, ...] = ()
     one_peak: bool = False
+    steady: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(axis.name for axis in self.axes)
+
+    @property
+    def speciation_level(self) -> str | None:
+        """The parameter that sets the speciation rate at the present."""
+        return next((axis.name for axis in self.axes if axis.role is Role.SPECIATION), None)
 
     def axes_for(self, sample: Sample, known: Params) -> tuple[Axis, ...]:
         return self.axes

@@ -21,6 +21,7 @@ from phylofy.models.time_dependent.shapes import Shape, no_extinction
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, positive
 
+# Derivatives by differences cost the square of this.
 _MOST_KNOTS = 10
 
 

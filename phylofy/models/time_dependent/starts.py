@@ -1,4 +1,4 @@
-"""Where to start fitting a history, whose surface has ridges and several peaks."""
+"""Where to start fitting a time-dependent model, whose surface has ridges and several peaks."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,7 @@ _LEVELS = {
     Role.SURVIVAL: (0.7, 0.05),
     Role.OTHER: (0.0, 0.5, -0.5),
 }
+# Every mixture for two slopes and extinction. More parameters get a sample of this many.
 _MOST = 30
 
 
@@ -67,6 +68,7 @@ def _scaled(
 ) -> dict[str, Array]:
     """Set the parameters that the rates are proportional to, from 1, in each epoch."""
     shape, roles = timeline.shape, {axis.name: axis.role for axis in axes}
+    # A dozen ages are enough for a start.
     ages = sample.ages[:, None, :: max(1, len(sample.j) // 12), None]
     result = dict(params)
     for epoch in range(timeline.shifts.shape[1] + 1):

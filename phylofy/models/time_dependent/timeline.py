@@ -1,4 +1,4 @@
-"""A history's rates, and what they make of a tree of sampled survivors.
+"""A time-dependent model's rates, and what they make of a tree of sampled survivors.
 
 With ``t`` the age and ``rho`` the share of species sampled::
 
@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.time_dependent.shapes import Rate, Shape
+from phylofy.models.time_dependent.shapes import Rate, Shape, no_extinction
 from phylofy.numerics.panels import Panels, running_total
 from phylofy.values import Array
 
 # A split at the very age of a break belongs to the older side, whatever its last digit.
 _JUST_YOUNGER = 1 - 1e-12
+# exp(R) times any rate below 1e100 is then far from overflow.
 _SAFE_GROWTH = 100
 # A formula that is zero at the crown can come out below it by this share of the highest rate.
 SPECK = 1e-9
@@ -60,6 +61,10 @@ class Timeline:
         ages = np.tile(list(self.extinctions.values()), (len(self.shifts), 1))
         return np.concatenate([self.shifts, ages], axis=1) * _JUST_YOUNGER
 
+    @property
+    def pure_birth(self) -> bool:
+        return self.shape.death is no_extinction and not self.extinctions
+
     def copies(self, name: str) -> list[str]:
         """The parameter's name in each epoch."""
         epochs = range(1, self.shifts.shape[1] + 2)
@@ -89,6 +94,8 @@ class Timeline:
         for name, age in self.extinctions.items():
             before = before + np.log(params[name]) * (panels.starts >= age * _JUST_YOUNGER)
         growth = before + inner
+        if self.pure_birth and self.share == 1:  # F is exp(R)
+            return Course(birth, death, growth, growth)
         if growth.max() < _SAFE_GROWTH and birth.max() < 1e100:
             gained = panels.within(birth * np.exp(growth))
             gained += running_total(np.maximum(gained[..., -1:], 0))
