@@ -6,9 +6,11 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from truths import TRUTHS
 
 import phylofy
 
@@ -18,6 +20,10 @@ STARTUP = ROOT / "tests" / "startup"
 DATA = Path(os.environ.get("PHYLOFY_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
 PROGRAM = [sys.executable, "-m", "phylofy"]
 SMALL = "((A:1,B:1):2,(C:2,D:2):1);"
+# Tests add this to their seeds, so PHYLOFY_TEST_SEED=1, 2, ... runs them on other draws. A seed
+# without it picks one tree for a property that the test needs, and says which.
+SEED = 10_000 * int(os.environ.get("PHYLOFY_TEST_SEED", "0"))
+RARE = 1e-4  # a p-value that fails a test; the suite has dozens, and they must all pass together
 
 
 def real(name):
@@ -62,8 +68,23 @@ def reticulate_environment():
 
 def crown(tips, nu=1.0, seed=0, rates="yule", **params):
     """The branching times of a simulated tree."""
-    waits = phylofy.simulate(rates, nu=nu, params={"lambda": 1} | params, tips=tips, rng=seed)
+    params = {"lambda": 1} | params
+    waits = phylofy.simulate(rates, nu=nu, params=params, tips=tips, rng=SEED + seed)
     return phylofy.BranchingTimes(np.cumsum(np.append(waits.durations, waits.censored)[::-1]))
+
+
+def typical(truth, tips):
+    """Branching times with no luck in them, for a test of what is said about one tree.
+
+    The exponential draws are evenly spread quantiles: the multiples, modulo 1, of a step
+    that leaves neighbours uncorrelated, 6 step (1 - step) = 1.
+    """
+
+    def exponential(size):
+        return -np.log(np.arange(1, size + 1) * (3 + 3**0.5) / 6 % 1)
+
+    even = SimpleNamespace(exponential=exponential, permutation=np.asarray)
+    return phylofy.BranchingTimes(TRUTHS[truth].draw(tips, even).ages)
 
 
 def rounded(times, steps_per_median=0.5):

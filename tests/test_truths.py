@@ -4,33 +4,34 @@ import numpy as np
 import pytest
 import truths
 from scipy.stats import ks_2samp, kstest
+from support import RARE, SEED
 
 import phylofy
 
 
 @pytest.fixture
 def rng():
-    return np.random.default_rng(1)
+    return np.random.default_rng(SEED + 1)
 
 
 def test_inverting_the_clock_agrees_with_real_births_and_deaths(rng):
     rates = (lambda age: 0.8 + 0.5 * age, lambda age: np.where(age < 0.5, 0.9, 0.2))
     losses = {"sampling": 0.6, "mass_extinctions": {1.0: 0.4}}
-    forward = [truths.forward_tree(*rates, 2.5, rng, **losses) for _ in range(120)]
+    forward = [truths.forward_tree(*rates, 2.5, rng, **losses) for _ in range(300)]
 
     def agreement(**options):
         drawn = [truths.history(t.n_tips, *rates, rng, age=2.5, **options) for t in forward]
         assert all(times.ages[0] == pytest.approx(2.5) for times in drawn)
         return ks_2samp(*(np.hstack([t.ages[1:] for t in trees]) for trees in (forward, drawn)))
 
-    assert agreement(**losses).pvalue > 0.05
-    assert agreement(sampling=0.6).pvalue < 0.001
-    assert agreement(mass_extinctions={1.0: 0.4}).pvalue < 0.001
+    assert agreement(**losses).pvalue > RARE
+    assert agreement(sampling=0.6).pvalue < RARE
+    assert agreement(mass_extinctions={1.0: 0.4}).pvalue < RARE
 
 
 def test_birth_death_ages_follow_the_closed_form(rng):
-    ages = truths.history(3000, 2, 1.5, rng, sampling=0.3).ages
-    assert kstest(ages, lambda age: 1 - 1 / (1 + 0.3 * 4 * np.expm1(0.5 * age))).pvalue > 0.05
+    ages = truths.history(8000, 2, 1.5, rng, sampling=0.3).ages
+    assert kstest(ages, lambda age: 1 - 1 / (1 + 0.3 * 4 * np.expm1(0.5 * age))).pvalue > RARE
 
 
 def test_fractional_waits_have_the_mittag_leffler_transform(rng):
@@ -41,15 +42,15 @@ def test_fractional_waits_have_the_mittag_leffler_transform(rng):
 
 
 def test_lineages_that_do_not_vary_make_a_yule_tree(rng):
-    times = truths.lineage_varying(3000, rng, spread=0)
+    times = truths.lineage_varying(9000, rng, spread=0)
     waits, tree = times.waiting_times(), times.topology
-    assert kstest(waits.durations * waits.index, "expon").pvalue > 0.05
+    assert kstest(waits.durations * waits.index, "expon").pvalue > RARE
     cherries = np.bincount(tree.parent[truths.node_ages(tree) == 0]) == 2
-    assert cherries.sum() == pytest.approx(1000, abs=35)  # n/3, with variance 2n/45
+    assert cherries.sum() == pytest.approx(3000, abs=80)  # n/3, with variance 2n/45
 
 
 def test_diversified_sampling_leaves_out_the_youngest_splits(rng):
-    assert truths.diversified(1000, 4000, rng).ages[-1] == pytest.approx(np.log(4), abs=0.08)
+    assert truths.diversified(4000, 16_000, rng).ages[-1] == pytest.approx(np.log(4), abs=0.06)
 
 
 def test_rounding_and_noise_move_the_ages_and_keep_the_topology(rng):
@@ -64,7 +65,7 @@ def test_rounding_and_noise_move_the_ages_and_keep_the_topology(rng):
 
 def test_a_shift_has_half_of_the_splits_on_each_side(rng):
     for label, recent_rate in (("shift down", 1), ("shift up", 3)):
-        ages = truths.TRUTHS[label].draw(2000, rng).ages
+        ages = truths.TRUTHS[label].draw(3000, rng).ages
         assert np.mean(ages > np.log(2) / recent_rate) == pytest.approx(0.5, abs=0.04)
 
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from support import INPUTS, crown, real, reference, rounded, rscript
+from support import INPUTS, SEED, crown, real, reference, rounded, rscript
 
 import phylofy
 from phylofy.crosschecking import agreement
@@ -40,7 +40,9 @@ def test_phytools_may_find_more_extinction_than_speciation(r):
 
 
 def test_fixing_nu_gives_ape_yule_on_the_tree_itself(r, file):
-    path = file(phylofy.simulate_tree(nu=0.9, params={"lambda": 0.3}, tips=90, rng=1).to_newick())
+    path = file(
+        phylofy.simulate_tree(nu=0.9, params={"lambda": 0.3}, tips=90, rng=SEED + 1).to_newick()
+    )
     rate, se, loglik = rscript("show(unlist(ape::yule(ape::read.tree(args))))", path)
     fit = phylofy.fit(path, fixed={"nu": 1})
     assert (fit.params["lambda"], fit.loglik) == pytest.approx((rate, loglik), rel=1e-8)

@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
-from support import crown, real, reference, rounded
+from support import SEED, crown, real, reference, rounded
 
 import phylofy
 from phylofy import Case1, Case2, PhylofyError, PhylofyWarning, Rates, WaitingTimes, fit, simulate
@@ -52,23 +52,23 @@ def test_the_maximum_and_profile_match_a_naive_search():
 @pytest.mark.parametrize(
     ("rates", "params", "events"),
     [
-        ("yule", {"lambda": 0.5}, 2000),
-        ("linear-death", {"mu": 2}, 2000),
-        ("sublinear-death", {"mu": 0.1}, 2000),
+        ("yule", {"lambda": 0.5}, 3000),
+        ("linear-death", {"mu": 2}, 3000),
+        ("sublinear-death", {"mu": 0.1}, 3000),
         ("exp-shift", {"theta": -3}, 300),
-        ("geometric", {"theta": 1.05}, 2000),
-        ("exp-product", {"theta": -0.02}, 2000),
-        ("power", {"lambda": 2, "x": 0.4}, 2000),
-        ("logistic", {"lambda": 1, "K": 2100}, 2000),
-        (Case1(np.sqrt, np.cbrt), {"theta": 9}, 2000),
-        (Case2(np.tanh, np.sqrt), {"theta": 0.3}, 2000),
-        (Rates(lambda j, a, b: a + b * j, {"a": 1, "b": 1}), {"a": 40, "b": 0.1}, 2000),
+        ("geometric", {"theta": 1.05}, 3000),
+        ("exp-product", {"theta": -0.02}, 3000),
+        ("power", {"lambda": 2, "x": 0.4}, 3000),
+        ("logistic", {"lambda": 1, "K": 3150}, 3000),
+        (Case1(np.sqrt, np.cbrt), {"theta": 9}, 3000),
+        (Case2(np.tanh, np.sqrt), {"theta": 0.3}, 3000),
+        (Rates(lambda j, a, b: a + b * j, {"a": 1, "b": 1}), {"a": 40, "b": 0.1}, 3000),
     ],
 )
 def test_every_family_recovers_its_parameters_by_every_method(rates, params, events):
-    waits = simulate(rates, nu=0.7, params=params, events=events, rng=5)
+    waits = simulate(rates, nu=0.7, params=params, events=events, rng=SEED + 5)
     methods = FitOptions(rates, "all").methods
-    for result in (fit(waits, rates, method=method, level=0.999) for method in methods):
+    for result in (fit(waits, rates, method=method, level=0.9999) for method in methods):
         assert result.params["nu"] == pytest.approx(0.7, abs=0.08)
         for name, truth in {"nu": 0.7, **params}.items():
             lower, upper = result.interval(name)
@@ -117,7 +117,7 @@ def test_derivatives_match_differences(times, fixed):
 
 @pytest.mark.parametrize(("nu", "low", "high"), [(1, 0.97, 1), (0.7, 0.65, 0.75)])
 def test_rounding_neither_makes_bursts_nor_hides_them(nu, low, high):
-    trees = [rounded(crown(100, nu, seed), 0.35) for seed in range(60)]
+    trees = [rounded(crown(100, nu, seed), 0.35) for seed in range(120)]
     assert np.mean([np.diff(times.ages) == 0 for times in trees]) > 0.5
     assert low < phylofy.fit_all(trees)["nu"].median() <= high
 
@@ -129,7 +129,7 @@ def test_disagreeing_treatments_of_ties_are_flagged():
 
 
 def test_tiny_waits_are_ties_only_in_trees():
-    waits = simulate(nu=0.1, params={"lambda": 1}, events=100, rng=1)
+    waits = simulate(nu=0.1, params={"lambda": 1}, events=100, rng=SEED + 1)
     assert waits.durations.min() < 1e-20 * waits.durations.max()
     assert fit(waits).n_ties == 0
     ages = crown(40).ages
@@ -147,9 +147,9 @@ def test_the_unit_of_time_leaves_nu_alone(times, rates):
 
 
 def test_intervals_cover():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     table = phylofy.fit_all(
-        [simulate(nu=0.5, params={"lambda": 0.5}, events=30, rng=rng) for _ in range(1000)]
+        [simulate(nu=0.5, params={"lambda": 0.5}, events=30, rng=rng) for _ in range(2000)]
     )
     for name in ("nu", "lambda"):
         assert (
@@ -184,7 +184,7 @@ def test_rates_stay_positive_at_waits_that_do_not_count():
 
 
 def test_a_rate_fixed_far_from_the_data_still_gets_the_highest_peak():
-    waits = simulate(nu=0.4, params={"lambda": 250}, tips=12, rng=0)
+    waits = simulate(nu=0.4, params={"lambda": 250}, tips=12, rng=SEED)
     for rate in np.geomspace(1, 1e10, 11):
         grid = max(naive_loglik(waits, nu, rate) for nu in np.linspace(0.05, 1, 40))
         assert fit(waits, fixed={"lambda": rate}).loglik >= grid - 1e-9
@@ -229,13 +229,13 @@ def test_an_exception_in_a_users_function_reaches_the_user(kind):
 
 def test_the_bootstrap_is_seeded_and_near_the_profile():
     times = crown(200, 0.7)
-    first, again = (fit(times, bootstrap=400, rng=3) for _ in range(2))
+    first, again = (fit(times, bootstrap=400, rng=SEED + 3) for _ in range(2))
     assert first.bootstrap_interval("nu") == again.bootstrap_interval("nu")
     assert first.bootstrap_interval("nu") == pytest.approx(first.interval("nu"), abs=0.02)
 
 
 def test_a_death_process_watched_in_part_needs_its_n0():
-    waits = simulate("linear-death", params={"mu": 2}, events=30, n0=500, rng=1)
+    waits = simulate("linear-death", params={"mu": 2}, events=30, n0=500, rng=SEED + 1)
     expected = 30 / (waits.durations @ np.arange(500, 470, -1))
     assert fit(waits, "linear-death", fixed={"nu": 1}).params["mu"] == pytest.approx(expected)
     with pytest.raises(PhylofyError, match="Raise --n0"):

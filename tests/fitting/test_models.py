@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import truths
 from scipy import integrate, optimize, stats
-from support import crown, rounded, rscript
+from support import SEED, crown, rounded, rscript
 
 import phylofy
 from phylofy import BirthDeath, PhylofyError, PhylofyWarning, compare, fit
 from phylofy.models.catalogue import MODELS
 
-TIMES = truths.history(80, lambda t: 1 + 0.3 * t, 0.6, np.random.default_rng(3))
+TIMES = truths.history(80, lambda t: 1 + 0.3 * t, 0.6, np.random.default_rng(SEED + 3))
 CUT = stats.chi2.ppf(0.95, 1) / 2
 NESTED = {
     "yule": ["birth-death", "two-rate", "power", "logistic", "skyline", "fractional-yule"],
@@ -49,9 +49,9 @@ def test_every_model_is_fitted_checked_drawn_and_simulated(name):
     assert (curve["age"].iloc[0], curve["age"].iloc[-1]) == (0, pytest.approx(TIMES.ages[0]))
     assert (curve["pulled_lower"] <= curve["pulled"]).all()
     assert (curve["pulled"] < curve["pulled_upper"]).all()
-    assert 0 < phylofy.diagnose(result, simulations=19, rng=1).p_value <= 1
+    assert 0 < phylofy.diagnose(result, simulations=19, rng=SEED + 1).p_value <= 1
     params = {key: min(value, 1e9) for key, value in result.params.items()}
-    assert phylofy.simulate_tree(model=name, params=params, tips=40, rng=1).n_tips == 40
+    assert phylofy.simulate_tree(model=name, params=params, tips=40, rng=SEED + 1).n_tips == 40
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
@@ -157,6 +157,7 @@ def test_birth_death_matches_phytools_on_the_tree_itself(r, file):
 
 
 def test_a_maximum_where_a_linear_rate_reaches_zero_is_found_and_flagged():
+    # This seed gives a tree whose maximum is on the edge.
     times = truths.history(150, lambda t: 0.5 + t, 0, np.random.default_rng(2))
     model = BirthDeath("a", "c + d * t", {"a": 1, "c": 0.1, "d": 0.01})
     with pytest.warns(PhylofyWarning, match="boundary: the extinction rate at age .* zero"):
@@ -212,11 +213,12 @@ def test_two_searched_shifts_find_a_pulse_and_keep_their_least_size():
     def pulse(age):
         return np.where((age > 0.8) & (age < 1.1), 5, 1)
 
-    times = truths.history(200, pulse, 0, np.random.default_rng(1))
-    one, two = (fit(times, model="yule", shifts=count) for count in (1, 2))
+    times = truths.history(600, pulse, 0, np.random.default_rng(SEED + 1))
+    one, two = (fit(times, model="yule", shifts=count, level=0.9999) for count in (1, 2))
     assert two.loglik >= max(one.loglik, fit(times, model="yule", shift_ages=[1.1, 0.8]).loglik)
     for name, truth in (("shift1", 1.1), ("shift2", 0.8), ("lambda2", 5)):
         assert two.interval(name)[0] <= truth <= two.interval(name)[1]
+        assert two.params[name] == pytest.approx(truth, rel=0.3)
     assert two.covariance is None
     clustered = np.append(crown(40).ages, 1 + 1e-4 * np.arange(6))
     ends = fit(clustered, model="yule", shifts=2).params
@@ -227,7 +229,7 @@ def test_two_searched_shifts_find_a_pulse_and_keep_their_least_size():
     ("name", "options"), [("exp-birth", {"fixed": {"mu": 0}}), ("yule", {"shift_ages": 0.7})]
 )
 def test_the_bootstrap_is_near_the_profile(name, options):
-    result = fit(rounded(crown(200), 5), model=name, bootstrap=300, rng=1, **options)
+    result = fit(rounded(crown(200), 5), model=name, bootstrap=300, rng=SEED + 1, **options)
     for parameter in result.params.keys() - {"mu"}:
         width = np.ptp(result.interval(parameter))
         assert result.bootstrap_interval(parameter) == pytest.approx(
@@ -256,11 +258,12 @@ def test_one_tree_that_outlives_a_covariate_fails_alone():
 
 
 def test_fractional_birth_death_covers_the_exact_process():
-    rng = np.random.default_rng(1)
-    trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(500)]
+    rng = np.random.default_rng(SEED + 1)
+    trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(1000)]
     rows = phylofy.fit_all(trees, model="fractional-birth-death", sampling=0.5)
     for name, truth in {"nu": 0.8, "lambda": 0.3, "turnover": 0.5}.items():
-        assert ((rows[f"{name}_lower"] <= truth) & (truth <= rows[f"{name}_upper"])).mean() >= 0.92
+        covers = (rows[f"{name}_lower"] <= truth) & (truth <= rows[f"{name}_upper"])
+        assert covers.mean() >= 0.915  # 3.3 standard errors below 94%
 
 
 @pytest.mark.parametrize("sampling", [0.5, "0.5", "50%", "80/160"])
@@ -319,7 +322,7 @@ def test_waits_have_no_ages():
 @pytest.mark.parametrize("step", [0.03, 0.1])
 @pytest.mark.parametrize("options", [{}, {"species": 400, "scheme": "diversified"}])
 def test_a_resolution_coarser_than_the_ages_rounds_them_and_loses_no_time(step, options):
-    exact = truths.history(200, 1, 0, np.random.default_rng(1))
+    exact = truths.history(200, 1, 0, np.random.default_rng(SEED + 1))
     given, expected = (
         fit(times, model="yule", resolution=step, **options)
         for times in (exact, truths.rounded(exact, step))
@@ -330,7 +333,9 @@ def test_a_resolution_coarser_than_the_ages_rounds_them_and_loses_no_time(step, 
 
 def test_a_long_noisy_covariate_gives_one_fit_however_it_reaches_the_rate():
     ages = np.linspace(0, 1.01 * TIMES.ages[0], 2000)
-    warmth = phylofy.Covariate((ages, np.sin(ages) + np.random.default_rng(1).normal(0, 0.3, 2000)))
+    warmth = phylofy.Covariate(
+        (ages, np.sin(ages) + np.random.default_rng(SEED + 1).normal(0, 0.3, 2000))
+    )
     start = {"a": 1, "b": 0}
     named = BirthDeath(birth="a*exp(b*warmth)", start=start, covariates={"warmth": warmth})
     called = BirthDeath(birth=lambda t, a, b: a * np.exp(b * warmth(t)), start=start)
@@ -345,8 +350,8 @@ def test_a_long_noisy_covariate_gives_one_fit_however_it_reaches_the_rate():
 
 
 def test_the_interval_over_a_free_trend_allows_for_its_knots():
-    rng = np.random.default_rng(1)
-    trees = [truths.fractional(30, 0.8, 1, 0.5, 1, rng) for _ in range(200)]
+    rng = np.random.default_rng(SEED + 1)
+    trees = [truths.fractional(30, 0.8, 1, 0.5, 1, rng) for _ in range(500)]
     table = phylofy.fit_all(trees, model="trend-free")
     assert table["nu"].median() > 0.84
     assert ((table["nu_lower"] <= 0.8) & (table["nu_upper"] >= 0.8)).mean() >= 0.92

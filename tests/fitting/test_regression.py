@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import crown, real, rounded
+from support import SEED, crown, real, rounded
 
 from phylofy import Case1, Case2, PhylofyError, PhylofyWarning, WaitingTimes, fit, simulate
 
@@ -24,7 +24,11 @@ def test_the_papers_salamander_table(first, method):
 
 def test_the_papers_bootstrap_and_summary():
     result = fit(
-        real("laser/plethodon.rda"), method="residual", first_index=1, bootstrap=20_000, rng=1
+        real("laser/plethodon.rda"),
+        method="residual",
+        first_index=1,
+        bootstrap=20_000,
+        rng=SEED + 1,
     )
     assert result.bootstrap_interval("lambda") == pytest.approx((0.0025, 0.042), rel=0.07)
     published = [0.090, 0.607, 1.315, 4.405, 22.120, 3.981, 5.966]
@@ -50,13 +54,13 @@ def test_ties_are_dropped_and_the_other_waits_keep_their_j():
     ],
 )
 def test_the_covariance_is_that_of_repeated_samples(rates, method):
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     model = {"nu": 0.6, "params": {"theta": 16 if isinstance(rates, Case1) else 2}, "events": 2000}
-    fits = [fit(simulate(rates, **model, rng=rng), rates, method=method) for _ in range(500)]
+    fits = [fit(simulate(rates, **model, rng=rng), rates, method=method) for _ in range(1200)]
     observed = np.cov([list(result.params.values()) for result in fits], rowvar=False)
     stated = np.mean([result.covariance for result in fits], axis=0)
     units = np.sqrt(np.outer(observed.diagonal(), observed.diagonal()))
-    assert stated / units == pytest.approx(observed / units, abs=0.15)
+    assert stated / units == pytest.approx(observed / units, abs=0.15)  # 3.7 standard errors
 
 
 def test_estimates_outside_the_model_are_reported_with_the_reason():
@@ -71,7 +75,7 @@ def test_estimates_outside_the_model_are_reported_with_the_reason():
 
 
 def test_case_2_goes_through_the_fixed_intercept():
-    waits = simulate("exp-product", nu=0.8, params={"theta": 0.05}, events=200, rng=1)
+    waits = simulate("exp-product", nu=0.8, params={"theta": 0.05}, events=200, rng=SEED + 1)
     with pytest.warns(PhylofyWarning, match="unit of time"):
         line = fit(waits, "exp-product", method="residual").regression
     y, j = np.log(waits.durations), waits.index

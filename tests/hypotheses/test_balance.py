@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from functools import reduce
 
 import balance_study as study
 import numpy as np
 import pytest
 import truths
-from support import rscript
+from scipy.signal import fftconvolve
+from support import SEED, rscript
 
 import phylofy
 from phylofy.hypotheses.imbalance_score import balance_test
@@ -58,18 +60,20 @@ def test_at_most_one_in_twenty_of_all_ranked_trees_is_rejected():
 
 
 def test_the_statistic_and_its_tail_follow_from_the_splits_that_ape_counts(r, file, balance):
+    # This seed gives a tree in the part of the tail that decides the answer.
     newick = truths.lineage_varying(150, np.random.default_rng(2), 0.08).topology.to_newick()
     counts = rscript("show(t(ape::balance(ape::read.tree(args[1]))))", file(newick, "ape.nwk"))
     splits, test = counts.astype(int).reshape(-1, 2).tolist(), balance(newick)
     assert test.statistic == pytest.approx(naive_statistic(splits))
-    rng = np.random.default_rng(1)
-    drawn = sum(rng.choice(scores(sum(split)), 50_000) for split in splits)
-    tail = np.mean((drawn - drawn.mean()) / drawn.std() >= test.statistic)
+    # The exact law of the total, in thousandths and without its sign, so the tail is the lower one.
+    steps = [np.rint(-1000 * np.array(scores(sum(split)))).astype(int) for split in splits]
+    law = reduce(fftconvolve, sorted((np.bincount(own) / len(own) for own in steps), key=len))
+    tail = law[: 1 + sum(own[left - 1] for own, (left, _) in zip(steps, splits, strict=True))].sum()
     assert 0.01 < tail < test.p_value < 1.15 * tail
 
 
 def test_a_polytomy_is_the_same_however_it_was_resolved(r, file, balance, tmp_path):
-    times = truths.history(200, 1, 0, np.random.default_rng(1))
+    times = truths.history(200, 1, 0, np.random.default_rng(SEED + 1))
     whole = truths.rounded(times, 0.25).topology.to_newick()
     rscript(
         """library(ape); tree <- di2multi(read.tree(args[1]));
@@ -107,13 +111,13 @@ def test_a_deep_comb_needs_no_recursion():
 
 
 def test_one_rate_is_seldom_rejected_however_the_tree_is_damaged():
-    rng = np.random.default_rng(1)
-    trees = [truths.diversified(200, 300, rng) for _ in range(400)]
-    for damage in study.DAMAGE:  # the limits are 2.7 standard errors from 4.7%
+    rng = np.random.default_rng(SEED + 1)
+    trees = [truths.diversified(100, 150, rng) for _ in range(800)]
+    for damage in study.DAMAGE:  # the limits are 3.7 standard errors from 4.7%
         assert 0.02 <= study.rejected(trees, damage, rng) <= 0.075, damage
 
 
 def test_rates_that_vary_among_lineages_are_found():
-    rng = np.random.default_rng(1)
-    trees = [truths.lineage_varying(100, rng) for _ in range(200)]
-    assert study.rejected(trees, "as drawn", rng) > 0.85
+    rng = np.random.default_rng(SEED + 1)
+    trees = [truths.lineage_varying(100, rng) for _ in range(1000)]
+    assert study.rejected(trees, "as drawn", rng) > 0.85  # 3.5 standard errors below 88.5%

@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support import SMALL, crown, real, reference, rounded, rscript
+from support import RARE, SEED, SMALL, crown, real, reference, rounded, rscript, typical
 
 import phylofy
 from phylofy import PhylofyError, PhylofyWarning, compare, diagnose, fit
@@ -53,7 +53,7 @@ def test_reference_fits(row):
 
 def test_salamanders_and_warblers_support_no_bursts():
     salamanders, warblers = (
-        compare(real(f"laser/{name}.rda"), rng=1) for name in ("plethodon", "warblers")
+        compare(real(f"laser/{name}.rda"), rng=SEED + 1) for name in ("plethodon", "warblers")
     )
     assert (
         by_name(salamanders)["birth-death"]["aic"] < by_name(salamanders)["fractional-yule"]["aic"]
@@ -72,17 +72,20 @@ def test_salamanders_and_warblers_support_no_bursts():
 
 def test_bursts_are_supported_and_the_run_repeats():
     done = []
-    first = compare("example:bursty", rng=1, progress=done.append)
+    first = compare("example:bursty", rng=SEED + 1, progress=done.append)
     assert (first.fractional_supported, first.test["p_value"], sum(done)) == (True, 1 / 200, 199)
     assert sum(model["weight"] for model in first.models) == pytest.approx(1)
     middling = crown(200, 0.995, seed=2)
-    assert compare(middling, rng=1).to_dict() == compare(middling, rng=1, jobs=2).to_dict()
+    assert (
+        compare(middling, rng=SEED + 1).to_dict()
+        == compare(middling, rng=SEED + 1, jobs=2).to_dict()
+    )
 
 
 def test_extinction_fools_the_test_against_yule_but_not_the_verdict():
-    rng, rates = np.random.default_rng(1), {"lambda": 1, "mu": 0.9}
+    rng, rates = np.random.default_rng(SEED + 1), {"lambda": 1, "mu": 0.9}
     trees = [
-        phylofy.simulate(model="birth-death", params=rates, tips=100, rng=rng) for _ in range(30)
+        phylofy.simulate(model="birth-death", params=rates, tips=200, rng=rng) for _ in range(20)
     ]
     table = phylofy.compare_all(trees, simulations=0)
     assert (table["fractional_yule_aic"] < table["yule_aic"] - 2).mean() > 0.6
@@ -142,36 +145,40 @@ def test_fine_rounding_barely_moves_any_model():
 @pytest.mark.parametrize("gap", [0, 1e-7])
 def test_polytomies_are_not_taken_for_bursts(gap):
     ages = crown(70, seed=4).ages
-    result = compare(np.append(ages, ages[3::2] - gap), rng=1, simulations=39)
+    result = compare(np.append(ages, ages[3::2] - gap), rng=SEED + 1, simulations=39)
     assert result.test["aic_lead"] > 10
     assert not result.fractional_supported
     assert "rest on tied splits" in result.verdict
 
 
 def test_a_supertree_full_of_polytomies_supports_no_bursts():
-    table = phylofy.compare_all(real("trees/Bininda-emonds_2007_mammals.newick"), simulations=0)
+    # The file's three trees are three datings of one topology.
+    source = real("trees/Bininda-emonds_2007_mammals.newick")
+    table = phylofy.compare_all(source, thin=3, simulations=0)
     assert (table["aic_lead"] > 50).all()
     assert not table["fractional_supported"].any()
 
 
 def test_support_that_rests_on_one_wait_says_so():
-    ages = crown(80).ages.copy()
+    ages = typical("yule", 80).ages.copy()
     ages[:30] += 2
-    result = compare(ages, simulations=19, rng=1)
+    result = compare(ages, simulations=19, rng=SEED + 1)
     assert "rests on one long wait" in result.verdict
     assert result.test["longest_wait_j"] == 31
 
 
 def test_gamma_is_corrected_for_missing_species():
-    rng, plain, corrected = np.random.default_rng(1), [], []
+    rng, plain, corrected = np.random.default_rng(SEED + 1), [], []
     for _ in range(20):
-        tree = phylofy.simulate_tree(params={"lambda": 1}, tips=300, rng=rng)
-        times = phylofy.load(tree, drop=rng.choice(tree.labels, 240, replace=False))
-        plain.append(compare(times, simulations=0).gamma_p)
-        with pytest.warns(PhylofyWarning, match="only yule, birth-death"):
-            corrected.append(compare(times, simulations=0, sampling=0.2, rng=rng).gamma_p)
+        tree = phylofy.simulate_tree(params={"lambda": 1}, tips=400, rng=rng)
+        times = phylofy.load(tree, drop=rng.choice(tree.labels, 320, replace=False))
+        plain.append(compare(times, models="yule", simulations=0).gamma_p)
+        with pytest.warns(PhylofyWarning, match="only yule, gamma use"):
+            corrected.append(
+                compare(times, models="yule,power", simulations=0, sampling=0.2, rng=rng).gamma_p
+            )
     assert np.median(plain) < 0.01
-    assert stats.kstest(corrected, "uniform").pvalue > 0.05
+    assert stats.kstest(corrected, "uniform").pvalue > RARE > stats.kstest(plain, "uniform").pvalue
 
 
 def test_own_families_join_and_failed_fits_stay():
@@ -193,7 +200,9 @@ def test_too_few_simulations_are_refused():
 
 
 def test_diagnose_holds_its_level():
-    checks = [diagnose(crown(30, 0.7, seed), simulations=39, rng=seed) for seed in range(200)]
+    checks = [
+        diagnose(crown(30, 0.7, seed), simulations=39, rng=SEED + seed) for seed in range(300)
+    ]
     assert 0.01 <= np.mean([check.rejected for check in checks]) <= 0.09
     assert np.mean([check.goodness_of_fit["p_value"] for check in checks]) == pytest.approx(
         0.51, abs=0.06
@@ -202,9 +211,10 @@ def test_diagnose_holds_its_level():
 
 def test_diagnose_finds_the_wrong_shape_and_dependence():
     for times in (crown(100, 0.6), rounded(crown(100, 0.6))):
-        assert diagnose(fit(times, fixed={"nu": 1}), rng=1).goodness_of_fit["p_value"] < 0.01
-    paired = np.random.default_rng(1).exponential(size=50).repeat(2) / np.arange(1, 101)
-    result = diagnose(phylofy.WaitingTimes(paired), rng=1)
+        assert diagnose(fit(times, fixed={"nu": 1}), rng=SEED + 1).goodness_of_fit["p_value"] < 0.01
+    waits = typical("yule", 52).waiting_times()
+    paired = (waits.durations * waits.index).repeat(2) / np.arange(1, 101)
+    result = diagnose(phylofy.WaitingTimes(paired), rng=SEED + 1)
     assert result.rejected
     assert "not independent" in result.verdict
 
@@ -217,7 +227,7 @@ def test_the_papers_normality_tests():
 
 
 def test_normality_tests_match_nortest(r, file):
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     samples = [
         rng.gamma(shape, size=n) for n in (8, 30, 150, 900) for shape in (1, 4, 30, 300, 1e4, 1e5)
     ]

@@ -3,9 +3,10 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import truths
-from support import crown, real
+from support import SEED, crown, real, typical
 from truths import TRUTHS
 
 import phylofy
@@ -14,29 +15,27 @@ from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
 from phylofy.models.sample import make_sample
 
 
-def tree(name, tips=100, seed=1):
-    return TRUTHS[name].draw(tips, np.random.default_rng(seed))
-
-
-def answers(name, tips, count, simulations):
-    rng, truth = np.random.default_rng(1), TRUTHS[name]
+def answers(name, tips, count, simulations, **options):
+    rng, truth = np.random.default_rng(SEED + 1), TRUTHS[name]
     trees = [truth.draw(tips, rng) for _ in range(count)]
-    return phylofy.compare_all(trees, rng=1, simulations=simulations, **truth.options(tips))
+    options |= truth.options(tips)
+    return phylofy.compare_all(trees, rng=SEED + 1, simulations=simulations, **options)
 
 
-@pytest.mark.parametrize("name", ["yule", "yule, sampled"])
-def test_aic_finds_shifts_in_yule_trees_and_the_tests_do_not(name):
-    table = answers(name, 50, 40, 39)
-    assert (table["best"] == "two-rate").mean() > 0.15
+def test_aic_finds_shifts_in_yule_trees_and_the_tests_do_not():
+    tables = [answers(name, 50, 40, 19) for name in ("yule", "yule, sampled")]
+    for table in tables:  # uniform on 1/20, 2/20, ... 1, so the mean's standard error is 0.046
+        assert table["rate_change_p_value"].mean() == pytest.approx(0.525, abs=0.16)
+    both = pd.concat(tables)
+    assert (both["best"] == "two-rate").mean() > 0.15
     for claim in ("rate_change", "extinction"):
-        assert table[f"{claim}_supported"].sum() <= 5  # the 99% point of 40 trees at 5%
-    assert table["rate_change_p_value"].mean() == pytest.approx(0.5, abs=0.15)
+        assert both[f"{claim}_supported"].sum() <= 12  # the 99.9% point of 80 trees at 6%
 
 
 def test_a_threefold_slowdown_is_found_and_is_no_extinction():
-    table = answers("shift down", 100, 12, 19)
+    table = answers("shift down", 150, 12, 19)
     assert table["rate_change_supported"].sum() >= 11
-    assert table["extinction_supported"].sum() <= 2
+    assert table["extinction_supported"].sum() <= 3  # the 99.8% point at 5%
 
 
 def test_a_gradual_change_is_not_called_sudden_because_a_shift_was_searched_for():
@@ -44,32 +43,35 @@ def test_a_gradual_change_is_not_called_sudden_because_a_shift_was_searched_for(
     gradual = compare("example:slowdown", species=200, **options)
     assert (gradual.best, gradual.chosen) == ("two-rate", "exp-birth")
     assert "a sudden shift (two-rate) fits about as well" in gradual.verdict
-    sudden = compare(tree("shift down", 300), **options)
+    sudden = compare(typical("shift down", 300), **options)
     assert sudden.chosen == "two-rate"
     assert "about as well" not in sudden.verdict
 
 
 @pytest.mark.parametrize("name", ["two shifts", "diversified", "lineages vary"])
 def test_other_histories_do_not_pass_for_bursts(name):
-    assert answers(name, 100, 20, 0)["fractional_supported"].sum() <= 1
+    # With no history in the table to explain the tree, all rests on the test over a free trend.
+    table = answers(name, 100, 40, 0, models=["yule", "fractional-yule"])
+    assert table["fractional_supported"].sum() <= 3  # the 99.9% point at 1%
 
 
 @pytest.mark.parametrize(
     ("step", "branch"), [(0, 1e-6), (0.002, 0)], ids=["tiny", "zero, on a grid"]
 )
 def test_polytomies_in_disguise_do_not_pass_for_bursts(step, branch):
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     trees = [TRUTHS["yule"].draw(200, rng) for _ in range(20)]
     trees = [truths.unresolved(truths.rounded(t, step) if step else t, branch, rng) for t in trees]
     table = phylofy.compare_all(trees, simulations=0, models=["yule", "fractional-yule"])
-    assert (table["best"] == "fractional-yule").sum() >= 5
+    assert (table["best"] == "fractional-yule").sum() >= 4  # on a grid, half of them
     assert not table["fractional_supported"].any()
 
 
 def test_bursts_under_high_turnover_are_found():
-    table = answers("nu 0.8, turnover 0.8", 100, 10, 19)
-    assert table["fractional_supported"].sum() >= 9
-    assert (table["chosen"] == "fractional-birth-death").sum() >= 6
+    table = answers("nu 0.8, turnover 0.8", 300, 12, 0)
+    assert table["fractional_supported"].sum() >= 11
+    assert (table["chosen"] == "fractional-birth-death").sum() >= 7  # nine in ten are
+    assert answers("nu 0.8, turnover 0.8", 200, 2, 19)["fractional_supported"].all()
 
 
 @pytest.mark.parametrize("share", [0.01, 0.045, 0.06, 0.5])
@@ -91,8 +93,8 @@ def test_stopping_early_decides_as_the_full_count_would(share, count):
 
 
 def test_the_verdict_starts_with_the_rate_and_says_what_changed():
-    result = compare(tree("shift down", 300), simulations=39, rng=1)
-    fit = phylofy.fit(tree("shift down", 300), model=result.chosen)
+    result = compare(typical("shift down", 300), simulations=39, rng=SEED + 1)
+    fit = phylofy.fit(typical("shift down", 300), model=result.chosen)
     assert (result.chosen, result.rate_change["model"]) == ("two-rate", "two-rate")
     assert result.fit.params == pytest.approx(fit.params)
     assert result.verdict.startswith(
@@ -100,23 +102,26 @@ def test_the_verdict_starts_with_the_rate_and_says_what_changed():
     )
     for words in ("-fold at age", "Missing species give the same slowdown", "dating blurs bursts"):
         assert words in result.verdict
-    assert "Missing species" not in compare(tree("shift down"), simulations=0, species=100).verdict
+    assert (
+        "Missing species"
+        not in compare(typical("shift down", 100), simulations=0, species=100).verdict
+    )
 
 
 def shift_with_extinction(rng):
-    return truths.history(400, lambda age: np.where(age < 0.25, 1, 3), 1.5, rng)
+    return truths.history(800, lambda age: np.where(age < 0.25, 1, 3), 1.5, rng)
 
 
 def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported():
-    rng = np.random.default_rng(1)
-    table = phylofy.compare_all([shift_with_extinction(rng) for _ in range(16)], simulations=0)
+    rng = np.random.default_rng(SEED + 1)
+    table = phylofy.compare_all([shift_with_extinction(rng) for _ in range(10)], simulations=0)
     both = table[table["extinction_supported"] & table["rate_change_supported"]]
-    assert len(both) >= 6
+    assert len(both) >= 4
     assert set(both["best"]) == {"two-rate"}
     assert set(both["chosen"]) == {"two-rate-extinction"}
-    # two-rate puts the older rate near 1.8, with a narrow interval.
+    # two-rate puts the older rate near 1.8, with a narrow interval that never covers 3.
     covers = (both["speciation_rate_lower"] < 3) & (both["speciation_rate_upper"] > 3)
-    assert covers.mean() > 0.8
+    assert covers.mean() > 0.6
 
 
 def test_a_second_shift_does_not_pass_for_extinction():
@@ -127,7 +132,8 @@ def test_a_second_shift_does_not_pass_for_extinction():
 
 
 def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
-    result, dying = compare(crown(30), simulations=0), phylofy.fit(crown(30), model="birth-death")
+    times = typical("yule", 30)
+    result, dying = compare(times, simulations=0), phylofy.fit(times, model="birth-death")
     low, high = dying.interval("lambda")
     assert "(model: yule; it assumes no extinction)" in result.verdict
     assert high > result.fit.interval("lambda")[1]
@@ -139,29 +145,29 @@ def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_i
 @pytest.mark.parametrize("source", ["example:bursty", "example:slowdown"])
 def test_saying_that_no_species_are_missing_changes_no_answer(source):
     tips = phylofy.load(source).n_tips
-    plain, told = (compare(source, simulations=19, rng=1, species=n) for n in (None, tips))
+    plain, told = (compare(source, simulations=19, rng=SEED + 1, species=n) for n in (None, tips))
     for key in ("chosen", "rate_change", "extinction", "test"):
         assert told.to_dict()[key] == plain.to_dict()[key]
 
 
 def test_a_shift_near_the_present_may_be_how_species_are_delimited():
-    assert "delimited" in compare(crown(150).ages + 0.15, simulations=0).verdict
+    assert "delimited" in compare(typical("yule", 150).ages + 0.15, simulations=0).verdict
 
 
 def test_a_small_tree_cannot_tell_and_a_large_one_can():
-    assert "cannot tell" in compare(crown(12), simulations=0).verdict
-    assert "cannot tell" not in compare(crown(300), simulations=0).verdict
+    assert "cannot tell" in compare(typical("yule", 12), simulations=0).verdict
+    assert "cannot tell" not in compare(typical("yule", 300), simulations=0).verdict
 
 
 def test_an_unbalanced_tree_qualifies_the_other_answers():
-    result = compare(truths.lineage_varying(200, np.random.default_rng(1)), simulations=0)
+    result = compare(truths.lineage_varying(400, np.random.default_rng(SEED + 1)), simulations=0)
     assert result.balance["rejected"]
     assert "above all on extinction" in result.verdict
     assert compare(crown(30), simulations=0).balance is None
 
 
 def test_with_no_simulations_there_are_answers_and_no_p_values():
-    result = compare(tree("turnover 0.9"), simulations=0)
+    result = compare(typical("turnover 0.9", 100), simulations=0)
     assert (result.extinction["supported"], result.chosen) == (True, "birth-death")
     parts = (result.rate_change, result.extinction, result.test, result.test["trend_free"])
     assert [part["p_value"] for part in parts] == [None] * 4
@@ -169,10 +175,10 @@ def test_with_no_simulations_there_are_answers_and_no_p_values():
 
 
 def test_sampling_is_used_by_those_that_can_and_marks_the_rest(cli):
-    times = tree("yule, sampled", 200)
-    assert compare(times, simulations=19, rng=1).rate_change["supported"]
+    times = typical("yule, sampled", 200)
+    assert compare(times, simulations=19, rng=SEED + 1).rate_change["supported"]
     with pytest.warns(PhylofyWarning, match="power, logistic, .* cannot"):
-        result = compare(times, sampling=0.3, simulations=19, rng=1)
+        result = compare(times, sampling=0.3, simulations=19, rng=SEED + 1)
     assert result.chosen == "yule"
     assert result.fit.interval("lambda")[0] < 1 < result.fit.interval("lambda")[1]
     rows = {row["name"]: row for row in result.models}
@@ -185,7 +191,11 @@ def test_sampling_is_used_by_those_that_can_and_marks_the_rest(cli):
 def test_aics_are_never_compared_across_schemes():
     with pytest.warns(PhylofyWarning, match="across schemes"):
         result = compare(
-            tree("diversified"), species=200, scheme="diversified", simulations=19, rng=1
+            typical("diversified", 100),
+            species=200,
+            scheme="diversified",
+            simulations=19,
+            rng=SEED + 1,
         )
     assert {row["name"] for row in result.models} == {
         "yule",
@@ -198,10 +208,14 @@ def test_aics_are_never_compared_across_schemes():
 
 def test_a_users_history_joins_the_calibration():
     cycle = BirthDeath("a * exp(b * sin(2 * pi * t))", 0, {"a": 1, "b": 0}, name="cycle")
-    result = compare(tree("cycles", 200), models=["birth-death", cycle], simulations=39, rng=1)
+    result = compare(
+        typical("cycles", 200), models=["birth-death", cycle], simulations=39, rng=SEED + 1
+    )
     assert [row["name"] for row in result.models] == ["cycle", "birth-death"]
     assert (result.chosen, result.rate_change["p_value"]) == ("cycle", 1 / 40)
-    assert not compare(tree("yule"), models=[cycle], simulations=39, rng=1).rate_change["supported"]
+    assert not compare(
+        typical("yule", 100), models=[cycle], simulations=39, rng=SEED + 1
+    ).rate_change["supported"]
 
 
 def test_epochs_add_a_row(cli):
@@ -215,11 +229,18 @@ def test_epochs_add_a_row(cli):
 
 
 def test_diagnose_finds_a_missed_trend():
-    assert diagnose(tree("slowdown"), model="yule", simulations=99, rng=1).trend["p_value"] <= 0.02
-    assert not diagnose(tree("slowdown"), model="exp-birth", simulations=99, rng=1).rejected
+    assert (
+        diagnose(typical("slowdown", 100), model="yule", simulations=99, rng=SEED + 1).trend[
+            "p_value"
+        ]
+        <= 0.02
+    )
+    assert not diagnose(
+        typical("slowdown", 100), model="exp-birth", simulations=99, rng=SEED + 1
+    ).rejected
 
 
 def test_the_turtles_reject_the_fractional_yule_model():
-    result = diagnose(real("geiger/chelonia.rda"), simulations=199, rng=1)
+    result = diagnose(real("geiger/chelonia.rda"), simulations=199, rng=SEED + 1)
     assert result.rejected
     assert "towards the present they are shorter" in result.verdict

@@ -3,6 +3,7 @@ import random
 
 import numpy as np
 import pytest
+from support import SEED
 
 from phylofy import PhylofyError
 from phylofy.models.formula import parse_formula
@@ -52,7 +53,7 @@ def test_anything_else_is_refused(text):
 
 
 def test_fuzz_raises_only_our_errors():
-    rng, accepted = random.Random(1), 0
+    rng, accepted = random.Random(SEED + 1), 0
     pieces = [*"j12.e+-*/^(),_ é\0", "**", "log(", "min(", "1e999", "j", "(j)"]
     for _ in range(20_000):
         with contextlib.suppress(PhylofyError):

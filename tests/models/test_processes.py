@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import stats
-from support import reference
+from support import SEED, reference
 
 from phylofy import PhylofyError, Process, mittag_leffler_function, simulate_path
 
@@ -48,7 +48,7 @@ def test_classical_limits():
 
 
 def test_sublinear_variance_is_the_corrected_one():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     model = {"nu": 0.75, "params": {"mu": 1}, "n0": 10, "age": 1, "rng": rng}
     sizes = [simulate_path("sublinear-death", **model).sizes[-1] for _ in range(3000)]
     process = Process("sublinear-death", 0.75, 1, 10)

@@ -3,7 +3,7 @@ import numpy as np
 import pymittagleffler
 import pytest
 from scipy import special, stats
-from support import reference
+from support import RARE, SEED, reference
 
 from phylofy import PhylofyError, mittag_leffler, mittag_leffler_function
 
@@ -58,8 +58,8 @@ def test_quantiles_invert_both_tails(nu):
 @pytest.mark.parametrize("nu", [0.2, 0.75, 1])
 def test_draws_follow_the_distribution(nu):
     frozen = mittag_leffler(nu, scale=3)
-    draws = frozen.rvs(20_000, random_state=1)
-    assert stats.kstest(draws, frozen.cdf).pvalue > 0.01
+    draws = frozen.rvs(40_000, random_state=SEED + 1)
+    assert stats.kstest(draws, frozen.cdf).pvalue > RARE
     assert np.log(draws).var() == pytest.approx(np.pi**2 * (1 / (3 * nu**2) - 1 / 6), rel=0.06)
 
 

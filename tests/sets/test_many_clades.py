@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import truths
 from scipy.stats import false_discovery_control
-from support import SMALL, crown, strict_json
+from support import SEED, SMALL, crown, strict_json, typical
 
 import phylofy
 from phylofy import PhylofyWarning, compare_all, fit, fit_all
@@ -20,7 +20,7 @@ QUICK = {"models": "yule,two-rate,fractional-power", "simulations": 19, "rng": 1
 
 def newick(tips, seed, genus):
     """A Yule tree whose tips are named after the genus."""
-    tree = truths.history(tips, 1, 0, np.random.default_rng(seed)).topology
+    tree = truths.history(tips, 1, 0, np.random.default_rng(SEED + seed)).topology
     names, children = iter(range(tips)), {}
     for node, parent in enumerate(tree.parent):
         text = f"({','.join(children[node])})" if node in children else f"{genus}_{next(names)}"
@@ -161,7 +161,7 @@ def test_clades_that_overlap_are_named():
     trees = {"all": newick(20, 1, "Rana"), "part": newick(12, 2, "Rana")}
     trees |= {"other": newick(12, 3, "Bufo"), "tiny": newick(7, 4, "Hyla")}
     with pytest.warns(PhylofyWarning, match=r"tips in common \(all, part\)"):
-        shared = compare_all(trees, simulations=0, rng=1).attrs["summary"]["shared_nu"]
+        shared = compare_all(trees, simulations=0, rng=SEED + 1).attrs["summary"]["shared_nu"]
     assert (shared["overlapping"], shared["left_out"]) == (["all", "part"], ["tiny"])
 
 
@@ -170,7 +170,8 @@ def test_diagnose_counts_the_clades_that_reject_the_model():
     from phylofy.sets.summary import summarise
 
     checks = [
-        phylofy.diagnose(crown(60, nu, 1), model="yule", simulations=99, rng=1) for nu in (1, 0.4)
+        phylofy.diagnose(times, model="yule", simulations=99, rng=SEED + 1)
+        for times in (typical("yule", 60), crown(60, 0.4, 1))
     ]
     summary = summarise(
         [TreeResult(clade=n, diagnosis=d) for n, d in zip("ab", checks, strict=True)]

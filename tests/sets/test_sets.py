@@ -3,7 +3,7 @@ from multiprocessing import get_context
 
 import pandas as pd
 import pytest
-from support import SMALL, crown, rounded
+from support import SEED, SMALL, crown, rounded
 from threadpoolctl import threadpool_info
 
 import phylofy
@@ -13,7 +13,7 @@ from phylofy.parallel import Workers
 
 def run(**options):
     family = phylofy.Rates(lambda j, a: a * j, {"a": 1})
-    return fit_all("example:posterior", family, burnin=0.4, bootstrap=3, rng=1, **options)
+    return fit_all("example:posterior", family, burnin=0.4, bootstrap=3, rng=SEED + 1, **options)
 
 
 def test_a_batch_gives_what_single_fits_give():

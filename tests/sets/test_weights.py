@@ -7,13 +7,13 @@ from support import SMALL, crown
 import phylofy
 from phylofy.trees.times import binary_tree
 
-COPIES = (1, 12, 0, 4, 3)
+COPIES = (1, 6, 0, 2, 1)
 TREES = [binary_tree(crown(30, 0.9, seed)).to_newick() for seed in range(5)]
 
 
 @pytest.fixture
 def pair(file):
-    weights = ["[&W 1/20]", "[&R] [&W 0.6]", "[&W 0]", "[&w 1 / 5][&R]", "[&W 1.5e-1]"]
+    weights = ["[&W 1/10]", "[&R] [&W 0.6]", "[&W 0]", "[&w 1 / 5][&R]", "[&W 1e-1]"]
     lines = [f"tree tree_{k} [p = 0.1] = {w} {TREES[k]}\n" for k, w in enumerate(weights)]
     weighted = file(f"#NEXUS\nbegin trees;\n{''.join(lines)}end;\n", "weighted.nex")
     return weighted, file("\n".join(np.repeat(TREES, COPIES)), "copied.nwk")
@@ -47,7 +47,7 @@ def test_pooled_figures_are_those_of_copies(command, others, pair, cli, tmp_path
 
 def test_the_spread_and_the_rows_have_the_weights(pair, cli):
     result = cli("fit", pair[0], "--model", "yule", "--csv")
-    assert [float(row["tree_weight"]) for row in result.rows] == [k / 20 for k in COPIES]
+    assert [float(row["tree_weight"]) for row in result.rows] == [k / 10 for k in COPIES]
     assert "unequal weights" in result.err
     rates = np.repeat([float(row["lambda"]) for row in result.rows], COPIES)
     summary = cli("fit", pair[0], "--model", "yule", "--json").json["summary"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import crown, real
+from support import SEED, crown, real
 
 import phylofy
 from phylofy import load
@@ -13,7 +13,7 @@ from phylofy.trees.tree import child_counts, depths, tip_nodes
 
 
 def exact(nu, tips, seed):
-    tree = phylofy.simulate_tree(nu=nu, params={"lambda": 1}, tips=tips, rng=seed)
+    tree = phylofy.simulate_tree(nu=nu, params={"lambda": 1}, tips=tips, rng=SEED + seed)
     return replace(tree, length=tree.length * 30 / depths(tree).max())
 
 
@@ -66,7 +66,7 @@ def test_rounding_in_an_unknown_unit_invents_no_bursts():
 def test_coarse_lengths_give_ages_on_their_grid_in_any_unit(pattern):
     tree = exact(0.8, 300, 3)
     times = load(printed(tree, pattern), tolerance=0.05)
-    step = 0.01 if pattern == ".2f" else 0.1
+    step = 0.1 if pattern == ".3g" and tree.length[:-1].max() >= 10 else 0.01
     assert f"taken to the nearest {step}" in times.warnings[0]
     assert times.ages == pytest.approx(load(tree).ages, abs=2 * step)
     scaled = load(printed(tree, pattern), tolerance=0.05, scale=7.3)
@@ -96,14 +96,14 @@ def test_a_tie_that_six_digits_turn_into_a_short_wait_is_a_tie(text):
 
 @pytest.mark.parametrize(("tiny", "pattern"), [(0, ".2f"), (0.001, ".3f")])
 def test_resolved_polytomies_in_a_rounded_tree_are_not_taken_for_bursts(tiny, pattern):
-    tree = phylofy.simulate_tree(params={"lambda": 0.15}, tips=150, rng=5)
+    tree = phylofy.simulate_tree(params={"lambda": 0.15}, tips=150, rng=SEED + 5)
     length, inner = tree.length.copy(), np.flatnonzero(child_counts(tree)[:-1] > 0)
     for node in inner[::-2]:
         length[tree.parent == node] += length[node]
         length[node] = tiny
     times = load(printed(replace(tree, length=length), pattern), tolerance=0.01)
     assert phylofy.fit(times).n_ties >= len(inner[::-2])
-    assert not phylofy.compare(times, simulations=19, rng=1).fractional_supported
+    assert not phylofy.compare(times, simulations=19, rng=SEED + 1).fractional_supported
 
 
 def test_ages_given_directly_are_left_as_they_are():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import truths
 from scipy import stats
+from support import RARE, SEED
 
 import phylofy
 from phylofy import BirthDeath, PhylofyError, simulate
@@ -41,48 +42,48 @@ def ages_of(waits):
     ids=["trends and sampling", "a shift and a mass extinction"],
 )
 def test_trees_of_one_age_match_a_forward_simulation(options, birth, death, more):
-    rng = np.random.default_rng(1)
-    theirs = [truths.forward_tree(birth, death, 4, rng, **more).ages for _ in range(400)]
-    ours = [ages_of(simulate(**options, age=4, rng=rng)) for _ in range(450)]
+    rng = np.random.default_rng(SEED + 1)
+    theirs = [truths.forward_tree(birth, death, 4, rng, **more).ages for _ in range(750)]
+    ours = [ages_of(simulate(**options, age=4, rng=rng)) for _ in range(850)]
     ours = [ages for ages in ours if len(ages) > 1]
     for feature in (len, np.min, np.median):
-        assert stats.ks_2samp(list(map(feature, ours)), list(map(feature, theirs))).pvalue > 0.01
+        assert stats.ks_2samp(list(map(feature, ours)), list(map(feature, theirs))).pvalue > RARE
 
 
 def test_trees_of_one_size_match_the_yule_family():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     history, family = (
         np.array(
-            [ages_of(simulate(**how, params={"lambda": 2}, tips=12, rng=rng)) for _ in range(400)]
+            [ages_of(simulate(**how, params={"lambda": 2}, tips=12, rng=rng)) for _ in range(750)]
         )
         for how in ({"model": "yule"}, {})
     )
     for split in (0, 5, -1):
-        assert stats.ks_2samp(history[:, split], family[:, split]).pvalue > 0.01
+        assert stats.ks_2samp(history[:, split], family[:, split]).pvalue > RARE
 
 
 def test_diversified_trees_keep_the_oldest_splits():
-    rng, how = np.random.default_rng(1), {"species": 60, "scheme": "diversified"}
+    rng, how = np.random.default_rng(SEED + 1), {"species": 60, "scheme": "diversified"}
     ours = [
         simulate(model="yule", params={"lambda": 1}, tips=20, rng=rng, **how).censored
-        for _ in range(300)
+        for _ in range(560)
     ]
-    theirs = [truths.diversified(20, 60, rng).ages[-1] for _ in range(300)]
-    assert stats.ks_2samp(ours, theirs).pvalue > 0.01
+    theirs = [truths.diversified(20, 60, rng).ages[-1] for _ in range(560)]
+    assert stats.ks_2samp(ours, theirs).pvalue > RARE
 
 
 def test_the_exact_fractional_process_with_no_extinction_is_the_fractional_yule():
-    rng, rates = np.random.default_rng(1), {"nu": 0.7, "lambda": 0.5, "mu": 0}
+    rng, rates = np.random.default_rng(SEED + 1), {"nu": 0.7, "lambda": 0.5, "mu": 0}
     trees = [
-        simulate(model="fractional-birth-death", params=rates, tips=100, rng=rng) for _ in range(20)
+        simulate(model="fractional-birth-death", params=rates, tips=100, rng=rng) for _ in range(40)
     ]
     scaled = np.concatenate([waits.durations * (0.5 * waits.index) ** (1 / 0.7) for waits in trees])
-    assert stats.kstest(scaled, phylofy.mittag_leffler(0.7).cdf).pvalue > 0.01
+    assert stats.kstest(scaled, phylofy.mittag_leffler(0.7).cdf).pvalue > RARE
 
 
 def test_tips_and_age_can_both_be_given():
     tree = phylofy.simulate_tree(
-        model=BirthDeath("a + t", 1), params={"a": 1}, tips=30, age=2, rng=1
+        model=BirthDeath("a + t", 1), params={"a": 1}, tips=30, age=2, rng=SEED + 1
     )
     assert (tree.n_tips, phylofy.load(tree).ages[0]) == (30, pytest.approx(2))
 

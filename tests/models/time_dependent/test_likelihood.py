@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 import truths
 from scipy import integrate
-from support import ROOT, crown, real, reference, rounded
+from support import ROOT, SEED, crown, real, reference, rounded
 
 import phylofy
 from phylofy import BirthDeath, Covariate, fit
 
 SOURCES = {"whales": "geiger/whales.rda", "plethodon": "laser/plethodon.rda"}
-TIMES = phylofy.load(truths.history(60, 1, 0.3, np.random.default_rng(1)), scale=5)
+TIMES = phylofy.load(truths.history(60, 1, 0.3, np.random.default_rng(SEED + 1)), scale=5)
 
 
 def fitted(cli, monkeypatch, row):
@@ -95,14 +95,14 @@ def test_fine_rounding_in_a_large_tree_is_scored_in_runs_without_loss():
 
 def test_a_huge_rate_within_one_tiny_wait_gains_nothing_from_rounding():
     """Its ages span nine orders of magnitude. No epoch this short can explain it well."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(1)  # the age below is from this seed's tree
     times = [truths.lineage_varying(500, rng) for _ in range(2)][1]
     late = fit(times, model="yule", shift_ages=1.46434254e-9)
     assert late.loglik < fit(times, model="two-rate").loglik
 
 
 def test_a_noisy_unsorted_covariate_is_linear_between_its_rows():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED + 1)
     ages = np.append(rng.uniform(0, 60, 400).round(1), [0, 60])
     values = rng.normal(np.sin(ages / 3), 1)
     knots = np.unique(ages)
