@@ -24,6 +24,7 @@ _MODULES = {
     "fitting.yule": ("YuleFit", "fit_yule"),
     "numerics.distribution": ("mittag_leffler",),
     "models.time_dependent.covariates": ("Covariate",),
+    "models.lineage_specific.own": ("RateClasses",),
     "models.time_dependent.own": ("BirthDeath",),
     "models.rate_families.processes": ("Process",),
     "models.rate_families.rates": ("Case1", "Case2", "Rates"),

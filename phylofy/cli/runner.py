@@ -95,11 +95,8 @@ class Run:
         kind = console.output_format(self.args)
         if kind == "json":
             summary = None if self.single else self.summary
-            rest = serial.json_pieces(self.results, summary, self.seed if seeded else None)
-            tables = serial.as_json([table.to_dict() for table in self.tables])
-            pieces: Iterable[str] = chain(
-                [next(rest), f' "tables": {tables},\n' * bool(self.tables)], rest
-            )
+            seed = self.seed if seeded else None
+            pieces: Iterable[str] = serial.json_pieces(self.results, summary, seed, self.tables)
         elif kind == "csv":
             pieces = serial.csv_pieces(self.results, self.summary.clades or ())
         elif self.single or each_tree or (self.summary.clades and self.first.crosscheck):

@@ -60,7 +60,7 @@ def run(args: Namespace) -> int:
     from phylofy.cli import console, settings
     from phylofy.models.catalogue import DEFAULT_RATES
     from phylofy.models.rate_families.builtin import is_death_process
-    from phylofy.models.simulation import simulate
+    from phylofy.models.simulation import Size, simulated, simulation_assumptions
     from phylofy.report.export.simulated import simulated_pieces, simulated_result
     from phylofy.values import generator, seed_from, whole
 
@@ -68,26 +68,16 @@ def run(args: Namespace) -> int:
     params, seed = settings.assignments("--param", args.param), seed_from(args.seed)
     rates, model = settings.family(args, params) or DEFAULT_RATES, settings.model(args)
     as_tree, rng = args.events is None and not is_death_process(rates), generator(seed)
-    draw = partial(
-        simulate,
-        rates,
-        first_index=2 if as_tree else 1,
-        params=params,
-        model=model,
-        rng=rng,
-        nu=args.nu,
-        events=args.events,
-        tips=args.tips,
-        age=args.age,
-        n0=args.n0,
-        max_events=args.max_events,
-        sampling=args.sampling,
-        species=args.species,
-        scheme=args.scheme,
-        shift_ages=args.shift_ages,
-        shifting=args.shifting,
-        mass_extinction=args.mass_extinction,
+    assumptions = simulation_assumptions(
+        args.sampling,
+        args.species,
+        args.scheme,
+        args.shift_ages,
+        args.shifting,
+        args.mass_extinction,
     )
+    size = Size(args.events, args.tips, args.age, args.n0, 2 if as_tree else 1, args.max_events)
+    draw = partial(simulated, rates, model, assumptions, args.nu, params, size, rng)
     results = [
         simulated_result(draw(), number + 1, as_tree, rng)
         for number in range(whole("count", args.count, 1, 10**6))

@@ -174,6 +174,7 @@ class _Push:
                 abs(miss).clip(0.5 / z)[:, None, None] * hessian - bend,
             )
 
-        found = maximise(objective, start, low, high, 2e-3, steps=25).point
+        steps = 2 if likelihood.costly else 25
+        found = maximise(objective, start, low, high, 2e-3, steps=steps).point
         inside = likelihood.values(self.row, found) > floor - 0.15
         return np.where(inside[:, None], found, best.point)

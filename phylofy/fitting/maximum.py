@@ -79,7 +79,8 @@ def maximum(
             elif not _reach(likelihood, best, embedded):
                 break
         # On a boundary the derivatives are taken just inside it, but the value can be exact.
-        if (edge := on_boundary(likelihood, rows, best.point).any(axis=1)).any():
+        edge = on_boundary(likelihood, rows, best.point).any(axis=1) | likelihood.costly
+        if edge.any():
             exact = likelihood.values(rows[edge], best.point[edge])
             best.value[edge] = np.where(np.isfinite(exact), exact, -np.inf)
     models = tuple(simpler.likelihood.model for simpler in nested)

@@ -68,6 +68,8 @@ class RateSummary:
         It is empty for a model that gives no curve and has no parameter that is such a rate.
         """
         levels = self.with_role(Role.SPECIATION)
+        if self.traits.lineage_specific:  # the mean over its living lineages
+            return [at(self.curve.speciation, 0)] if self.curve and self.curve.speciation else []
         if self.traits.stepwise and len(levels) > 1:
             return [levels[0], levels[-1]]
         if self.curve:
@@ -113,6 +115,8 @@ class RateSummary:
         first, *later = self.course
         pulled = self.curve is not None and self.curve.speciation is None
         subject = "The clade's surviving lineages" if pulled else "The clade"
+        if self.traits.lineage_specific:
+            subject = "On average its living lineages"
         rate = first.stated(f"{100 * level:g}% interval ")
         opening = f"{subject} split at {rate} {per_lineage(unit, self.traits.fractional)}"
         if not later or (self.curve and is_flat(self.curve.speciation or self.curve.pulled)):
@@ -127,6 +131,6 @@ class RateSummary:
 def rate_summary(fit: Fit, through_time: bool = True) -> RateSummary:
     """A curve costs more than a fit, so without ``through_time`` the parameters must do."""
     declared = traits(fit)
-    drawn = through_time and declared.varies and has_curve(fit)
+    drawn = through_time and (declared.varies or declared.lineage_specific) and has_curve(fit)
     params = {name: quantity(*own[:3]) for name, own in estimates(fit).items()}
     return RateSummary(params, declared, curve_of(fit) if drawn else None)

@@ -6,9 +6,8 @@ import numpy as np
 
 from phylofy.fitting.maximum import Solved, maximum
 from phylofy.models.capabilities import Drawing, RateEdges
-from phylofy.models.contract import Model
+from phylofy.models.contract import Model, Needs
 from phylofy.models.sample import Sample, observed_like
-from phylofy.trees.ranked import yule_topology
 from phylofy.values import Array
 
 
@@ -58,14 +57,15 @@ class Fitter:
         return np.all([best.converged | np.isinf(best.value) for best in fits], axis=0)
 
 
-def drawn(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Sample:
-    """Trees from a one-tree fit, rounded as its tree was."""
-    likelihood = Drawing.of(solved.likelihood)
-    like = likelihood.sample
-    sample = observed_like(like, likelihood.draw(solved.best.point[0], count, rng, same_age))
-    if like.trees is None:
-        return sample
-    return replace(sample, trees=tuple(yule_topology(like.tips, rng) for _ in range(count)))
+def drawn(
+    solved: Solved, count: int, rng: np.random.Generator, same_age: bool, trees: bool = False
+) -> Sample:
+    """Trees from a one-tree fit, rounded as its tree was. Topologies come only where needed."""
+    likelihood, point = Drawing.of(solved.likelihood), solved.best.point[0]
+    if not (trees or likelihood.model.needs is Needs.TREE):
+        return observed_like(likelihood.sample, likelihood.draw(point, count, rng, same_age))
+    waits, topologies = likelihood.draw_trees(point, count, rng, same_age)
+    return replace(observed_like(likelihood.sample, waits), trees=topologies)
 
 
 def refitted(solved: Solved, count: int, rng: np.random.Generator, same_age: bool) -> Solved:

@@ -11,6 +11,7 @@ from phylofy.hypotheses import contract
 from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
 from phylofy.hypotheses.imbalance_score import balance_test
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.trees.times import BranchingTimes
 from phylofy.wording import p_text
@@ -37,10 +38,8 @@ class Rejection(Fields):
 class TestOfBalance(contract.HypothesisTest[Balance | None]):
     key = "balance"
     claim_key = claim = "imbalance"
-    question = "One rate for all lineages?"
-    replies = ("no", "no evidence against")
+    question = "Too unbalanced for one rate?"
     bootstraps = 0
-    warning = f"In an unbalanced clade one rate does not fit all lineages, so its {_ARTEFACTS}"
 
     def run(self, inquiry: Inquiry) -> Balance | None:
         data = inquiry.data
@@ -59,13 +58,10 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         return Outcome(True, answer.rejected, answer.p_value, (evidence,))
 
     def statement(self, answer: Balance | None, found: Findings) -> Statement:
-        if answer is None:
+        """The test of lineages has the first word, and this speaks only where it adds to that."""
+        if answer is None or not answer.rejected or LINEAGES.supported(found.inquiry):
             return Statement("")
         p = p_text(answer.p_value)
-        if not answer.rejected:
-            return Statement(
-                f"The tree's shape is consistent with one rate for all lineages ({p})."
-            )
         return Statement(
             f"The tree is too unbalanced for one rate to fit all lineages ({p}), so these rates "
             f"are averages, and the {_ARTEFACTS}"
@@ -86,7 +82,7 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         return {self.key: None if p_value is None else found}
 
     def across_trees(self, tally: Tally[Balance | None]) -> Iterator[str]:
-        if tally.share >= 0.5:
+        if tally.share >= 0.5 and not tally.traits.lineage_specific:
             yield (
                 f"{tally.share:.0%} of the trees are too unbalanced for one rate to fit all "
                 f"lineages, so the {_ARTEFACTS}"

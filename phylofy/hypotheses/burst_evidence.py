@@ -105,7 +105,7 @@ class BurstTest(Fields):
 
 def burst_test(inquiry: Inquiry) -> BurstTest:
     own = inquiry.as_complete() if inquiry.diversified else inquiry
-    fitter, listed = own.fitter, own.candidates
+    fitter, listed = own.fitter, own.tree_wide
     fractional = [m for m in listed if m.fractional] or [constant_rates(own, True).birth_death]
     classical = (*constant_rates(own, False), *(m for m in listed if not m.fractional))
     statistic = DeltaAic(tuple(fractional), classical).possible(fitter)

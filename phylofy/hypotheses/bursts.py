@@ -39,7 +39,7 @@ class TestOfBursts(contract.HypothesisTest[BurstTest]):
         evidence = ranked, Evidence(TREND_FREE.name, free.ratio - 2, free.p_value)
         leads = f"{MIN_LEAD:g} and {free.least_ratio - 2:.1f}"
         rule = f"Bursts must pass both tests, with leads of at least {leads}."
-        return Outcome(True, answer.supported, strict, evidence, rule)
+        return Outcome(True, answer.supported, strict, evidence, rule, free.p_value is not None)
 
     def statement(self, answer: BurstTest, found: Findings) -> Statement:
         return Statement(_finding(answer))

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from phylofy.hypotheses import balance, bursts, extinction, rate_change
+from phylofy.hypotheses import balance, bursts, extinction, lineages, rate_change
 from phylofy.hypotheses.contract import HypothesisTest
 
 TESTS: list[HypothesisTest[Any]] = [
+    lineages.LINEAGES,
     rate_change.RATE_CHANGE,
     extinction.EXTINCTION,
     bursts.BURSTS,

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from phylofy.hypotheses.bursts import allowing_for_bursts
-from phylofy.hypotheses.delta_aic import aic_of
+from phylofy.hypotheses.delta_aic import aic_of, best_of
 from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import allowing_for_lineages
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, is_sound
 from phylofy.hypotheses.rate_change import RATE_CHANGE
+from phylofy.hypotheses.rate_classes import describing_models
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import EXP_BIRTH
 
@@ -21,6 +23,8 @@ class Choice(NamedTuple):
 
 
 def choose(inquiry: Inquiry) -> Choice:
+    if allowing_for_lineages(inquiry):  # with extinction, which widens the intervals as it should
+        return Choice(best_of(inquiry.fitter, describing_models(inquiry)))
     bursty, extinction = allowing_for_bursts(inquiry), EXTINCTION.supported(inquiry)
     if not (varying := RATE_CHANGE.supported_models(inquiry)):
         return Choice(_constant(inquiry, bursty, extinction))

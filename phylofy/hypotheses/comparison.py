@@ -7,7 +7,7 @@ from typing import Any
 
 from phylofy.errors import PhylofyError, emit
 from phylofy.fitting.ml import fits_from
-from phylofy.fitting.problem import FitOptions, Problem, data_cautions, topology_for
+from phylofy.fitting.problem import FitOptions, Problem, data_cautions
 from phylofy.fitting.rate_summary import rate_summary
 from phylofy.fitting.result import Fit
 from phylofy.fitting.solving import Fitter
@@ -26,16 +26,18 @@ from phylofy.hypotheses.contract import Findings
 from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.gamma import gamma_test
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import allowing_for_lineages
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
 from phylofy.hypotheses.ranking import ModelRow, model_table
+from phylofy.hypotheses.rate_classes import trend_statistic
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
 from phylofy.models.side_tables import covariate_tables, read_inputs
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
-from phylofy.trees.times import Data, waits_of
+from phylofy.trees.times import BranchingTimes, Data, waits_of
 from phylofy.values import Seed, copy_with, seed_from
 
 
@@ -60,9 +62,9 @@ def compare(
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
 ) -> Comparison:
-    """Rank models by AIC, and test for a change in the rate, extinction, bursts and imbalance.
+    """Rank models by AIC, and test whether lineages differ, and for change, extinction and bursts.
 
-    Each of the first three is a lead in AIC, set against that of the same search on up to
+    Each of the last three is a lead in AIC, set against that of the same search on up to
     ``simulations`` trees drawn from a model without it. ``models`` chooses the rows: names,
     `BirthDeath` objects, or ``"all"``. ``families`` adds your own rate families, each as a
     classical and a fractional model. ``progress`` is called with steps that add up to
@@ -125,11 +127,10 @@ def opened(
     waits = waits_of(assumptions.with_stem(data))
     if len(waits) + (waits.censored is not None) < 2 or waits.index.min() < 1:
         raise PhylofyError("too few waits to compare models. Give at least two, with j from 1 up.")
-    sample = make_sample(waits, options.ties, options.resolution)
+    tree = data.topology if isinstance(data, BranchingTimes) else None
+    sample = make_sample(waits, options.ties, options.resolution, tree)
     assumptions.sampling.total(sample.tips)
     listed = options.candidates(waits.n0 or int(sample.j.max()), sample.is_tree)
-    if tree := topology_for(listed, data):
-        sample = make_sample(waits, options.ties, options.resolution, tree)
     rows = tuple(assumptions.sampled(model.settled(sample)) for model in listed)
     notes = [
         *unmatched,
@@ -139,8 +140,17 @@ def opened(
     notes += dict.fromkeys(note for model in rows for note in model.cautions)
     steps = _Steps(progress, options.simulations) if progress else None
     bootstrap = ParametricBootstrap(options.simulations, seed, workers or Workers(), steps)
+    takes_classes = options.models is None or any(model.lineage_specific for model in rows)
     return Inquiry(
-        data, waits, Fitter(sample), rows, assumptions, bootstrap, options.only_if_leading, notes
+        data,
+        waits,
+        Fitter(sample),
+        rows,
+        assumptions,
+        bootstrap,
+        options.only_if_leading,
+        takes_classes,
+        notes,
     )
 
 
@@ -169,11 +179,17 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
         if not any(row.error is None for row in table):
             raise PhylofyError(f"no model could be fitted. {table[0].name}: {table[0].error}")
         answers = {test.key: test.answer(inquiry) for test in TESTS}
+        if allowing_for_lineages(inquiry):
+            classes = trend_statistic(inquiry)
+            more = [
+                m for m in (*classes.nulls, *classes.alternatives) if m not in inquiry.candidates
+            ]
+            table = model_table([*inquiry.candidates, *more], inquiry.fitter)
         if progress := inquiry.bootstrap.progress:  # for the simulations that no test needed
             progress(sum(test.bootstraps for test in TESTS) * options.simulations)
         chosen, rival = choose(inquiry)
         fit = _fit_of(chosen, inquiry, options)
-        found = Findings(inquiry, chosen, rival, fit, rate_summary(fit))
+        found = Findings(inquiry, chosen, rival, fit, rate_summary(fit), options.unit)
         gamma = gamma_test(inquiry.waits, sampling, inquiry.bootstrap.seed)
         return Comparison(
             models=table,
@@ -189,15 +205,15 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
             seed=inquiry.bootstrap.seed,
             warnings=(*inquiry.waits.warnings, *inquiry.notes, *_table_notes(table, inquiry)),
             _answers=answers,
-            _how_fast=_how_fast(found, options.unit),
+            _how_fast=_how_fast(found),
             _statements={test.key: test.statement(answers[test.key], found) for test in TESTS},
             _unit=options.unit,
         )
 
 
-def _how_fast(found: Findings, unit: str | None) -> str:
+def _how_fast(found: Findings) -> str:
     rates, model = found.rates, found.inquiry.named(found.chosen)
-    text = rates.sentence(unit, "stem" if found.fit.conditioning == "stem" else "crown")
+    text = rates.sentence(found.unit, "stem" if found.fit.conditioning == "stem" else "crown")
     if (net := rates.with_role(Role.NET_RATE)) and EXTINCTION.supported(found.inquiry):
         text += f", a net {net[0].stated()} after extinction"
     assumption = "; it assumes no extinction" * rates.traits.assumes_no_extinction

@@ -23,7 +23,8 @@ _AFTER_TESTS = (
 class Comparison(Result):
     """``models`` has a row for each model, best first; one that failed has an ``error``.
 
-    Each test's answer is an attribute: ``rate_change``, ``extinction``, ``test`` (for bursts) and
+    Each test's answer is an attribute: ``lineages``, ``rate_change``,
+    ``extinction``, ``test`` (for bursts) and
     ``balance``. ``chosen`` is the simplest model that they leave standing, and ``fit`` is its fit.
     ``gamma_p`` is two-sided, and ``gamma_p_slowdown`` is the one-sided p-value for a negative
     gamma. ``tables`` say which columns of any side tables were read.
@@ -102,5 +103,7 @@ def statement_of(test: HypothesisTest[Any], comparison: Comparison) -> Statement
 
 def paragraphs_of(comparison: Comparison) -> tuple[str, str]:
     """The verdict's two parts: how fast, and what the tests found."""
-    texts = (statement.text for statement in comparison._statements.values())
-    return comparison._how_fast, " ".join(filter(None, texts))
+    said = [own for own in comparison._statements.values() if own.text]
+    opening = [own.text for own in said if own.first]
+    rest = [own.text for own in said if not own.first]
+    return " ".join([*opening, comparison._how_fast]), " ".join(rest)

@@ -36,7 +36,8 @@ class Outcome(NamedTuple):
     """An answer in the terms that all tests share.
 
     ``strict_p`` is the largest p-value that the claim needs, and 1 where a safeguard withholds it
-    or there is none. ``rule`` is what to know to read the ``evidence``.
+    or there is none. ``rule`` is what to know to read the ``evidence``, which is
+    ``bootstrapped`` if its p-values come from simulated trees.
     """
 
     tested: bool
@@ -44,16 +45,21 @@ class Outcome(NamedTuple):
     strict_p: float
     evidence: tuple[Evidence, ...]
     rule: str = ""
+    bootstrapped: bool = False
 
 
 UNTESTED = Outcome(False, False, 1.0, (Evidence(None, None, None),))
 
 
 class Statement(NamedTuple):
-    """A test's part of the verdict. ``cautions`` would hold for any tree with this finding."""
+    """A test's part of the verdict. ``cautions`` would hold for any tree with this finding.
+
+    One that comes ``first`` changes how all the rest is to be read.
+    """
 
     finding: str
     cautions: tuple[str, ...] = ()
+    first: bool = False
 
     @property
     def text(self) -> str:
@@ -72,6 +78,7 @@ class Findings:
     rival: Model | None
     fit: Fit
     rates: RateSummary
+    unit: str | None
 
 
 @dataclass(frozen=True)

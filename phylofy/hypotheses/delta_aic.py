@@ -9,7 +9,7 @@ from phylofy.fitting.maximum import Solved
 from phylofy.fitting.solving import Fitter, drawn
 from phylofy.hypotheses.parametric_bootstrap import Batch
 from phylofy.hypotheses.ranking import is_sound
-from phylofy.models.contract import Model
+from phylofy.models.contract import Model, Needs
 from phylofy.values import Array
 
 # Maxima are found to about this, so a simulated statistic that is this near the data's matches it.
@@ -43,7 +43,8 @@ class DeltaAic:
         A statistic that cannot be computed counts as a match, and so against the claim.
         """
         models, least = (*self.alternatives, *self.nulls), observed - _PRECISION
-        fitter = Fitter(drawn(truth, *batch, same_age=any(model.dated for model in models)))
+        dated, whole = any(m.dated for m in models), any(m.needs is Needs.TREE for m in models)
+        fitter = Fitter(drawn(truth, *batch, same_age=dated, trees=whole))
         # Fitting a null model can only lessen delta AIC, so that is done only where it matches.
         with np.errstate(invalid="ignore"):
             lowest = _lowest(fitter, self.alternatives)

@@ -13,7 +13,7 @@ from phylofy.fitting.maximum import Solved
 from phylofy.fitting.problem import MAX_REPLICATES, FitOptions
 from phylofy.fitting.regression import line_through
 from phylofy.fitting.result import Fit
-from phylofy.fitting.solving import refitted
+from phylofy.fitting.solving import drawn, refitted
 from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.hypotheses.diagnosis_result import Check, Diagnosis, NormalityTest
 from phylofy.hypotheses.parametric_bootstrap import Batch, ParametricBootstrap
@@ -135,7 +135,12 @@ def _statistics(solved: Solved) -> Array:
 
 
 def _simulated(solved: Solved, batch: Batch) -> tuple[Array, Array]:
-    refit = refitted(solved, *batch, same_age=solved.likelihood.model.dated)
+    likelihood, same_age = solved.likelihood, solved.likelihood.model.dated
+    if likelihood.costly:  # a refit could only bring them nearer, so p errs on the high side
+        sample = drawn(solved, *batch, same_age)
+        refit = Solved(likelihood.on(sample), solved.best.rows(np.zeros(len(sample), int)))
+    else:
+        refit = refitted(solved, *batch, same_age)
     return _statistics(refit), refit.best.converged
 
 

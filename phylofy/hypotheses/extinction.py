@@ -1,6 +1,7 @@
 """Is there a sign of extinction? A birth-death model against the same with pure birth.
 
-A rise in the rate looks like extinction, so this is asked on top of any bursts or change.
+A rise in the rate looks like extinction, so this is asked on top of any bursts or change. So do
+rates that differ among lineages, and it is then asked on top of their classes.
 """
 
 import math
@@ -14,10 +15,12 @@ from phylofy.hypotheses.bursts import allowing_for_bursts
 from phylofy.hypotheses.contract import Findings, Statement, Tally
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import LINEAGES, allowing_for_lineages
 from phylofy.hypotheses.model_test import ModelAnswer, ModelTest
 from phylofy.hypotheses.null_models import Pair, constant_rates
 from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, is_sound
 from phylofy.hypotheses.rate_change import RATE_CHANGE
+from phylofy.hypotheses.rate_classes import extinction_statistic
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import BIRTH_DEATH, EXP_BIRTH, EXP_PURE_BIRTH, YULE
@@ -32,11 +35,14 @@ class ExtinctionTest(ModelTest):
     claim = "extinction"
     method = (
         "We tested for extinction by the lead of a model with it over one without, allowing "
-        "for any bursts or change that had been found."
+        "for any bursts, change or differences among lineages that had been found."
     )
     stream = 3
+    on_boundary = True
 
     def models(self, inquiry: Inquiry) -> DeltaAic:
+        if allowing_for_lineages(inquiry):
+            return extinction_statistic(inquiry)
         bursty, change = allowing_for_bursts(inquiry), _change(inquiry)
         on_top = change is not None and not bursty and inquiry.fitter.sample.is_tree
         pair = _around(inquiry, change) if change and on_top else constant_rates(inquiry, bursty)
@@ -44,7 +50,7 @@ class ExtinctionTest(ModelTest):
 
     def observed(self, inquiry: Inquiry, statistic: DeltaAic) -> float:
         """The change itself may explain the tree better than the null's stand-in for it does."""
-        if (change := _change(inquiry)) is None:
+        if (change := _change(inquiry)) is None or change.lineage_specific:
             return statistic.observed(inquiry.fitter)
         if not inquiry.traits(change).extinction:
             statistic = replace(statistic, nulls=(*statistic.nulls, change))
@@ -57,7 +63,8 @@ class ExtinctionTest(ModelTest):
         inquiry, traits, p = found.inquiry, found.rates.traits, p_text(answer.p_value)
         if (statistic := self.statistic(inquiry)) is None:
             return Statement("The tree is too small to test for extinction.")
-        tested, changed = inquiry.fitter[statistic.alternatives[0]], RATE_CHANGE.supported(inquiry)
+        tested = inquiry.fitter[best_of(inquiry.fitter, statistic.alternatives)]
+        changed = RATE_CHANGE.supported(inquiry)
         given = "Allowing for that change, t" if changed and not traits.fractional else "T"
         if not answer.supported:
             # Its own special case leads by 2 at most, so a larger lead is another history's.
@@ -130,7 +137,8 @@ def _amount(found: Findings, tested: Solved) -> str:
 
 def _doubt(found: Findings) -> str:
     """The likeliest other cause of a sign of extinction."""
-    if BALANCE.supported(found.inquiry):
+    unequal = BALANCE.supported(found.inquiry) or LINEAGES.supported(found.inquiry)
+    if unequal and not found.chosen.lineage_specific:
         return "rates that differ among lineages give the same sign"
     if found.chosen.fractional:
         return "slight errors in dating give a bursty tree the same sign"

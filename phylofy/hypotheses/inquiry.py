@@ -19,7 +19,8 @@ class Inquiry:
     """``candidates`` are the table's models, with the sampling where they can use it.
 
     ``answers`` has those of the tests that have run. In a set of trees, ``only_if_leading`` lets a
-    test skip its simulations where AIC has settled the matter already.
+    test skip its simulations where AIC has settled the matter already. Unless it ``takes_classes``,
+    the user's own list of models has none that lets lineages differ.
     """
 
     data: Data
@@ -29,6 +30,7 @@ class Inquiry:
     assumptions: Assumptions
     bootstrap: ParametricBootstrap
     only_if_leading: bool = False
+    takes_classes: bool = True
     notes: list[str] = field(default_factory=list)
     answers: dict[str, Any] = field(default_factory=dict)
 
@@ -36,6 +38,11 @@ class Inquiry:
         """With this tree's sampling, and under its name in the table if it is there."""
         model = self.assumptions.sampled(model)
         return next((own for own in self.candidates if own == model), model)
+
+    @property
+    def tree_wide(self) -> list[Model]:
+        """The candidates that give all lineages one rate."""
+        return [model for model in self.candidates if not model.lineage_specific]
 
     def traits(self, model: Model) -> Traits:
         return traits_of(self.fitter[model].likelihood)

@@ -10,8 +10,11 @@ from phylofy.hypotheses.contract import Evidence, Findings, HypothesisTest, Outc
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.rate_classes import INFLATION, chi_squared_p
 from phylofy.models.contract import Model
 from phylofy.wording import p_text
+
+_ON_TOP = "Leads on top of rate classes are set against a widened chi-squared."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -22,17 +25,20 @@ class ModelAnswer(Fields):
     p_value: float | None = None
     model: str | None = None
     aic_lead: float | None = None
+    _by_chi_squared: bool = False
 
 
 class ModelTest(HypothesisTest[ModelAnswer]):
     """``method`` is its sentence in a paper's methods.
 
     ``unaided`` is the delta AIC that stands in for p <= 0.05 when nothing is simulated. The default
-    is about that of one more parameter, by chi-squared.
+    is about that of one more parameter, by chi-squared. The null value of that parameter may be
+    ``on_boundary``.
     """
 
     method: str
     unaided = 2.0
+    on_boundary = False
 
     @abstractmethod
     def models(self, inquiry: Inquiry) -> DeltaAic:
@@ -58,19 +64,26 @@ class ModelTest(HypothesisTest[ModelAnswer]):
         if (statistic := self.statistic(inquiry)) is None:
             return ModelAnswer()
         delta, truth = self.observed(inquiry, statistic), self.null_model(inquiry, statistic)
-        p_value = inquiry.calibrate(self.claim, self.stream, statistic, delta, truth).p_value
+        p_value: float | None = chi_squared_p(delta, self.on_boundary)
+        if not truth.lineage_specific:
+            p_value = inquiry.calibrate(self.claim, self.stream, statistic, delta, truth).p_value
         return ModelAnswer(
             supported=delta >= self.unaided if p_value is None else delta >= 0 and p_value <= ALPHA,
             p_value=p_value,
             model=best_of(inquiry.fitter, statistic.alternatives).name,
             aic_lead=delta,
+            _by_chi_squared=truth.lineage_specific,
         )
 
     def outcome(self, answer: ModelAnswer) -> Outcome:
         p_value, delta = answer.p_value, answer.aic_lead
         strict = 1.0 if p_value is None or (delta or 0) < 0 else p_value
         evidence = Evidence(answer.model, delta, p_value)
-        return Outcome(answer.model is not None, answer.supported, strict, (evidence,))
+        rule = _ON_TOP if answer._by_chi_squared else ""
+        simulated = p_value is not None and not answer._by_chi_squared
+        return Outcome(
+            answer.model is not None, answer.supported, strict, (evidence,), rule, simulated
+        )
 
     def statement(self, answer: ModelAnswer, found: Findings) -> Statement:
         if answer.model is None:
@@ -80,5 +93,10 @@ class ModelTest(HypothesisTest[ModelAnswer]):
 
     def methods(self, answers: Sequence[ModelAnswer], simulations: int) -> Iterator[str]:
         yield self.method
+        if any(own._by_chi_squared for own in answers):
+            yield (
+                "Where lineages differed, this was asked on top of their rate classes, with the "
+                f"likelihood ratio divided by {INFLATION:g} and set against chi-squared."
+            )
         if not simulations:
             yield f"It needed a lead of {self.unaided:g} AIC units."

@@ -4,22 +4,27 @@ Bursts make a steady rate look as if it shifted, so with bursts this is asked of
 models.
 """
 
+import numpy as np
+
 from phylofy.fitting.rate_summary import RateSummary
 from phylofy.hypotheses.bursts import allowing_for_bursts
 from phylofy.hypotheses.contract import Findings, Statement
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import allowing_for_lineages
 from phylofy.hypotheses.model_test import ModelAnswer, ModelTest
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.ranking import is_sound
+from phylofy.hypotheses.rate_classes import trend_statistic
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
-from phylofy.wording import p_text, rounded
+from phylofy.wording import p_text, rounded, with_interval
 
 # Species take time to be recognised, which can pass for a shift in this last share of a tree's age.
 _RECENT = 0.1
 # A fold change hides a hump that rises this far beyond both ends, or ends that differ this little.
 _HUMP, _LEVEL = 1.2, 1.05
+_MISSING_SPECIES = "Missing species give the same slowdown, and no sampling fraction was given."
 
 
 class RateChangeTest(ModelTest):
@@ -37,9 +42,11 @@ class RateChangeTest(ModelTest):
     stream = 2
 
     def models(self, inquiry: Inquiry) -> DeltaAic:
+        if allowing_for_lineages(inquiry):
+            return trend_statistic(inquiry)
         bursty = allowing_for_bursts(inquiry)
         constant = constant_rates(inquiry, bursty)
-        listed = [model for model in inquiry.candidates if model.fractional == bursty]
+        listed = [model for model in inquiry.tree_wide if model.fractional == bursty]
         varying = [model for model in listed if model.varies]
         if inquiry.incomplete:
             # A model that ignores the missing species would find a slowdown in them.
@@ -51,6 +58,8 @@ class RateChangeTest(ModelTest):
 
     def null_model(self, inquiry: Inquiry, statistic: DeltaAic) -> Model:
         """Delta AIC is larger without extinction, so a chance trace of it makes p too small."""
+        if allowing_for_lineages(inquiry):
+            return super().null_model(inquiry, statistic)
         return best_of(inquiry.fitter, constant_rates(inquiry, allowing_for_bursts(inquiry)))
 
     def supported_models(self, inquiry: Inquiry) -> tuple[Model, ...]:
@@ -63,6 +72,8 @@ class RateChangeTest(ModelTest):
             return Statement("No model with a changing rate was fitted.")
         rates, inquiry, p = found.rates, found.inquiry, p_text(answer.p_value)
         given = "Allowing for bursts, t" if rates.traits.fractional else "T"
+        if rates.traits.lineage_specific:
+            return _on_top_of_classes(answer, found)
         if not answer.supported:
             return Statement(f"{given}here is no good evidence that the rate changed ({p}).")
         if len(rates.course) < 2:
@@ -78,12 +89,28 @@ class RateChangeTest(ModelTest):
             text += f" A model with {kind} ({inquiry.named(rival)}) fits about as well."
         cautions = []
         if after < before and not inquiry.assumptions.sampling.given:
-            cautions.append(
-                "Missing species give the same slowdown, and no sampling fraction was given."
-            )
+            cautions.append(_MISSING_SPECIES)
         if any(age.estimate < _RECENT * inquiry.fitter.sample.ages[0, 0] for age in shifts):
             cautions.append("A shift so near the present may reflect how species are delimited.")
         return Statement(text, tuple(cautions))
+
+
+def _on_top_of_classes(answer: ModelAnswer, found: Findings) -> Statement:
+    p, inquiry = p_text(answer.p_value), found.inquiry
+    if not answer.supported:
+        return Statement(
+            f"Allowing for that, there is no good evidence of a tree-wide change ({p})."
+        )
+    (slope,) = found.rates.with_role(Role.SPECIATION_SLOPE)
+    fell, age = slope.estimate > 0, inquiry.fitter.sample.ages[0, 0]
+    logs = np.array([slope.estimate, slope.lower, slope.upper], dtype=float) * age
+    fold, *ends = np.exp(logs if fell else -logs[[0, 2, 1]]).tolist()
+    size = f"by a factor of {with_interval(fold, (ends[0], ends[1]))} across the tree's age"
+    unsaid = fell and not inquiry.assumptions.sampling.given
+    return Statement(
+        f"Allowing for that, all rates {'fell' if fell else 'rose'} {size} ({p}).",
+        (_MISSING_SPECIES,) * unsaid,
+    )
 
 
 def _how(before: float, after: float, rates: RateSummary) -> str:

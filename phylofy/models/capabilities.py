@@ -1,6 +1,6 @@
 """What a likelihood may offer beyond its values. It inherits from each one that it has.
 
-The first three give users something, and whatever needs one says so when it is missing. The rest
+The first four give users something, and whatever needs one says so when it is missing. The rest
 only help the search.
 """
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.models.contract import Likelihood
+from phylofy.trees.ranked import RankedTree, yule_topology
 from phylofy.values import Array
 
 
@@ -70,6 +71,39 @@ class Drawing(Capability):
     @abstractmethod
     def draw(self, point: Array, count: int, rng: np.random.Generator, same_age: bool) -> Array:
         """Waits of trees with as many tips as the first, and its age if asked and possible."""
+
+    def draw_trees(
+        self, point: Array, count: int, rng: np.random.Generator, same_age: bool
+    ) -> tuple[Array, tuple[RankedTree, ...]]:
+        """The same with their topologies, which are Yule's wherever lineages are alike."""
+        waits = self.draw(point, count, rng, same_age)
+        return waits, tuple(yule_topology(self.sample.tips, rng) for _ in range(count))
+
+
+class ClassChances(NamedTuple):
+    """One tree's lineages at one point. ``birth`` and ``death`` are each class's rates today.
+
+    ``chances`` has each class's at the young end of each branch and at the old, as
+    (2, nodes, classes). ``factors`` (2, nodes) is what the rates are multiplied by there.
+    """
+
+    birth: Array
+    death: Array
+    chances: Array
+    factors: Array
+
+
+class LineageClasses(Capability):
+    """For the rates of tips and branches."""
+
+    lack = "gives all lineages one rate, so it has no rates for tips"
+
+    @abstractmethod
+    def class_chances(self, row: int, point: Array) -> ClassChances: ...
+
+    def log_prior(self, points: Array) -> Array:
+        """For averaging the first tree's rates over points; relative to a flat one on the box."""
+        return np.zeros(len(points))
 
 
 class WarmStart(Likelihood):

@@ -18,9 +18,10 @@ from phylofy.trees.times import BranchingTimes, Data
 from phylofy.values import choice
 
 if TYPE_CHECKING:
+    from phylofy.models.lineage_specific.own import RateClasses
     from phylofy.models.time_dependent.own import BirthDeath
 
-ModelLike = Union[str, "BirthDeath"]
+ModelLike = Union[str, "BirthDeath", "RateClasses"]
 
 
 class _Unasked(str):
@@ -47,6 +48,10 @@ _ON_REQUEST = {
     "exp-death": "time_dependent.builtin:EXP_DEATH",
     "exp-both": "time_dependent.builtin:EXP_BOTH",
     "skyline": "time_dependent.skyline:SKYLINE",
+    "rate-jumps": "lineage_specific.model:RATE_JUMPS",
+    "rate-drift": "lineage_specific.model:RATE_DRIFT",
+    "rate-jumps-trend": "lineage_specific.model:RATE_JUMPS_TREND",
+    "rate-drift-trend": "lineage_specific.model:RATE_DRIFT_TREND",
     "trend-free": "rate_families.trend_free:TREND_FREE",
 }
 _HOMES = _RANKED | _ON_REQUEST
@@ -79,21 +84,16 @@ def has_rows(rates: str | Family) -> bool:
     return family_model(family, family.name, True) in usual_candidates()
 
 
-def _is_own_history(model: Any) -> bool:
-    if model is None or isinstance(model, str):
-        return False
-    from phylofy.models.time_dependent.own import BirthDeath
-
-    return isinstance(model, BirthDeath)
+def _is_users_model(model: Any) -> bool:
+    """A `BirthDeath` or `RateClasses`, each of which keeps its `Model`."""
+    return isinstance(getattr(model, "_model", None), Model)
 
 
 def find_model(model: Any) -> Model:
     if isinstance(model, Model):
         return model
-    if _is_own_history(model):
-        from phylofy.models.time_dependent.own import model_of
-
-        return model_of(model)
+    if _is_users_model(model):
+        return model._model
     if isinstance(model, Separable | Rates):
         return family_model(model, model.name, True)
     if callable(model):
@@ -180,7 +180,7 @@ def can_sample(model: ModelLike | None) -> bool:
 def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | None:
     """The one model to fit or simulate, or None for a fractional rate family."""
     rates = None if isinstance(rates, _Unasked) else rates
-    if _is_own_history(rates) or (
+    if _is_users_model(rates) or (
         isinstance(rates, str) and rates in MODELS.keys() - families.FAMILY_NAMES
     ):
         raise PhylofyError("that is a model and not a rate family. Give it as --model, or model=.")

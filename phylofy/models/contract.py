@@ -6,9 +6,10 @@ defaults here, or is one of the `capabilities`.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from phylofy.models.sampling import Sampling
 from phylofy.models.space import ParameterSpace, Params
 from phylofy.numerics.differences import by_differences
 from phylofy.numerics.newton import Derivatives
+from phylofy.trees.tree import Tree
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
@@ -44,7 +46,8 @@ class Model(ABC):
     only in them are equal, so a name can change no result.
 
     It allows for ``extinction``, for a rate that ``varies`` through time, and for bursts if it is
-    ``fractional``; ``nu`` is then its first axis. One that is ``pulled_only`` makes no claim about
+    ``fractional``; ``nu`` is then its first axis. A ``lineage_specific`` one lets lineages differ.
+    One that is ``pulled_only`` makes no claim about
     speciation and extinction apart, and one of ``deaths`` is a pure death process. A model that is
     a ``users_own`` may have parameters in any unit, and several peaks.
 
@@ -61,6 +64,7 @@ class Model(ABC):
     varies: bool = True
     fractional: bool = False
     pulled_only: bool = False
+    lineage_specific: bool = False
     deaths: bool = False
     users_own: bool = False
     sampling: Sampling | None = None
@@ -119,6 +123,16 @@ class Model(ABC):
         return GivenAges()
 
     @property
+    def covariates(self) -> Mapping[str, Any]:
+        """Each `Covariate` that its rates depend on, by name."""
+        return {}
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        """What a paper's methods should say of it, beyond its ``meaning``."""
+        return ()
+
+    @property
     def dated(self) -> bool:
         """Whether it names ages, so that only trees of one age can be set beside each other."""
         return any(self.given_ages)
@@ -135,8 +149,11 @@ class Model(ABC):
         age: float | None,
         limit: int,
         rng: np.random.Generator,
-    ) -> WaitingTimes:
-        """A crown tree's waits, given its tips or its age. It fails past ``limit`` splits."""
+    ) -> WaitingTimes | Tree:
+        """A crown tree, given its tips or its age. It fails past ``limit`` splits.
+
+        Its waits are enough where lineages are alike.
+        """
         raise PhylofyError(f"the {self.name} model cannot be simulated. Choose another.")
 
 
@@ -145,11 +162,13 @@ class Likelihood(ParameterSpace, ABC):
     """Methods that take ``rows`` work on those trees of the sample, in any order and with repeats.
 
     Where the data cannot separate parameters, their intervals are open if it has ``open_ridges``,
-    and otherwise there are none.
+    and otherwise there are none. A ``costly`` one is searched on rough `outputs`, and is spared
+    whatever would take thousands of them.
     """
 
     model: Model
     open_ridges: ClassVar[bool] = True
+    costly: ClassVar[bool] = False
 
     @abstractmethod
     def values(self, rows: Array, points: Array) -> Array:

@@ -1,11 +1,11 @@
 """Checking the starting values and bounds that users give their own parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError
+from phylofy.errors import PhylofyError, suggestion
 from phylofy.models.functions import Bounds
 from phylofy.values import FrozenDict, named_numbers
 
@@ -31,3 +31,13 @@ def checked_bounds(name: str, pair: Any) -> Bounds:
     if not low < high:
         raise PhylofyError(f"the bounds of {name} are {pair!r}. Give (low, high) with low < high.")
     return low, high
+
+
+def require_all(model: str, names: Sequence[str], given: Mapping[str, float]) -> None:
+    """To simulate, every parameter needs a value, and no other name may have one."""
+    for name in given.keys() - set(names):
+        raise PhylofyError(
+            f"the {model} model has no parameter {name!r}. {suggestion(name, names)}"
+        )
+    for name in (name for name in names if name not in given):
+        raise PhylofyError(f"the {model} model needs {name}. Add --param {name}=VALUE.")

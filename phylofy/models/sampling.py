@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from phylofy.errors import PhylofyError
 from phylofy.read.richness import Richness
-from phylofy.values import choice, share, whole
+from phylofy.trees.ranked import RankedTree
+from phylofy.values import Array, choice, share, whole
 
 SCHEMES = ("uniform", "diversified")
 
@@ -57,6 +60,10 @@ class Sampling:
                 "Correct the total, or remove outgroups and repeated species with --drop."
             )
         return self.species
+
+    def tip_fractions(self, tree: RankedTree) -> Array:
+        """Each tip's chance of being sampled, in the order of the labels."""
+        return np.full(tree.n_tips, self.share(tree.n_tips))
 
     def diversified(self, tips: int) -> bool:
         return self.scheme == "diversified" and self.total(tips) > tips

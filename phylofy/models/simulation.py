@@ -1,7 +1,8 @@
 """Simulated waits, sample paths and dated trees, from any rate family or model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from phylofy.models.rate_families.rates import Family
 from phylofy.models.rate_families.simulation import MAX_EVENTS, family_waits
 from phylofy.models.sampling import checked_sampling
 from phylofy.models.time_dependent.epochs import checked_ages, checked_epochs
+from phylofy.trees.times import waits_of
 from phylofy.trees.tree import MAX_TIPS, Tree, from_ordered_ages
 from phylofy.trees.waits import WaitingTimes, with_censored
 from phylofy.values import Array, Seed, frozen, generator, named_numbers, positive, whole
@@ -56,11 +58,58 @@ def simulate(
     A ``model`` gives a crown tree's waits from its ``tips`` or its ``age``, and a history from both
     if you wish. The options that follow it are those of `fit`.
     """
-    assumptions = Assumptions(
+    assumptions = simulation_assumptions(
+        sampling, species, scheme, shift_ages, shifting, mass_extinction
+    )
+    size = Size(events, tips, age, n0, first_index, max_events)
+    return waits_in(simulated(rates, model, assumptions, nu, params, size, rng))
+
+
+def simulation_assumptions(
+    sampling: float | str | None,
+    species: int | None,
+    scheme: str,
+    shift_ages: Sequence[float] | float | None,
+    shifting: Sequence[str] | str | None,
+    mass_extinction: Sequence[float] | float | None,
+) -> Assumptions:
+    return Assumptions(
         checked_sampling(sampling, species, scheme),
         epochs=checked_epochs(shift_ages, 0, shifting),
         extinctions=checked_ages("mass_extinction", mass_extinction),
     )
+
+
+class Size(NamedTuple):
+    """Where a simulation starts and stops, as in `simulate`."""
+
+    events: int | None
+    tips: int | None
+    age: float | None
+    n0: int | None
+    first_index: int | None
+    max_events: int
+
+
+def waits_in(drawn: WaitingTimes | Tree) -> WaitingTimes:
+    if isinstance(drawn, WaitingTimes):
+        return drawn
+    from phylofy.read.loading import as_data
+
+    return waits_of(as_data(drawn))
+
+
+def simulated(
+    rates: str | Family,
+    model: ModelLike | None,
+    assumptions: Assumptions,
+    nu: float,
+    params: Mapping[str, float] | None,
+    size: Size,
+    rng: Seed,
+) -> WaitingTimes | Tree:
+    """A tree from a model whose lineages differ, and otherwise waits."""
+    events, tips, age, n0, first_index, max_events = size
     chosen = chosen_model(model, rates, assumptions)
     if chosen is None:
         return family_waits(
@@ -138,28 +187,15 @@ def simulate_tree(
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
 ) -> Tree:
-    """A dated crown tree, from the options of `simulate`. Lineages split with equal chance."""
+    """A dated crown tree, from the options of `simulate`. Lineages differ only in rate classes."""
     rng = generator(rng)
     if is_death_process(rates):
         raise PhylofyError("a death process makes no tree. Simulate its events instead.")
-    waits = simulate(
-        rates,
-        first_index=2,
-        nu=nu,
-        params=params,
-        tips=tips,
-        age=age,
-        max_events=max_events,
-        rng=rng,
-        model=model,
-        sampling=sampling,
-        species=species,
-        scheme=scheme,
-        shift_ages=shift_ages,
-        shifting=shifting,
-        mass_extinction=mass_extinction,
+    assumptions = simulation_assumptions(
+        sampling, species, scheme, shift_ages, shifting, mass_extinction
     )
-    return tree_of(waits, rng)
+    size = Size(None, tips, age, None, 2, max_events)
+    return tree_of(simulated(rates, model, assumptions, nu, params, size, rng), rng)
 
 
 def path_of(waits: WaitingTimes, start: int) -> SamplePath:
@@ -168,7 +204,9 @@ def path_of(waits: WaitingTimes, start: int) -> SamplePath:
     return SamplePath(frozen(times), frozen(sizes, int), float(times[-1] + (waits.censored or 0)))
 
 
-def tree_of(waits: WaitingTimes, rng: np.random.Generator, name: str = "simulated") -> Tree:
+def tree_of(waits: WaitingTimes | Tree, rng: np.random.Generator, name: str = "simulated") -> Tree:
+    if isinstance(waits, Tree):
+        return replace(waits, name=name)
     ages = np.cumsum(with_censored(waits)[0][::-1])
     return from_ordered_ages(
         rng.permutation(ages), [f"t{k + 1}" for k in range(len(ages) + 1)], name

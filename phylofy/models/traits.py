@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from phylofy.models.axes import Role, Unit
 from phylofy.models.contract import GivenAges, Likelihood, Model, Needs
-from phylofy.models.description import covariates_of, sentences_of
 from phylofy.values import FrozenDict
 
 ONLY_PULLED = (
@@ -29,6 +28,7 @@ class Traits:
     pulled_only: bool = False
     users_own: bool = False
     uses_sampling: bool = False
+    lineage_specific: bool = False
     deaths: bool = False
     citation: str = ""
     needs: Needs = Needs.AGES
@@ -49,7 +49,12 @@ class Traits:
     def stepwise(self) -> bool:
         """Whether speciation is constant but for shifts, so that its parameters are its levels."""
         bending = {Role.SPECIATION_SLOPE, Role.COUNT, Role.SHAPE, Role.RATE, Role.OTHER}
-        plain = not (self.users_own or self.pulled_only or bending & set(self.roles.values()))
+        plain = not (
+            self.users_own
+            or self.pulled_only
+            or self.lineage_specific
+            or bending & set(self.roles.values())
+        )
         return plain and (len(self.named(Role.SPECIATION)) > 1 or not self.varies)
 
     def named(self, *roles: Role) -> list[str]:
@@ -75,12 +80,13 @@ def declared(model: Model, roles: Mapping[str, Role]) -> Traits:
         pulled_only=model.pulled_only,
         users_own=model.users_own,
         uses_sampling=model.sampling is not None,
+        lineage_specific=model.lineage_specific,
         deaths=model.deaths,
         citation=model.citation,
         needs=model.needs,
         given_ages=model.given_ages,
-        covariates=tuple(covariates_of(model)),
-        sentences=sentences_of(model),
+        covariates=tuple(model.covariates),
+        sentences=model.sentences,
     )
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from phylofy.models.description import covariates_of
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.report.figures.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
@@ -37,4 +36,4 @@ class Request:
         """Those of every model, by name. A fit carries only the names, since tables are large."""
         named = self.options.named and self.options.named.chosen
         models = [*self.options.comparing.candidates(1, True), *([named] if named else [])]
-        return {name: table for model in models for name, table in covariates_of(model).items()}
+        return {name: table for model in models for name, table in model.covariates.items()}

@@ -99,8 +99,11 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
     if len(fitted) == 1:
         found = rate_summary(fit, through_time)
     else:
-        fits, weights = [own for _, own in fitted], weights_of(tree for tree, _ in fitted)
-        found = pooled_rates(pooled_fit(fits, weights, through_time and traits(fit).varies))
+        fits, weights = [each for _, each in fitted], weights_of(tree for tree, _ in fitted)
+        own = traits(fit)
+        found = pooled_rates(
+            pooled_fit(fits, weights, through_time and (own.varies or own.lineage_specific))
+        )
     return replace(
         row,
         sampling=sampling,

@@ -101,7 +101,11 @@ def pooled_fit(fits: Sequence[Fit], weights: Array, with_curve: bool = False) ->
 
 def pooled_rates(fit: PooledFit) -> RateSummary:
     params = {name: quantity(own.median, own.lower, own.upper) for name, own in fit.params.items()}
-    return RateSummary(params, fit._traits, fit.curve if fit._traits.varies else None)
+    return RateSummary(
+        params,
+        fit._traits,
+        fit.curve if fit._traits.varies or fit._traits.lineage_specific else None,
+    )
 
 
 def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:

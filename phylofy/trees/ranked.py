@@ -34,6 +34,16 @@ class RankedTree:
         parent[self.children] = np.arange(self.n_tips - 1)[:, None]
         return parent
 
+    def tips_below(self, node: int) -> Array:
+        """Their places among the labels."""
+        found, waiting, splits = [], [node], len(self.children)
+        while waiting:
+            if (own := waiting.pop()) < splits:
+                waiting += self.children[own].tolist()
+            else:
+                found.append(own - splits)
+        return np.sort(found)
+
 
 def ranked(tree: Tree) -> RankedTree:
     """For a dated tree in which no node has a single child."""

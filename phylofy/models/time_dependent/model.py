@@ -1,14 +1,15 @@
 """A time-dependent birth-death model: a shape, with sampling, epochs and mass extinctions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from phylofy.errors import PhylofyError, counted, suggestion
 from phylofy.models.axes import Axis, Role, log_axis
 from phylofy.models.contract import GivenAges, Likelihood, Model, Needs
+from phylofy.models.parameters import require_all
 from phylofy.models.sample import Sample
 from phylofy.models.sampling import SCHEMES, Sampling
 from phylofy.models.space import Params
@@ -20,6 +21,7 @@ from phylofy.models.time_dependent.shapes import Shape
 from phylofy.models.time_dependent.timeline import Timeline
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
+from phylofy.wording import listed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +155,21 @@ class TimeDependentModel(Model):
         return GivenAges(self.epochs.ages, self.extinctions)
 
     @property
+    def covariates(self) -> Mapping[str, Any]:
+        return self.shape.covariates
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        epochs, events = self.epochs, []
+        if epochs.count:
+            found = f"{counted(epochs.searched, 'age')} found by search"
+            when = f"age {listed(f'{age:g}' for age in epochs.ages)}" if epochs.ages else found
+            events.append(f"{listed(epochs.shifting)} shifted at {when}")
+        if ages := listed(f"{age:g}" for age in self.extinctions):
+            events.append(f"mass extinction struck at age {ages}")
+        return (f"In it, {', and '.join(events)} (Stadler 2011).",) if events else ()
+
+    @property
     def dated(self) -> bool:
         return bool(super().dated or self.shape.knots.size or self.users_own)
 
@@ -182,13 +199,8 @@ def _checked_values(
     model: str, rates: list[str], chances: list[str], given: Params
 ) -> dict[str, Array]:
     names = rates + chances
-    for name in given.keys() - set(names):
-        raise PhylofyError(
-            f"the {model} model has no parameter {name!r}. {suggestion(name, names)}"
-        )
-    for name in names:
-        if name not in given:
-            raise PhylofyError(f"the {model} model needs {name}. Add --param {name}=VALUE.")
-        if name in chances and not 0 < given[name] <= 1:
+    require_all(model, names, given)
+    for name in chances:
+        if not 0 < given[name] <= 1:
             raise PhylofyError(f"{name} is {given[name]:g}. Give a chance above 0 and at most 1.")
     return {name: np.full((1, 1, 1, 1), given[name]) for name in names}

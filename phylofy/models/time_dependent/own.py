@@ -122,10 +122,6 @@ class BirthDeath:
         )
 
 
-def model_of(history: BirthDeath) -> TimeDependentModel:
-    return history._model
-
-
 def _called_by(function: Any) -> dict[str, Covariate]:
     """The covariates that a Python function refers to, under its own names for them."""
     if not inspect.isfunction(function):
@@ -215,7 +211,6 @@ class OwnShape(Shape):
     own_names: tuple[str, ...]
     start: Params
     bounds: Mapping[str, Bounds]
-    covariates: Mapping[str, Covariate]
     spanning: tuple[Covariate, ...]
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,7 @@ class Shape:
     knots: Array = field(default_factory=lambda: np.empty(0))
     span: float = np.inf
     cautions: tuple[str, ...] = ()
+    covariates: Mapping[str, Any] = field(default_factory=dict)
     one_peak: bool = False
 
     @property

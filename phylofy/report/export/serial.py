@@ -25,9 +25,14 @@ SCHEMA = 1
 
 
 def json_pieces(
-    results: Sequence[TreeResult], summary: Summary | None, seed: int | None = None
+    results: Sequence[TreeResult],
+    summary: Summary | None,
+    seed: int | None = None,
+    tables: Sequence[Any] = (),
 ) -> Iterator[str]:
     yield f'{{"schema": {SCHEMA}, "version": "{__version__}", "seed": {as_json(seed)},\n'
+    if tables:
+        yield f' "tables": {as_json([table.to_dict() for table in tables])},\n'
     yield ' "trees": [\n'
     for position, record in enumerate(map(tree_record, results)):
         text = as_json(record, indent=1) if len(results) == 1 else _json_line(record)

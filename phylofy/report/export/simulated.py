@@ -4,20 +4,22 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from phylofy.models.simulation import tree_of
+from phylofy.models.simulation import tree_of, waits_in
 from phylofy.report.export import serial
 from phylofy.sets.results import TreeResult
+from phylofy.trees.tree import Tree
 from phylofy.trees.waits import WaitingTimes, with_censored
 
 
 def simulated_result(
-    waits: WaitingTimes, number: int, as_tree: bool, rng: np.random.Generator
+    drawn: WaitingTimes | Tree, number: int, as_tree: bool, rng: np.random.Generator
 ) -> TreeResult:
+    waits = waits_in(drawn)
     return TreeResult(
         name=f"simulated_{number}",
         number=number,
         n_tips=len(waits) + 2 if as_tree else None,
-        newick=tree_of(waits, rng).to_newick() if as_tree else "",
+        newick=tree_of(drawn, rng).to_newick() if as_tree else "",
         branching_times=np.cumsum(with_censored(waits)[0][::-1])[::-1] if as_tree else None,
         waits=waits,
     )

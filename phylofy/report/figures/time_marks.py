@@ -9,7 +9,6 @@ import numpy as np
 from phylofy.errors import shorten
 from phylofy.fitting.result import Fit, traits
 from phylofy.fitting.transforms import solved_of
-from phylofy.models.description import covariates_of
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.traits import Traits
 from phylofy.report.figures.canvas import GREEN, GREY, PURPLE, is_smooth, prepared, strips_under
@@ -41,7 +40,7 @@ def marks_of(declared: Traits, tables: Mapping[str, Covariate], oldest: float) -
 
 def covariates_in(fit: Fit) -> Mapping[str, Covariate]:
     """For a fit that still has its data."""
-    return covariates_of(solved_of(fit).likelihood.model) if traits(fit).covariates else {}
+    return solved_of(fit).likelihood.model.covariates if traits(fit).covariates else {}
 
 
 def marks_of_set(results: Sequence[TreeResult], summary: Summary) -> TimeMarks | None:

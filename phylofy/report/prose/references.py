@@ -13,6 +13,13 @@ _WORKS = {
     "arXiv:1303.6690.",
     "Condamine et al. 2013": "Condamine, F. L., Rolland, J. and Morlon, H. (2013). "
     "Macroevolutionary perspectives to environmental change. Ecology Letters 16, 72-85.",
+    "Cox 1972": "Cox, D. R. (1972). Regression models and life-tables. Journal of the Royal "
+    "Statistical Society B 34, 187-220.",
+    "Höhna et al. 2019": "Höhna, S. and others (2019). A Bayesian approach for estimating "
+    "branch-specific speciation and extinction rates. bioRxiv, doi:10.1101/555805.",
+    "Maliet et al. 2019": "Maliet, O., Hartig, F. and Morlon, H. (2019). A model with many small "
+    "shifts for estimating species-specific diversification rates. Nature Ecology and Evolution 3, "
+    "1086-1092.",
     "Höhna et al. 2011": "Höhna, S., Stadler, T., Ronquist, F. and Britton, T. (2011). Inferring "
     "speciation and extinction rates under different sampling schemes. Molecular Biology and "
     "Evolution 28, 2577-2589.",

@@ -26,13 +26,15 @@ def answers_section(comparison: Comparison) -> Section:
             rows.append(
                 [*words, _marked(model, comparison), decimals(delta_aic, 1), figure(p_value, 2)]
             )
-            simulated |= test.bootstraps > 0 and p_value is not None
+        simulated |= outcome.bootstrapped
         rules += [outcome.rule] if outcome.rule else []
     note = "Nothing was simulated, so models are judged by fixed AIC leads."
     if simulated:
-        note = f"Each lead is calibrated on simulated trees, with seed {comparison.seed}."
+        note = f"Leads are calibrated on simulated trees, with seed {comparison.seed}."
     header = ["question", "answer", "model", "AIC lead", "p"]
-    return Section("Questions", (), header, rows, "lllrr", [" ".join([note, *rules])])
+    return Section(
+        "Questions", (), header, rows, "lllrr", [" ".join([note, *dict.fromkeys(rules)])]
+    )
 
 
 def _marked(name: str | None, comparison: Comparison) -> str:

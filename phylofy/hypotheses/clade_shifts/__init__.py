@@ -1,0 +1,1 @@
+"""The search for clades that split faster or slower than their surroundings."""

@@ -1,0 +1,1 @@
+"""Lineage-specific rates: each lineage is in one of several hidden rate classes."""
