@@ -123,10 +123,6 @@ class BirthDeath:
         )
 
 
-def model_of(own: BirthDeath) -> TimeDependentModel:
-    return own._model
-
-
 def _called_by(function: Any) -> dict[str, Covariate]:
     """The covariates that a Python function refers to, under its own names for them."""
     if not inspect.isfunction(function):
@@ -216,7 +212,6 @@ class OwnShape(Shape):
     own_names: tuple[str, ...]
     start: Params
     bounds: Mapping[str, Bounds]
-    covariates: Mapping[str, Covariate]
     spanning: tuple[Covariate, ...]
 
     @property
@@ -227,7 +222,7 @@ class OwnShape(Shape):
     def speciation_level(self) -> str | None:
         """The one that the present rate is proportional to, as ``a`` is in ``a + b*t``.
 
-        Where that leaves a choice, or none, the usual symbol settles it.
+        One called ``lambda`` comes first, as that is the documented default of --shifting.
         """
 
         def present(name: str, factor: float) -> float:
@@ -241,7 +236,7 @@ class OwnShape(Shape):
             with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError, PhylofyError):
                 whole, half = present(name, 1), present(name, 0.5)
                 levels += [name] * bool(whole > 0 and np.isclose(half / whole, 0.5, 1e-9, 0))
-        return "lambda" if "lambda" in (levels or self.names) else next(iter(levels), None)
+        return "lambda" if "lambda" in self.names else next(iter(levels), None)
 
     def axes_for(self, sample: Sample, known: Params) -> tuple[Axis, ...]:
         given, start = {**self.start, **known}, {}
