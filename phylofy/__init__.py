@@ -18,6 +18,8 @@ _MODULES = {
     "hypotheses.comparison_result": ("Comparison",),
     "hypotheses.diagnosis_result": ("Diagnosis",),
     "hypotheses.diagnostics": ("diagnose",),
+    "hypotheses.lineage_analysis": ("lineage_rates",),
+    "hypotheses.tip_rates": ("LineageRates",),
     "fitting.fitting": ("fit",),
     "fitting.result": ("Fit",),
     "sets.frames": ("compare_all", "fit_all"),

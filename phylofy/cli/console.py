@@ -21,7 +21,7 @@ def say(label: str, message: str) -> None:
 
 
 def check_outputs(args: Namespace) -> None:
-    outputs = [path for path in (args.output, args.plot) if path not in (None, "-")]
+    outputs = [path for path in (args.output, args.plot, args.annotate) if path not in (None, "-")]
     if outputs:
         typed = _typed_inputs(args)
         check_destinations(outputs, input_files(typed), reads_stdin="-" in typed)

@@ -16,6 +16,7 @@ from phylofy.cli import (
     diagnose,
     doctor,
     fit,
+    lineages,
     report,
     simulate,
     times,
@@ -25,7 +26,7 @@ from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
 from phylofy.version import __version__
 
-COMMANDS = (compare, report, fit, diagnose, times, simulate, crosscheck, datasets, doctor)
+COMMANDS = (compare, report, lineages, fit, diagnose, times, simulate, crosscheck, datasets, doctor)
 _EXAMPLES = """examples:
   phylofy compare tree.nwk --species 120
   phylofy fit tree.nwk --model birth-death --species 120
@@ -65,6 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         set_absent_flags(command)
+        command.set_defaults(annotate=None)
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
+from phylofy.display import Record
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import covariate_tables
 from phylofy.parallel import Workers
@@ -71,12 +72,13 @@ class Run:
         total: int,
         assumptions: Assumptions,
         comparing: CompareOptions | None = None,
+        noun: str = "simulations",
     ) -> None:
         """One tree shares its simulations among the workers, and a set shares its trees."""
         if not self.single:
             self.analyse(OneByOne(function), 2, assumptions, comparing)
             return
-        with Workers(self.args.jobs) as workers, console.progress("simulations", total) as advance:
+        with Workers(self.args.jobs) as workers, console.progress(noun, total) as advance:
             shared = partial(function, workers=workers, progress=advance)
             self.analyse(OneByOne(shared), assumptions=assumptions)
 
@@ -91,12 +93,21 @@ class Run:
         """The first usable tree, which keeps its data for figures."""
         return next(result for result in self.results if not result.error)
 
-    def write(self, *, seeded: bool = False, each_tree: bool = False) -> None:
+    def write(
+        self,
+        *,
+        seeded: bool = False,
+        each_tree: bool = False,
+        rows: Callable[[], Iterable[Record]] | None = None,
+    ) -> None:
+        """``rows`` gives those of the CSV, if they are not the usual ones."""
         kind = console.output_format(self.args)
         if kind == "json":
             summary = None if self.single else self.summary
             seed = self.seed if seeded else None
             pieces: Iterable[str] = serial.json_pieces(self.results, summary, seed, self.tables)
+        elif kind == "csv" and rows:
+            pieces = serial.record_lines(rows())
         elif kind == "csv":
             pieces = serial.csv_pieces(self.results, self.summary.clades or ())
         elif self.single or each_tree or (self.summary.clades and self.first.crosscheck):

@@ -7,14 +7,18 @@ from phylofy.display import Result
 from phylofy.fitting.result import Fit
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.diagnosis_result import Diagnosis
+from phylofy.hypotheses.tip_rates import LineageRates, branches_of
 from phylofy.r.host import for_host
 from phylofy.report.export.declarations import as_attrs
+from phylofy.report.export.lineage_rows import SHIFT_COLUMNS, branch_rows, shift_rows, tip_rows
+from phylofy.report.export.nexus import annotations, nexus_pieces
 from phylofy.report.export.rows import columns_of, result_rows, tree_row
 from phylofy.report.figures.time_marks import marks_of_set
 from phylofy.report.tables.tree_sections import result_sections
 from phylofy.report.text import as_text
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
+from phylofy.values import choice
 
 
 def text(result: Result) -> str:
@@ -31,6 +35,19 @@ def table(result: Result) -> Any:
     import pandas
 
     return for_host(pandas.DataFrame(result_rows(result)))
+
+
+def lineage_table(rates: LineageRates, rows: str) -> Any:
+    import pandas
+
+    if choice("rows", rows, ("tips", "shifts", "branches")) == "shifts":
+        return for_host(pandas.DataFrame(shift_rows(rates.shifts), columns=SHIFT_COLUMNS))
+    return for_host(pandas.DataFrame((tip_rows if rows == "tips" else branch_rows)(rates)))
+
+
+def nexus(rates: LineageRates) -> str:
+    tree = branches_of(rates).tree
+    return "".join(nexus_pieces({tree.name: (tree, annotations(rates))}))
 
 
 def frame(results: Sequence[TreeResult], summary: Summary) -> Any:

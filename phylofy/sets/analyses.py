@@ -20,6 +20,7 @@ from phylofy.trees.times import BranchingTimes, waits_of
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
     from phylofy.hypotheses.inquiry import Inquiry
+    from phylofy.hypotheses.lineage_analysis import LineageOptions
 
 T = TypeVar("T")
 # From trees, to each one's findings or the reason why it has none.
@@ -96,6 +97,18 @@ def compared(
 
     comparison = compare_data(tree.data, options, tree.seed, workers, progress, tree.clade)
     return TreeResult(comparison=comparison, warnings=comparison.warnings)
+
+
+def with_lineages(
+    options: LineageOptions,
+    tree: Subject,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> TreeResult:
+    from phylofy.hypotheses.lineage_analysis import rates_in
+
+    rates = rates_in(tree.data, options, tree.seed, workers, progress, tree.clade)
+    return TreeResult(lineages=rates, warnings=rates.warnings)
 
 
 def diagnosed(

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from phylofy.crosschecking.crosscheck import Crosscheck
     from phylofy.hypotheses.comparison_result import Comparison
     from phylofy.hypotheses.diagnosis_result import Diagnosis
+    from phylofy.hypotheses.tip_rates import LineageRates
 
 
 class Subject(NamedTuple):
@@ -75,6 +76,7 @@ class TreeResult:
     fitted: Fitted | None = None
     featured: Fit | None = None
     comparison: Comparison | None = None
+    lineages: LineageRates | None = None
     diagnosis: Diagnosis | None = None
     crosscheck: Crosscheck | None = None
 
@@ -85,6 +87,10 @@ class TreeResult:
 
     def lightened(self) -> TreeResult:
         """Its numbers alone, so that a large set stays small."""
+        if self.lineages:  # again after a worker has done it, since names are shared by process
+            from phylofy.hypotheses.tip_rates import without_tree
+
+            return copy_with(self, data=None, lineages=without_tree(self.lineages))
         if self.data is None:
             return self
         fitted, comparison, diagnosis = self.fitted, self.comparison, self.diagnosis

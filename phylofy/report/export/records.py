@@ -30,5 +30,7 @@ def tree_record(result: TreeResult) -> Record:
                 "notes": fitted.notes,
             }
         )
-    parts = {key: getattr(result, key) for key in ("comparison", "diagnosis", "crosscheck")}
+    parts = {
+        key: getattr(result, key) for key in ("comparison", "lineages", "diagnosis", "crosscheck")
+    }
     return record | {key: part.to_dict() for key, part in parts.items() if part is not None}

@@ -5,12 +5,13 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import orjson
 
+from phylofy.display import Record
 from phylofy.report.export.records import tree_record
 from phylofy.report.export.rows import columns_of, csv_rows
 from phylofy.report.text import printable
@@ -60,6 +61,12 @@ def csv_pieces(results: Sequence[TreeResult], clades: Sequence[Clade] = ()) -> I
     for result in results:
         rows = csv_rows(result, by_name.get(result.clade))
         yield csv_lines([[row.get(column) for column in columns] for row in rows])
+
+
+def record_lines(rows: Iterable[Record]) -> Iterator[str]:
+    """CSV, for rows that all have the same keys."""
+    for position, row in enumerate(rows):
+        yield csv_lines([list(row)] * (position == 0) + [list(row.values())])
 
 
 def csv_lines(rows: list[list[Any]]) -> str:

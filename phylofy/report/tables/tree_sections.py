@@ -23,7 +23,7 @@ def tree_sections(result: TreeResult) -> Iterator[Section]:
         yield _times_section(result.waits, result.branching_times)
     if fitted:
         yield from fitted_sections(fitted)
-    for part in (result.comparison, result.diagnosis, result.crosscheck):
+    for part in (result.comparison, result.lineages, result.diagnosis, result.crosscheck):
         if part is not None:
             yield from _sections_of(part)
 
@@ -40,6 +40,12 @@ def _sections_of(result: Any) -> list[Section]:
         return [fit_section([result])]
     if isinstance(result, YuleFit):
         return [Section(notes=[yule_line(result)])]
+    from phylofy.hypotheses.tip_rates import LineageRates
+
+    if isinstance(result, LineageRates):
+        from phylofy.report.tables.lineage_sections import lineage_sections
+
+        return list(lineage_sections(result))
     from phylofy.hypotheses.comparison_result import Comparison
     from phylofy.hypotheses.diagnosis_result import Diagnosis
     from phylofy.report.tables.comparison_sections import (

@@ -1,0 +1,90 @@
+"""Rates among lineages as rows: one for each tip, shift or branch."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from phylofy.display import Record
+from phylofy.hypotheses.clade_shifts.result import Shift
+from phylofy.hypotheses.tip_rates import LineageRates, TipRate, branches_of
+from phylofy.trees.tree import Tree, child_counts, depths, first_nodes, tip_nodes
+from phylofy.values import Array
+
+_SHIFT_KEYS = ("crown_age", "stem_age", "ratio", "lower", "upper", "p_value")
+RATE_KEYS = ("speciation", "lower", "upper", "net_rate", "net_lower", "net_upper")
+SHIFT_COLUMNS = ("shift", "shift_name", "n_tips", *_SHIFT_KEYS)
+
+
+def tip_rows(rates: LineageRates) -> Iterator[Record]:
+    """``shift`` counts from 1, and is the smallest shifted clade that holds the tip."""
+    regimes = regimes_of(rates)[tip_nodes(branches_of(rates).tree)].tolist()
+    return (tip_row(*pair, rates.shifts) for pair in zip(rates.tips, regimes, strict=True))
+
+
+def tip_row(tip: TipRate, shift: int, shifts: Sequence[Record]) -> Record:
+    return {
+        **tip,
+        "shift": shift or None,
+        "shift_name": shifts[shift - 1]["name"] if shift else None,
+    }
+
+
+def shift_rows(shifts: Sequence[Record], keys: Sequence[str] = _SHIFT_KEYS) -> Iterator[Record]:
+    for number, shift in enumerate(shifts, 1):
+        row = {"shift": number, "shift_name": shift["name"], "n_tips": len(shift["tips"])}
+        yield row | {key: shift[key] for key in keys}
+
+
+def node_of(shift: Shift, rates: LineageRates) -> int:
+    """Its root in the `Tree`."""
+    source = branches_of(rates).answer._tree.source
+    assert source is not None
+    return int(source[shift._node])
+
+
+def regimes_of(rates: LineageRates) -> Array:
+    """For each node of the `Tree`, the number of the smallest shift that holds it, or 0."""
+    first = first_nodes(branches_of(rates).tree)
+    regime = np.zeros(len(first), dtype=int)
+    roots = [(node_of(shift, rates), number) for number, shift in enumerate(rates.shifts, 1)]
+    for node, number in sorted(roots, reverse=True):
+        regime[first[node] : node + 1] = number
+    return regime
+
+
+def node_rates(rates: LineageRates) -> Array:
+    """(nodes of the `Tree`, `RATE_KEYS`), for the branch above each. NaN if there are none."""
+    tree, answer = branches_of(rates)
+    ranked, found = answer._tree, answer._rates
+    values = np.full((len(tree.parent), len(RATE_KEYS)), np.nan)
+    if found is not None and ranked.source is not None:
+        real = ~np.append(ranked.made_up, np.zeros(ranked.n_tips, dtype=bool))
+        values[ranked.source[real]] = np.array([*found.branch_speciation, *found.branch_net]).T[
+            real
+        ]
+    return values
+
+
+def branch_rows(rates: LineageRates) -> Iterator[Record]:
+    """``node`` and ``parent`` are numbered as ape numbers them when it reads the tree."""
+    tree = branches_of(rates).tree
+    number, depth, tips = _ape_numbers(tree), depths(tree), tip_nodes(tree)
+    age = np.maximum(np.median(depth[tips]) - depth, 0) * (child_counts(tree) > 0)
+    values, regime = node_rates(rates).tolist(), regimes_of(rates).tolist()
+    for node in np.argsort(number).tolist():
+        if (above := tree.parent[node]) >= 0:
+            yield {
+                "node": int(number[node]),
+                "parent": int(number[above]),
+                "tip": tree.labels[number[node] - 1] if number[node] <= len(tips) else None,
+                "start_age": float(age[above]),
+                "end_age": float(age[node]),
+                **dict(zip(RATE_KEYS, values[node], strict=True)),
+                "shift": regime[node] or None,
+            }
+
+
+def _ape_numbers(tree: Tree) -> Array:
+    """From 1: the tips from left to right, and then the other nodes in preorder."""
+    nodes = np.arange(len(tree.parent))
+    return np.lexsort((-nodes, first_nodes(tree), child_counts(tree) > 0)).argsort() + 1
