@@ -19,6 +19,7 @@ GREEN, PURPLE = "#009E73", "#CC79A7"
 DEFAULT_UNIT = "tree time units"
 FORMATS = ("png", "svg", "pdf")
 PANEL = (5.0, 3.6)
+WIDE = 8.0
 # Draws on the axes that it is given.
 Plot = Callable[[Any], Any]
 # By caption.
@@ -36,12 +37,18 @@ class Tall:
         return self.draw(ax)
 
 
-def prepared(ax: Any, title: str, xlabel: str, ylabel: str, height: float = PANEL[1]) -> Any:
+class Wide(Tall):
+    """A plot that also needs a row to itself, `WIDE` inches across."""
+
+
+def prepared(
+    ax: Any, title: str, xlabel: str, ylabel: str, height: float = PANEL[1], width: float = PANEL[0]
+) -> Any:
     """The given axes or new ones, labelled. A ``$`` in a label stays a dollar sign."""
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=(PANEL[0], height), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
     ax.set_title(printable(title), loc="left", fontsize=11, parse_math=False)
     ax.set_xlabel(printable(xlabel), parse_math=False)
     ax.set_ylabel(printable(ylabel), parse_math=False)
@@ -110,16 +117,26 @@ def plain_log_scale(axis: Any) -> None:
 
 
 def figure_of(plots: Iterable[Plot]) -> Any:
-    """One new figure, with two plots to a row, that pyplot knows nothing of."""
+    """One new figure, that pyplot knows nothing of. Under any wide plots come two to a row."""
     from matplotlib.figure import Figure
 
     plots = list(plots)
-    wanted = [plot.height if isinstance(plot, Tall) else PANEL[1] for plot in plots]
-    columns, heights = min(len(plots), 2), [max(wanted[k : k + 2]) for k in range(0, len(plots), 2)]
-    figure = Figure(figsize=(PANEL[0] * columns, sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
-    for k, plot in enumerate(plots):
-        plot(figure.add_subplot(grid[k]))
+    wide = [plot for plot in plots if isinstance(plot, Wide)]
+    rest = [plot for plot in plots if not isinstance(plot, Wide)]
+    wanted = [plot.height if isinstance(plot, Tall) else PANEL[1] for plot in rest]
+    columns, heights = min(len(rest), 2), [max(wanted[k : k + 2]) for k in range(0, len(rest), 2)]
+    bands = [plot.height for plot in wide] + [sum(heights)] * bool(rest)
+    width = max(PANEL[0] * columns, WIDE * bool(wide))
+    figure = Figure(figsize=(width, sum(bands)), layout="constrained")
+    parts: Any = [figure]
+    if len(bands) > 1:  # each has its own margins, since a wide plot's are large
+        parts = figure.subfigures(len(bands), height_ratios=bands)
+    for part, own in zip(parts, wide, strict=False):
+        own(part.add_subplot())
+    if rest:
+        grid = parts[-1].add_gridspec(len(heights), columns, height_ratios=heights)
+        for k, plot in enumerate(rest):
+            plot(parts[-1].add_subplot(grid[k]))
     return figure
 
 

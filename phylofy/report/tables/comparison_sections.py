@@ -1,12 +1,15 @@
 """A tree's comparison, diagnosis and cross-check as sections."""
 
 from phylofy.crosschecking.crosscheck import Crosscheck
+from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.hypotheses.comparison_result import Comparison, outcomes_of
 from phylofy.hypotheses.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
+from phylofy.hypotheses.lineages import Lineages
 from phylofy.hypotheses.ranking import ModelRow
 from phylofy.models.axes import Role
 from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
+from phylofy.wording import per_lineage, rounded, with_interval
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
@@ -14,6 +17,39 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
         Section("Verdict", [comparison.verdict]),
         answers_section(comparison),
         models_section(comparison),
+    ]
+
+
+def shifts_section(answer: Lineages, unit: str | None) -> Section:
+    """Numbered as in the figure. It has no rows if no clade shifted."""
+    if not answer.shifts:
+        return Section()
+    with_rates = any(shift.speciation for shift in answer.shifts)
+    rates = ["its rate", "around it"] * with_rates
+    header = ["", "clade", "tips", "crown age", "ratio (95%)", *rates, "p"]
+    rows = [
+        [str(number), *_shift_cells(shift, with_rates)]
+        for number, shift in enumerate(answer.shifts, 1)
+    ]
+    note = "A ratio sets a clade against the lineages that lived around it at the same time."
+    if with_rates:
+        note += (
+            f" The two rates are speciation at the tips, {per_lineage(unit, False)}. They come "
+            "from a model that draws rates together, so their own ratio differs."
+        )
+    note += f" Ages are in {unit}." if unit else ""
+    return Section("Clades that shifted", (), header, rows, "rl".ljust(len(header), "r"), [note])
+
+
+def _shift_cells(shift: Shift, with_rates: bool) -> list[str]:
+    rates = [rounded(own.estimate) if own else "-" for own in (shift.speciation, shift.background)]
+    return [
+        shift.name,
+        f"{len(shift.tips):,}",
+        rounded(shift.crown_age),
+        with_interval(shift.ratio, (shift.lower, shift.upper)),
+        *rates * with_rates,
+        figure(shift.p_value, 2),
     ]
 
 

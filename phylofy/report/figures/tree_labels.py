@@ -1,0 +1,113 @@
+"""What stands beside a drawn tree: the names of its tips, and its shifts. Lengths are in points."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from phylofy.hypotheses.clade_shifts.result import Shift
+from phylofy.report.figures.canvas import GREY, INK
+from phylofy.report.figures.tree_layout import Layout
+from phylofy.report.text import printable
+from phylofy.values import Array
+
+# A row must be this high to hold a name that can be read in print.
+LEAST_ROW = 5.0
+LINE = 9.5
+_LONGEST_NAME, _LINE_WIDTH, _BRACKET_GAP = 40, 27, 5
+_VERBATIM = {"parse_math": False, "usetex": False, "va": "center", "clip_on": False}
+
+
+def spaced(name: str) -> str:
+    return printable(name).replace("_", " ")
+
+
+def name_tips(ax: Any, layout: Layout, labels: Sequence[str], row_height: float) -> float:
+    """The width that the names take, which is 0 if the rows are too low for them."""
+    if row_height < LEAST_ROW:
+        return 0
+    style = {"fontsize": min(9, 0.92 * row_height), "style": "italic", "color": INK}
+    place, width = _beside(ax, 3), 0
+    for row, label in zip(layout.row[-len(labels) :], labels, strict=False):
+        name = spaced(label)
+        if len(name) > _LONGEST_NAME:  # long names often differ only at the end
+            name = f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
+        text = ax.text(1, row, name, transform=place, **style, **_VERBATIM)
+        width = max(width, text.get_window_extent().width)
+    return 3 + width * 72 / ax.figure.dpi
+
+
+def mark_shifts(
+    ax: Any, layout: Layout, shifts: Sequence[Shift], row_height: float, margin: float
+) -> None:
+    """A number on each clade's stem, and ``margin`` from the tips a bracket with its name."""
+    nodes = np.array([shift._node for shift in shifts])
+    top = layout.first[nodes] - 0.35
+    foot = top + layout.size[nodes] - 0.3
+    # A bracket stands outside those of the clades that it holds.
+    column = np.zeros(len(nodes), dtype=int)
+    for k in np.argsort(foot - top):
+        held = (top >= top[k]) & (foot <= foot[k]) & (nodes != nodes[k])
+        column[k] = column[held].max(initial=-1) + 1
+    offsets = margin + _BRACKET_GAP * (column + 1)
+    rows, middles = int(layout.size[0]), (top + foot) / 2
+    labels = _labels(shifts, int(rows * row_height / LINE))
+    heights = np.array([(label.count("\n") + 1.5) * LINE / row_height for label in labels])
+    places = _apart(middles[: len(labels)], heights, rows)
+    for k, node in enumerate(nodes):
+        stem = (layout.age[node] + layout.age[layout.above[node]]) / 2
+        ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK, "lw": 0.8}
+        number = {"fontsize": 7, "weight": "bold", "ha": "center", "bbox": ring, "zorder": 5}
+        ax.text(stem, layout.row[node], str(k + 1), **number, **_VERBATIM)
+        bar = {"color": INK, "lw": 1.5, "solid_capstyle": "butt", "clip_on": False}
+        ax.plot([1, 1], [top[k], foot[k]], transform=_beside(ax, offsets[k]), **bar)
+    for k, label in enumerate(labels):
+        leader = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "relpos": (0, 0.5), "shrinkB": 0}
+        ax.annotate(
+            label,
+            (1, middles[k]),
+            (1, places[k]),
+            xycoords=_beside(ax, offsets[k]),
+            textcoords=_beside(ax, offsets.max() + 14),
+            arrowprops=leader | {"patchA": None},
+            annotation_clip=False,
+            fontsize=7.5,
+            **_VERBATIM,
+        )
+
+
+def _beside(ax: Any, points: float) -> Any:
+    """Rows, at this distance to the right of the present."""
+    from matplotlib.transforms import ScaledTranslation
+
+    return ax.get_yaxis_transform() + ScaledTranslation(points / 72, 0, ax.figure.dpi_scale_trans)
+
+
+def _labels(shifts: Sequence[Shift], room: int) -> list[str]:
+    """As full as ``room`` lines allow. If one line each is too much, the weakest have none."""
+    labels, lines = [], min(int(room / len(shifts) - 1.5), 4)
+    for number, shift in enumerate(shifts[: int(room / 1.5)], 1):
+        name, ratio = f"{number}. {spaced(shift.name)}", f"{float(f'{shift.ratio:.2g}'):g}"
+        if lines < 1:
+            short = name if len(name) <= _LINE_WIDTH else f"{name[: _LINE_WIDTH - 1]}…"
+            labels.append(f"{short} \N{MULTIPLICATION SIGN}{ratio}")
+        else:
+            wrapped = textwrap.fill(name, _LINE_WIDTH, max_lines=lines, placeholder="…")
+            labels.append(
+                f"{wrapped}\n{len(shift.tips):,} tips, rate \N{MULTIPLICATION SIGN}{ratio}"
+            )
+    return labels
+
+
+def _apart(wanted: Array, heights: Array, rows: int) -> Array:
+    """The middles of labels that keep their order, stay within the rows and do not overlap."""
+    places, order, edge = wanted.copy(), wanted.argsort(), -0.5
+    for k in order:
+        places[k] = max(places[k], edge + heights[k] / 2)
+        edge = places[k] + heights[k] / 2
+    edge = rows - 0.5
+    for k in order[::-1]:
+        places[k] = min(places[k], edge - heights[k] / 2)
+        edge = places[k] - heights[k] / 2
+    return places

@@ -1,0 +1,150 @@
+"""The dated tree, coloured by speciation rate, with its shifts marked."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from phylofy.hypotheses.lineages import Lineages
+from phylofy.report.figures.axis_labels import age_label, per
+from phylofy.report.figures.canvas import (
+    BLUE,
+    DEFAULT_UNIT,
+    GREY,
+    ORANGE,
+    WIDE,
+    Plots,
+    Wide,
+    prepared,
+    subtitle,
+)
+from phylofy.report.figures.tree_labels import LINE, mark_shifts, name_tips
+from phylofy.report.figures.tree_layout import Layout, layout_of
+from phylofy.report.text import printable
+from phylofy.values import Array
+from phylofy.wording import p_text
+
+# The colours span at least this ratio of rates, so that rates which hardly differ look alike.
+LEAST_FOLD = 4.0
+# Branches of one shade and width are one path, which keeps a large tree's file small.
+_SHADES = 64
+# Beyond this many tips, names would make the figure more than two pages high.
+_MOST_NAMED = 220
+# Inches for the title, the time axis and the colour bar.
+_FRAME = 1.7
+
+
+def tree_plots(answer: Lineages, unit: str) -> Plots:
+    caption = "The dated tree."
+    if answer._rates is not None:
+        caption = (
+            "The tree, coloured by each branch's estimated speciation rate. Neighbours share their "
+            "evidence, so a colour is no test of one branch."
+        )
+    if answer.shifts:
+        caption += (
+            " Numbers mark the clades that shifted, each with its rate of splitting as a multiple "
+            "of that of the lineages around it."
+        )
+    return {caption: Wide(partial(plot_tree_rates, answer, unit=unit), _height(answer))}
+
+
+def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
+    """Tips are named if the axes are high enough. New axes are, for up to 220 tips."""
+    tree, layout = answer._tree, layout_of(answer._tree, answer._ages)
+    title = "The dated tree" if answer._rates is None else "Speciation rates among lineages"
+    ax = prepared(ax, title, age_label(unit), "", _height(answer), WIDE)
+    subtitle(ax, _finding(answer))
+    origin, spare = 1.02 * layout.age[0], 0.5 + tree.n_tips / 100
+    ax.set(xlim=(origin, 0), ylim=(tree.n_tips - 1 + spare, -spare), yticks=[])
+    ax.spines["left"].set_visible(False)
+    if answer._rates is None:
+        shades, palette = _regimes(answer, layout), [GREY, ORANGE, BLUE]
+    else:
+        shades, palette = _shades(ax, answer._rates.branch_speciation.estimate, layout, unit)
+    row_height = _points_high(ax) / (tree.n_tips - 1 + 2 * spare)
+    # Where tips crowd, their lines thin so as not to hide each other, and the backbone stays bold.
+    boldest = np.clip(row_height / 4, 0.7, 2.2)
+    widths = np.clip(2 ** np.floor(np.log2(layout.size)) * row_height * 0.8, 0.1, boldest)
+    line = {"solid_capstyle": "butt", "solid_joinstyle": "miter", "clip_on": False, "snap": False}
+    line |= {"in_layout": False}
+    ax.plot([origin, layout.age[0]], layout.row[[0, 0]], c=palette[shades[0]], lw=boldest, **line)
+    kinds = np.column_stack([widths, shades])[layout.branches]
+    for width, shade in np.unique(kinds, axis=0):
+        nodes = layout.branches[(kinds == (width, shade)).all(axis=1)]
+        ax.plot(*layout.corners(nodes), color=palette[int(shade)], linewidth=width, **line)
+    margin = name_tips(ax, layout, tree.labels, row_height)
+    if answer.shifts:
+        mark_shifts(ax, layout, answer.shifts, row_height, margin)
+    return ax
+
+
+def _height(answer: Lineages) -> float:
+    """In inches: a page, or less if the names need less, or more if they need more."""
+    tips = answer._tree.n_tips
+    rows = np.clip(640, 6 * tips, 13 * tips) if tips <= _MOST_NAMED else 640
+    return _FRAME + max(float(rows), 100, 1.6 * LINE * len(answer.shifts)) / 72
+
+
+def _points_high(ax: Any) -> float:
+    figure = ax.figure.canvas.figure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    return float(ax.bbox.height * 72 / figure.dpi)
+
+
+def _finding(answer: Lineages) -> str:
+    tips, colours = f"{answer._tree.n_tips:,} tips.", answer._rates is not None
+    if answer.p_value is None:
+        found = "The tree is too small or too unresolved to tell whether lineages differ."
+    elif answer.supported:
+        alone = "" if answer.shifts else ", though no one clade stands out"
+        found = f"Lineages differ in their rates ({p_text(answer.p_value)}){alone}."
+    else:
+        found = f"Lineages are not shown to differ ({p_text(answer.p_value)})."
+    if colours and not answer.supported:
+        return f"{tips} {found}\nDifferences in colour may be chance."
+    if answer.shifts and not colours:
+        return f"{tips} {found}\nFaster clades are orange, and slower ones blue."
+    return f"{tips} {found}"
+
+
+def _regimes(answer: Lineages, layout: Layout) -> Array:
+    """By node: 1 in a faster clade, 2 in a slower one, and 0 outside them. The innermost counts."""
+    regimes, end = np.zeros(len(layout.age), dtype=int), layout.first + layout.size
+    for shift in sorted(answer.shifts, key=lambda shift: -len(shift.tips)):
+        inside = (layout.first >= layout.first[shift._node]) & (end <= end[shift._node])
+        regimes[inside] = 1 if shift.ratio > 1 else 2
+    return regimes
+
+
+def colour_range(rates: Array) -> tuple[float, float]:
+    """That of the rates above 0, widened evenly on the log scale to `LEAST_FOLD`."""
+    low, high = rates[rates > 0].min(), rates.max()
+    widening = max(1, LEAST_FOLD * low / high) ** 0.5
+    return float(low / widening), float(high * widening)
+
+
+def _shades(ax: Any, rates: Array, layout: Layout, unit: str) -> tuple[Array, Any]:
+    """Each node's shade, and the shades' colours, whose bar is drawn under the time axis."""
+    from matplotlib import cm, colormaps, colors, ticker, transforms
+
+    # Plasma lightens steadily, so it survives grey print. Its palest yellows vanish on white.
+    palette = colormaps["plasma"](np.linspace(0, 0.87, _SHADES))
+    low, high = colour_range(rates[layout.branches])
+    inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(0, 0, ax.transAxes)
+    under = transforms.blended_transform_factory(ax.transAxes, inches)
+    scale = cm.ScalarMappable(colors.LogNorm(low, high), colors.ListedColormap(palette))
+    strip = ax.inset_axes((0.15, -0.68, 0.7, 0.11), transform=under)
+    bar = ax.figure.colorbar(scale, cax=strip, orientation="horizontal")
+    bar.solids.set(rasterized=False, edgecolor="face")
+    bar.outline.set_visible(False)
+    steps = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 100 * low else (1,)
+    bar.set_ticks(ticker.LogLocator(subs=steps))
+    strip.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    strip.xaxis.set_minor_formatter(ticker.NullFormatter())
+    strip.tick_params(labelsize=8)
+    label = f"Speciation rate (per lineage {per(unit, False)}, log scale)"
+    strip.set_xlabel(printable(label), fontsize=8.5, parse_math=False)
+    place = np.log(rates.clip(low, high) / low) / np.log(high / low)
+    return np.minimum(place * _SHADES, _SHADES - 1).astype(int), palette
