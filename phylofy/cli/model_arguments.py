@@ -14,7 +14,7 @@ MODEL_NAMES = (
 
 def set_absent_flags(parser: Parser) -> None:
     """A command that lacks one of these flags runs as if the user had left it out."""
-    parser.set_defaults(sources=[], clades=None, decimal=None, encoding=None)
+    parser.set_defaults(sources=[], clades=None, groups=None, decimal=None, encoding=None)
     parser.set_defaults(sampling=None, species=None, scheme="uniform", stem_age=None)
     parser.set_defaults(shift_ages=None, shifts=0, shifting=None, mass_extinction=None)
     parser.set_defaults(model=None, birth=None, death=None, covariate=[], smooth=None, history=None)
@@ -25,13 +25,20 @@ def add_model(add: Any, default: str) -> None:
 
 
 def add_sampling(add: Any, tables: bool = True) -> None:
-    each = ", or a table of totals or of every species" if tables else ""
+    each = ", or a table of its clades' totals or of every species" if tables else ""
     add("--species", metavar="N", help=f"the number of species in the whole clade{each}")
     add(
         "--sampling",
         metavar="SHARE",
         help="or the share of them in the tree: 0.6, 60%% or 343/731" + ", or BAMM's file" * tables,
     )
+    if tables:
+        add(
+            "--groups",
+            metavar="TABLE",
+            help="each tip's clade, for its name and its row in a table of totals; the tree "
+            "stays whole",
+        )
 
 
 def add_comparison(add: Any) -> None:

@@ -54,6 +54,7 @@ def inputs(args: Namespace, one_model: bool) -> Inputs:
         shifts=args.shifts,
         shifting=args.shifting,
         mass_extinction=args.mass_extinction,
+        groups=args.groups,
         can_sample=samples,
     )
 

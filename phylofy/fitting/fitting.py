@@ -28,14 +28,15 @@ def fit(
     resolution: float | None = None,
     rng: Seed = None,
     model: ModelLike | None = None,
-    sampling: float | str | None = None,
-    species: int | None = None,
+    sampling: Any = None,
+    species: Any = None,
     scheme: str = "uniform",
     stem_age: float | None = None,
     shift_ages: Sequence[float] | float | None = None,
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
+    groups: Any = None,
 ) -> Fit:
     """Fit a model or a fractional rate family to branching times, waits, or whatever `load` takes.
 
@@ -52,6 +53,10 @@ def fit(
     conditions on the stem. Epochs begin at ``shift_ages``, or at a number of ``shifts`` to be
     found, and the ``shifting`` parameters (by default ``lambda``) differ among them.
     ``mass_extinction`` gives ages, each of which adds a ``survival``.
+
+    ``sampling`` or ``species`` may be a table, as a file, mapping or data frame, that gives each
+    clade within the tree its own: BAMM's sampling file, a taxonomy, or the totals of the tips'
+    genera or of their ``groups``, which is a table of tips and clades.
     """
     choice("method", method, METHODS)
     inputs = read_inputs(
@@ -64,6 +69,7 @@ def fit(
         shifts=shifts,
         shifting=shifting,
         mass_extinction=mass_extinction,
+        groups=groups,
         can_sample=can_sample(model),
     )
     options = FitOptions(

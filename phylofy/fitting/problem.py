@@ -12,6 +12,7 @@ from phylofy.models.contract import Model, Needs
 from phylofy.models.rate_families.builtin import find_family, is_death_process
 from phylofy.models.rate_families.model import FamilyModel, family_model
 from phylofy.models.rate_families.rates import Case1, Case2, Family
+from phylofy.models.within_tree import for_tree
 from phylofy.trees.ties import near_ties
 from phylofy.trees.times import BranchingTimes, Data, waits_of
 from phylofy.trees.tree import Tree
@@ -117,7 +118,10 @@ class Problem:
 
 
 def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem:
-    assumptions, unmatched = options.assumptions.for_clade(clade, data.name)
+    classes = options.chosen is not None and options.chosen.lineage_specific
+    assumptions, unmatched = for_tree(
+        options.assumptions, data, clade, tree_wide=not classes, by_lineage=classes
+    )
     data, notes, first = assumptions.with_stem(data), list(unmatched), options.first_index
     if is_death_process(options.rates) and isinstance(data, BranchingTimes):
         first = 1 if first is None else first

@@ -35,6 +35,7 @@ from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
 from phylofy.models.side_tables import covariate_tables, read_inputs
+from phylofy.models.within_tree import for_tree
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.trees.times import BranchingTimes, Data, waits_of
@@ -45,7 +46,7 @@ def compare(
     source: Any,
     *,
     families: Families = (),
-    sampling: float | str | None = 1.0,
+    sampling: Any = 1.0,
     simulations: int = DEFAULT_SIMULATIONS,
     ties: str = "round",
     resolution: float | None = None,
@@ -54,13 +55,14 @@ def compare(
     executor: Executor | None = None,
     progress: Progress | None = None,
     models: Models = None,
-    species: int | None = None,
+    species: Any = None,
     scheme: str = "uniform",
     stem_age: float | None = None,
     shift_ages: Sequence[float] | float | None = None,
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
+    groups: Any = None,
 ) -> Comparison:
     """Rank models by AIC, and test whether lineages differ, and for change, extinction and bursts.
 
@@ -83,6 +85,7 @@ def compare(
         shifts=shifts,
         shifting=shifting,
         mass_extinction=mass_extinction,
+        groups=groups,
     )
     options = CompareOptions(
         models=models,
@@ -123,7 +126,10 @@ def opened(
     clade: str,
 ) -> Inquiry:
     """The tree and its models, none of them fitted yet."""
-    assumptions, unmatched = options.assumptions.for_clade(clade, data.name)
+    tree_wide = not all(model.lineage_specific for model in options.candidates(1, True))
+    assumptions, unmatched = for_tree(
+        options.assumptions, data, clade, tree_wide=tree_wide, by_lineage=True
+    )
     waits = waits_of(assumptions.with_stem(data))
     if len(waits) + (waits.censored is not None) < 2 or waits.index.min() < 1:
         raise PhylofyError("too few waits to compare models. Give at least two, with j from 1 up.")

@@ -36,14 +36,15 @@ def diagnose(
     executor: Executor | None = None,
     progress: Progress | None = None,
     model: ModelLike | None = None,
-    sampling: float | str | None = None,
-    species: int | None = None,
+    sampling: Any = None,
+    species: Any = None,
     scheme: str = "uniform",
     stem_age: float | None = None,
     shift_ages: Sequence[float] | float | None = None,
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
+    groups: Any = None,
 ) -> Diagnosis:
     """Check a `Fit`, or fit whatever `load` takes, with `fit`'s options, and check that.
 
@@ -62,6 +63,7 @@ def diagnose(
         shifts=shifts,
         shifting=shifting,
         mass_extinction=mass_extinction,
+        groups=groups,
     )
     if isinstance(fit, Fit) and (model is not None or inputs.assumptions != Assumptions()):
         raise PhylofyError("this is a fit already. Give the model and its options to fit instead.")

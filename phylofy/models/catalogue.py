@@ -18,6 +18,7 @@ from phylofy.trees.times import BranchingTimes, Data
 from phylofy.values import choice
 
 if TYPE_CHECKING:
+    from phylofy.models.clade_sampling import CladeTable, Groups
     from phylofy.models.lineage_specific.own import RateClasses
     from phylofy.models.time_dependent.own import BirthDeath
 
@@ -106,6 +107,9 @@ class Assumptions:
     """``totals`` has each clade's richness, where that was given as a table.
 
     ``file`` is the name of a lone file, which stands for its trees where the table lacks theirs.
+    ``within`` is that table as it applies inside a tree, and ``groups`` the table of the tips'
+    clades. `for_tree` turns them into the ``sampling`` and into ``tip_clades``, which has the
+    user's name for the clade of each label that has one.
     """
 
     sampling: Sampling = Sampling()
@@ -114,6 +118,9 @@ class Assumptions:
     extinctions: tuple[float, ...] = ()
     stem_age: float | None = None
     file: str | None = None
+    within: "CladeTable | None" = None
+    groups: "Groups | None" = None
+    tip_clades: Mapping[str, str] | None = None
 
     @property
     def breaks(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ class Sampling:
 
     ``uniform`` picks species at random, and ``diversified`` keeps the oldest splits. ``tips`` is
     the numerator where the fraction was written as one. A table may instead give the number
-    ``missing`` from the tree.
+    ``missing`` from the tree. All these are of the whole tree; ``by_tip`` has each label with its
+    own fraction, where clades are sampled unequally. A frozenset computes its hash only once.
     """
 
     fraction: float | None = 1.0
@@ -29,6 +31,7 @@ class Sampling:
     tips: int | None = None
     missing: int | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    by_tip: frozenset[tuple[str, float]] = field(default=frozenset(), repr=False)
 
     def with_richness(self, row: Richness) -> "Sampling":
         """The same scheme, with what a table says of one clade."""
@@ -43,7 +46,7 @@ class Sampling:
     @property
     def given(self) -> bool:
         """Whether it says anything other than that the tree is complete."""
-        return self.fraction != 1
+        return self.fraction != 1 or bool(self.by_tip)
 
     def share(self, tips: int) -> float:
         return self.fraction or tips / self.total(tips)
@@ -62,8 +65,28 @@ class Sampling:
         return self.species
 
     def tip_fractions(self, tree: RankedTree) -> Array:
-        """Each tip's chance of being sampled, in the order of the labels."""
-        return np.full(tree.n_tips, self.share(tree.n_tips))
+        """Each tip's chance of being sampled, in the order of the labels.
+
+        A simulated tree has none of the user's clades, and is sampled evenly.
+        """
+        own = self._of_labels
+        if tree.source is None or not all(label in own for label in tree.labels):
+            return np.full(tree.n_tips, self.share(tree.n_tips))
+        return np.array([own[label] for label in tree.labels])
+
+    @cached_property
+    def _of_labels(self) -> dict[str, float]:
+        return dict(self.by_tip)
+
+    def pooling(self, tips: int) -> tuple[str, ...]:
+        """What to know of a model that gives all lineages one rate."""
+        if len(own := set(self._of_labels.values())) < 2:
+            return ()
+        return (
+            f"the clades' sampling fractions ({min(own):.3g} to {max(own):.3g}) were pooled into "
+            f"one of {self.share(tips):.4g}, of all {self.total(tips):,} species, for models that "
+            "give all lineages one rate. Rates among lineages use each clade's own.",
+        )
 
     def diversified(self, tips: int) -> bool:
         return self.scheme == "diversified" and self.total(tips) > tips

@@ -3,7 +3,7 @@
 import numbers
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,7 +16,8 @@ from phylofy.read.options import Reading
 from phylofy.values import positive
 
 if TYPE_CHECKING:
-    from phylofy.read.richness import Richness
+    from phylofy.models.clade_sampling import Groups
+    from phylofy.read.richness import Richness, Totals
     from phylofy.read.tables.choosing import TableUse
 
 
@@ -40,6 +41,7 @@ def read_inputs(
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | str | None = None,
+    groups: Any = None,
     can_sample: bool = True,
 ) -> Inputs:
     """Check `fit`'s options of these names, and read each side table among them once.
@@ -60,13 +62,20 @@ def read_inputs(
     one_tree, reading = reading is None, _with_clades_read(reading or Reading())
     clades, totals = reading.clades, None
     tables: tuple[TableUse, ...] = () if clades is None else (clades.use,)
+    names: Collection[str] = ()
+    if groups is not None:
+        grouped, names, use = _groups(groups, reading)
+        assumptions, tables = replace(assumptions, groups=grouped), (*tables, use)
     # compare's default is the number 1.0.
     unsaid = species is None and (
         sampling is None or (isinstance(sampling, float) and sampling == 1)
     )
     if not (species is None or isinstance(species, numbers.Real) or is_written_count(species)):
-        totals, use = _totals(species, source, reading, one_tree)
-        tables += (use,)
+        from phylofy.models.clade_sampling import CladeTable
+
+        totals, table = _totals(species, source, reading, one_tree, names)
+        assumptions = replace(assumptions, within=CladeTable(table, assumptions.groups))
+        tables += (table.use,)
     elif unsaid and clades and clades.fractions:
         if can_sample or assumptions.breaks:  # with epochs, the default model is birth-death
             from phylofy.read.side_tables.totals import fractions_of
@@ -100,9 +109,21 @@ def _with_clades_read(reading: Reading) -> Reading:
     return replace(reading, clades=membership_of(reading))
 
 
+def _groups(table: Any, reading: Reading) -> tuple["Groups", Collection[str], "TableUse"]:
+    from phylofy.models.clade_sampling import Groups
+    from phylofy.read.side_tables.clades import read_membership
+    from phylofy.read.side_tables.homes import homes_from
+    from phylofy.read.side_tables.opening import Columns
+
+    columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding, fraction="none")
+    members = read_membership(columns, "--groups")
+    homes, use = homes_from(members.pairs(), by_genus=True), replace(members.use, use="groups")
+    return Groups(homes, use.source, members.warnings), members.clades, use
+
+
 def _totals(
-    table: Any, source: Any, reading: Reading, one_tree: bool
-) -> tuple[dict[str, "Richness"], "TableUse"]:
+    table: Any, source: Any, reading: Reading, one_tree: bool, groups: Collection[str]
+) -> tuple[dict[str, "Richness"], "Totals"]:
     from phylofy.read.several import lone_name
     from phylofy.read.side_tables.opening import Columns
     from phylofy.read.side_tables.totals import read_totals
@@ -110,10 +131,10 @@ def _totals(
     columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding)
     if reading.clades:
         totals = read_totals(columns, reading.clades.clades)
-        return totals.by_clade(), totals.use
-    totals = read_totals(columns)
+        return totals.by_clade(), totals
+    totals = read_totals(columns, groups=groups)
     # One tree with no file is looked up under a blank name.
-    return totals.by_clade(lone_name(source) or (" " if one_tree else None)), totals.use
+    return totals.by_clade(lone_name(source) or (" " if one_tree else None)), totals
 
 
 def _is_table(sampling: Any) -> bool:

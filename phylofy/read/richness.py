@@ -1,12 +1,13 @@
 """What a table says of each clade's species."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from phylofy.read.options import name_key
 
 if TYPE_CHECKING:
+    from phylofy.read.side_tables.homes import Homes
     from phylofy.read.tables.choosing import TableUse
 
 
@@ -22,7 +23,9 @@ class Richness(NamedTuple):
 class Totals:
     """Each clade's amount, of the ``kind`` that `Richness` has.
 
-    ``whole`` is the table as one clade, where its rows can be added up.
+    ``whole`` is the table as one clade, where its rows can be added up. A table that lists tips or
+    species has their ``homes``: for a taxonomy, among the clades ``at_rank``. BAMM's file also has
+    the fractions ``of_tips`` and of the ``backbone``.
     """
 
     amounts: Mapping[str, float]
@@ -30,6 +33,10 @@ class Totals:
     use: "TableUse"
     warnings: tuple[str, ...] = ()
     whole: Richness | None = None
+    homes: "Homes | None" = None
+    at_rank: Mapping[str, float] | None = None
+    of_tips: Mapping[str, float] = field(default_factory=dict)
+    backbone: float = 1.0
 
     def by_clade(self, lone: str | None = None) -> dict[str, Richness]:
         """``lone`` names a source that is one clade, and is the whole table unless it is listed."""

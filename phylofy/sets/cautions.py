@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from phylofy.display import Fields
 from phylofy.errors import counted, listing
 from phylofy.models.catalogue import Assumptions
+from phylofy.models.within_tree import divides
 from phylofy.read.options import name_key
 from phylofy.sets.results import TreeResult
 
 _NUMBERS = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?|\b(?:is|are)\b|s\b")
+# Which clades overlap differs from one tree of a posterior to the next.
+_OVERLAPS = re.compile(r"(?<=overlap on the tree) \[.*\]")
 # A warning names up to this many clades, which fill a short paragraph. The JSON has them all.
 MOST_NAMED = 40
 
@@ -58,7 +61,7 @@ def counted_warnings(results: Sequence[TreeResult]) -> tuple[CountedWarning, ...
 def _kind(message: str, clade: str) -> str:
     if clade:
         message = re.sub(rf"(?<!\w){re.escape(clade)}(?!\w)", "", message)
-    return _NUMBERS.sub("", message)
+    return _NUMBERS.sub("", _OVERLAPS.sub("", message))
 
 
 def in_trees(warning: CountedWarning, total: int) -> str:
@@ -91,7 +94,9 @@ def assumption_notes(firsts: Mapping[str, TreeResult], assumptions: Assumptions)
     sampling, several = assumptions.sampling, len(firsts) > 1
     if assumptions.totals is not None:
         rows = {
-            clade: assumptions.listed_as(own.given_clade, own.name) for clade, own in firsts.items()
+            clade: assumptions.listed_as(own.given_clade, own.name)
+            for clade, own in firsts.items()
+            if several or not divides(assumptions, own.data, own.given_clade)
         }
         yield from _unmatched(rows, list(assumptions.totals))
         yield from _shared_totals(rows)

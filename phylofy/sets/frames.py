@@ -48,7 +48,7 @@ def fit_all(
     progress: Progress | None = None,
     curves: bool = False,
     model: ModelLike | None = None,
-    sampling: float | str | None = None,
+    sampling: Any = None,
     species: Any = None,
     scheme: str = "uniform",
     stem_age: float | None = None,
@@ -56,6 +56,7 @@ def fit_all(
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
+    groups: Any = None,
     **reading: Unpack[ReadingOptions],
 ) -> Any:
     """A pandas DataFrame with a row for each tree, and the summary in ``attrs["summary"]``.
@@ -79,6 +80,7 @@ def fit_all(
         shifts=shifts,
         shifting=shifting,
         mass_extinction=mass_extinction,
+        groups=groups,
         can_sample=can_sample(model),
     )
     options = FitOptions(
@@ -110,7 +112,7 @@ def compare_all(
     burnin: float = 0,
     thin: int = 1,
     families: Families = (),
-    sampling: float | str | None = 1.0,
+    sampling: Any = 1.0,
     simulations: int = DEFAULT_SIMULATIONS,
     ties: str = "round",
     resolution: float | None = None,
@@ -126,6 +128,7 @@ def compare_all(
     shifts: int = 0,
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
+    groups: Any = None,
     **reading: Unpack[ReadingOptions],
 ) -> Any:
     """`compare` for each tree, as `fit_all` gives `fit`.
@@ -145,6 +148,7 @@ def compare_all(
         shifts=shifts,
         shifting=shifting,
         mass_extinction=mass_extinction,
+        groups=groups,
     )
     options = CompareOptions(
         models=models,

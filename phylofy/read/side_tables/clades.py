@@ -1,7 +1,7 @@
 """Tables with a row for each tip or species: its clade, and perhaps its sampling fraction."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -38,6 +38,9 @@ class Membership:
     use: TableUse
     warnings: Notes
 
+    def pairs(self) -> Iterator[tuple[str, str]]:
+        return ((tip, clade) for clade, tips in self.clades.items() for tip in tips)
+
     def fraction_of(self, tips: Collection[str]) -> float:
         """A tip with the fraction f stands for 1/f species."""
         own = [self.fractions[tip] for tip in tips]
@@ -48,7 +51,7 @@ def read_clades(source: Any) -> dict[str, list[str]]:
     return read_membership(source).clades
 
 
-def read_membership(source: Any) -> Membership:
+def read_membership(source: Any, flag: str = "--clades") -> Membership:
     """From a table of tips and clades, a taxonomy, BAMM's sampling file or a mapping."""
     given = Columns(source)
     if isinstance(given.source, Mapping) and not is_columns(given.source, given.picks):
@@ -59,7 +62,7 @@ def read_membership(source: Any) -> Membership:
         ]
         given.picks = {"tip": "1", "clade": "2"}
     table, picks = opened(given, "the table of clades", ("tip", "clade", "fraction"), ".")
-    return membership(*taxon_table(table), picks, "--clades")
+    return membership(*taxon_table(table), picks, flag)
 
 
 def taxon_table(table: Table) -> tuple[Table, float | None]:

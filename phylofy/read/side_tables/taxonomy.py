@@ -1,12 +1,14 @@
 """Counting each clade's species in a taxonomy, which has a row for each."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 from phylofy.errors import PhylofyError, counted, listing
 from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
 from phylofy.read.side_tables import clades as by_tip
+from phylofy.read.side_tables.homes import genus_of, homes_from
 from phylofy.read.side_tables.opening import Picks
 from phylofy.read.tables import taxa
 from phylofy.read.tables.choosing import Role, TableUse, choose
@@ -24,7 +26,9 @@ def holding(table: Table, among: list[int], clades: Collection[str]) -> list[int
     return best[:1]
 
 
-def counted_totals(table: Table, picks: Picks, clades: Collection[str]) -> Totals:
+def counted_totals(
+    table: Table, picks: Picks, clades: Collection[str], groups: Collection[str]
+) -> Totals:
     """The species of each clade in a taxonomy; of every rank, if the clades' rank is not known."""
     texts = [k for k in range(len(table.titles)) if k not in table.numeric]
     role = Role("species' names", "--species FILE:species=COLUMN")
@@ -49,6 +53,10 @@ def counted_totals(table: Table, picks: Picks, clades: Collection[str]) -> Total
     if not names:
         raise PhylofyError(f"{table.place}: it lists no species. Give a row for each.")
     columns = {"species": table.names[species], "clade": listing([table.names[k] for k in ranks])}
+    within = (holding(table, ranks, groups) or _sampling_rank(table, ranks) or [None])[0]
+    homes = _homes(table, within, names)
+    if not clades:
+        columns["rank"] = "the genus in each name" if within is None else table.names[within]
     total = len(set(names))
     note = f"the tree was taken as a sample of all {total:,} species in {table.place}."
     wanted = set(map(name_key, clades))
@@ -62,7 +70,34 @@ def counted_totals(table: Table, picks: Picks, clades: Collection[str]) -> Total
         TableUse("taxonomy", table.place, columns),
         tuple(f"{table.place}: {doubt}" for doubt in _doubts(table, ranks, names)),
         Richness("total", total, (f"{note} If its clade is smaller, give --species N.",)),
+        homes=homes_from(homes, by_genus=True),
+        at_rank=Counter(clade for _, clade in homes),
     )
+
+
+def _sampling_rank(table: Table, ranks: list[int]) -> list[int]:
+    """The ranks that could divide one tree, with the one to use first.
+
+    That is the user's own clades, or the family, or else the highest rank that divides the table.
+    Genera come last, as they are often too small to give a fraction and not monophyletic.
+    """
+    if len(ranks) == 1:
+        return ranks
+    sizes = {k: len({name_key(c) for c in table.cells(k) if not is_missing(c)}) for k in ranks}
+
+    def preference(k: int) -> tuple[bool, bool, bool, int]:
+        title, gaps = table.titles[k], any(map(is_missing, table.cells(k)))
+        return gaps, not taxa.names_clades(title), "family" not in taxa.words(title), sizes[k]
+
+    return sorted((k for k in ranks if sizes[k] > 1), key=preference)
+
+
+def _homes(table: Table, rank: int | None, names: list[str]) -> list[tuple[str, str]]:
+    """Each species once, with its clade."""
+    cells = [genus_of(name).capitalize() for name in names] if rank is None else table.cells(rank)
+    spelt = by_tip.spellings(cells)
+    pairs = zip(names, cells, strict=True)
+    return list(dict.fromkeys((name, spelt[cell]) for name, cell in pairs if not is_missing(cell)))
 
 
 def _doubts(table: Table, ranks: list[int], names: list[str]) -> list[str]:

@@ -9,13 +9,14 @@ from phylofy.errors import PhylofyError, shorten
 from phylofy.read.richness import Richness, Totals
 from phylofy.read.side_tables import clades as by_tip
 from phylofy.read.side_tables.clades import Membership
+from phylofy.read.side_tables.homes import Homes, homes_from, tip_key
 from phylofy.read.side_tables.opening import Columns, Picks, name_in, opened
 from phylofy.read.side_tables.taxonomy import CLADE_NAMES, counted_totals, holding
 from phylofy.read.tables import taxa
 from phylofy.read.tables.cells import UNCERTAINTY, Row, number
 from phylofy.read.tables.choosing import Role, TableUse, choose, column_names
 from phylofy.read.tables.rows import Notes, without_summaries
-from phylofy.read.tables.table import Table
+from phylofy.read.tables.table import Table, is_missing
 
 _KINDS = ("total", "missing", "fraction")
 _TOTALS = Role(
@@ -32,8 +33,11 @@ def read_species(source: Any) -> dict[str, Any]:
     return dict(totals.amounts) if plain else totals.by_clade()
 
 
-def read_totals(source: Any, clades: Collection[str] = ()) -> Totals:
-    """From a table or a mapping. ``clades`` are the names that will be looked up, if known."""
+def read_totals(source: Any, clades: Collection[str] = (), groups: Collection[str] = ()) -> Totals:
+    """From a table or a mapping.
+
+    ``clades`` are the names that will be looked up, if known, and ``groups`` some that may be.
+    """
     keys = ("clade", "species", "tip", *_KINDS)
     table, picks = opened(source, "the table of species", keys, ".")
     table, backbone = by_tip.taxon_table(table)
@@ -51,14 +55,14 @@ def read_totals(source: Any, clades: Collection[str] = ()) -> Totals:
         return fractions_of(by_tip.membership(table, backbone, picks, "--sampling"))
     nothing_else = table.rows and not table.with_figures and not table.heading
     if "species" in picks or ((listed or nothing_else) and not counts_given):
-        return counted_totals(table, picks, clades)
+        return counted_totals(table, picks, clades, groups)
     table = replace(table, rows=without_summaries(table)[0])
     table.check_widths()
     if table.titles[:1] == [""] and 1 in table.numeric and taxa.may_name_clades(table.titles[1]):
         cause = "it has a cell more than the heading. Remove any thousands separator."
         raise table.fault(table.rows[0], cause)
     kind, column, notes = _amounts(table, picks, totals, shares)
-    clade = _clade_column(table, picks.get("clade"), column, clades)
+    clade = _clade_column(table, picks.get("clade"), column, clades or groups)
     spelt, values = by_tip.spellings(table.cells(clade)), dict[str, float]()
     pointed = Columns(source).picks.get("decimal") == "," or _points_group(table, column)
     for row in table.rows:
@@ -70,8 +74,29 @@ def read_totals(source: Any, clades: Collection[str] = ()) -> Totals:
         )
         if values.setdefault(name, value) != value:
             raise table.fault(row, f"the clade {shorten(name)!r} is listed twice. Keep one row.")
-    use = TableUse("sampling", table.place, column_names(table, clade=clade, **{kind: column}))
-    return Totals(values, kind, use, table.notes + notes)
+    tip = _tip_column(table, picks, [k for k in listed if k != clade])
+    columns = column_names(table, clade=clade, **{kind: column}, tip=tip)
+    homes = None if tip is None else _listed_tips(table, tip, clade)
+    use = TableUse("sampling", table.place, columns)
+    return Totals(values, kind, use, table.notes + notes, homes=homes)
+
+
+def _tip_column(table: Table, picks: Picks, listed: list[int]) -> int | None:
+    if "tip" in picks:
+        return table.find(picks["tip"])
+    found = [k for k in listed if taxa.names_tips(table.titles[k])] or listed
+    return found[0] if len(found) == 1 else None
+
+
+def _listed_tips(table: Table, tip: int, clade: int) -> Homes:
+    """A row has one tip, or all those of its clade in one cell."""
+    spelt = by_tip.spellings(table.cells(clade))
+    rows = [row for row in table.rows if not is_missing(row.cell(tip))]
+    return homes_from(
+        (name, spelt[row.cell(clade)])
+        for row, cell in zip(rows, by_tip.species_names(table, tip, rows), strict=True)
+        for name in {cell, *re.split(r"[,;|]|(?<=\S)\s+(?=\S+_)", cell)}
+    )
 
 
 def fractions_of(members: Membership) -> Totals:
@@ -81,11 +106,20 @@ def fractions_of(members: Membership) -> Totals:
     whole = members.backbone * members.fraction_of(members.fractions)
     note = (
         f"the fractions in {members.use.source} were pooled into one of {whole:.4g} for the whole "
-        "tree, as if species were missing evenly. Give it to --clades to fit each clade apart."
+        "tree, as if species were missing evenly."
     )
     shares = {clade: members.fraction_of(tips) for clade, tips in members.clades.items()}
     use = replace(members.use, use="sampling")
-    return Totals(shares, "fraction", use, members.warnings, Richness("fraction", whole, (note,)))
+    return Totals(
+        shares,
+        "fraction",
+        use,
+        members.warnings,
+        Richness("fraction", whole, (note,)),
+        homes=homes_from(members.pairs()),
+        of_tips={tip_key(tip): share for tip, share in members.fractions.items()},
+        backbone=members.backbone,
+    )
 
 
 def _lists_species(table: Table, column: int) -> bool:
