@@ -1,52 +1,124 @@
-"""Which clades differ? Cox's partial likelihood, with the tree-wide history as its baseline."""
+"""Which clades differ? Cox's partial likelihood, with the tree-wide history as its baseline.
+
+Under every tree-wide model each split falls on any of the lineages with equal chance, so the order
+of the splits tests one rate for all with no model of time.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from phylofy.hypotheses.clade_shifts.result import CladeSearch, Shift
+from phylofy.errors import counted
+from phylofy.hypotheses.clade_shifts.clades import clades_of
+from phylofy.hypotheses.clade_shifts.names import Namer
+from phylofy.hypotheses.clade_shifts.null import Null, null_for
+from phylofy.hypotheses.clade_shifts.ratio import Contrast, contrasts, interval
+from phylofy.hypotheses.clade_shifts.regimes import Regimes
+from phylofy.hypotheses.clade_shifts.resolution import Resolution, resolution_of
+from phylofy.hypotheses.clade_shifts.result import CladeSearch, Root, Shift
+from phylofy.hypotheses.clade_shifts.risk_sets import risk_sets
+from phylofy.hypotheses.clade_shifts.stepwise import with_all_shifts, without
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.trees.ranked import RankedTree, yule_topology
+from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.trees.ranked import RankedTree
+from phylofy.trees.times import BranchingTimes
 from phylofy.values import Array
 
-
-def _scores(tree: RankedTree) -> tuple[Array, Array]:
-    n = tree.n_tips
-    height = np.append(np.cumsum(1 / np.arange(n - 1, 1, -1))[::-1], 0)
-    total, count = height.copy(), np.ones(n - 1)
-    for split in range(n - 2, 0, -1):
-        total[tree.parent[split]] += total[split]
-        count[tree.parent[split]] += count[split]
-    c, x, m = count[1:], (total + height[tree.parent[: n - 1]])[1:], n - 2
-    with np.errstate(all="ignore"):
-        score = 2 * (c * np.log(c / x) + (m - c) * np.log((m - c) / (m - x)))
-        return np.nan_to_num(score) * (c >= 3), c / x / ((m - c) / (m - x))
+# The splits below the root of a resolved tree of ten tips. With fewer, hardly any clade is tried.
+FEWEST_SPLITS = 8
+# Each shift costs passes over the whole tree, so their number times the tips is bounded.
+MOST_SHIFTS, SHIFTS_BY_TIPS, ALWAYS_ALLOWED = 100, 1_000_000, 5
+# A resolved tree has about one branch in 1,000 that is as short as a token, which is no news.
+CHANCE_TOKENS = 0.005
 
 
 def search_clades(inquiry: Inquiry) -> CladeSearch | None:
     """None if the tree is too small, or too unresolved, to tell."""
-    sample = inquiry.fitter.sample
+    sample, data = inquiry.fitter.sample, inquiry.data
     assert sample.trees is not None
-    tree, rng = sample.trees[0], np.random.default_rng(inquiry.bootstrap.seed)
-    if tree.n_tips < 10:
+    assert isinstance(data, BranchingTimes)
+    tree = sample.trees[0]
+    tied = np.append(False, sample.waits[0, 1 - tree.n_tips : -1] == 0)
+    resolution = resolution_of(tree, data.ages, tied, data.noise)
+    regimes = one_regime(tree, resolution, inquiry.assumptions.sampling.tip_fractions(tree))
+    if regimes.events.sum() < FEWEST_SPLITS:
         return None
-    score, ratio = _scores(tree)
-    matched = sum(
-        _scores(yule_topology(tree.n_tips, rng))[0].max() >= score.max() for _ in range(99)
-    )
-    p_value, node = (1 + int(matched)) / 100, int(score.argmax()) + 1
-    if p_value > 0.05:
-        return CladeSearch(p_value)
-    tips = tuple(np.array(tree.labels)[tree.tips_below(node)].tolist())
-    ages, fold = sample.ages[0, -tree.n_tips : -1], float(ratio[node - 1])
-    reach = float(np.exp(1.96 * abs(np.log(fold)) / np.sqrt(score.max())))
-    shift = Shift(
-        name=f"the clade of {tips[0]} and {tips[-1]}",
-        tips=tips,
+    observed = np.array([regimes.scores.max(), colless(tree, resolution, regimes)])
+    null = null_for(observed, resolution.rounding, inquiry.bootstrap)
+    p_value, warnings = null.joint_p_value(observed), tuple(_left_out(tree, resolution))
+    if p_value > ALPHA:
+        return CladeSearch(p_value, (), warnings)
+    most = min(max(SHIFTS_BY_TIPS // tree.n_tips, ALWAYS_ALLOWED), MOST_SHIFTS)
+    regimes = with_all_shifts(regimes, null.threshold, most)
+    if len(regimes.shifts) == most and regimes.scores.max() > null.threshold:
+        warnings += (f"the search for clades stopped at {most} shifts, and there are more.",)
+    namer = Namer(tree, regimes.clades, getattr(inquiry.assumptions, "tip_clades", None) or {})
+    found = [_described(regimes, node, null, namer, data.ages) for node in regimes.shifts]
+    found.sort(key=lambda pair: -pair[0])
+    return CladeSearch(p_value, tuple(shift for _, shift in found), warnings)
+
+
+def one_regime(tree: RankedTree, resolution: Resolution, tip_fractions: Array) -> Regimes:
+    """A branch has the sampling fraction of all the species that its tips stand for."""
+    clades = clades_of(tree)
+    species = clades.sums(np.append(np.zeros(tree.n_tips - 1), tip_fractions.max() / tip_fractions))
+    eligible = np.append(~resolution.merged, np.zeros(tree.n_tips, dtype=bool))
+    risk = risk_sets(tree, resolution, clades.tips / species)
+    return Regimes(risk, clades, tree.parent, eligible)
+
+
+def colless(tree: RankedTree, resolution: Resolution, regimes: Regimes) -> float:
+    """Over the two-way splits. Unequal sampling unbalances a tree, so there it is no evidence."""
+    if len(regimes.risk.pulled) > 1:
+        return 0
+    left, right = regimes.clades.tips[tree.children[resolution.two_way]].T
+    return float(np.abs(left - right).sum())
+
+
+def _described(
+    regimes: Regimes, node: int, null: Null, namer: Namer, ages: Array
+) -> tuple[float, Shift]:
+    """With its scan statistic, given all the other shifts."""
+    others = without(regimes, node)
+    score, roots = float(others.scores[node]), contrasts(others, node)
+    lower, upper = interval(roots, score, null.threshold)
+    return score, Shift(
+        name=namer.name(node),
+        tips=tuple(namer.tree.labels[tip] for tip in namer.tips(node)),
         crown_age=float(ages[node]),
-        stem_age=float(ages[tree.parent[node]]),
-        ratio=fold,
-        lower=fold / reach,
-        upper=fold * reach,
-        p_value=p_value,
+        stem_age=float(ages[regimes.parent[node]]),
+        ratio=math.exp(roots[0].log_ratio),
+        lower=lower,
+        upper=upper,
+        p_value=null.p_value(score),
+        likely_roots=tuple(_likely(roots, namer, ages)),
         _node=node,
     )
-    return CladeSearch(p_value, (shift,))
+
+
+def _likely(roots: Sequence[Contrast], namer: Namer, ages: Array) -> Iterator[Root]:
+    gains = np.array([root.gain for root in roots])
+    support = np.exp((gains - gains.max()) / 2)
+    support /= support.sum()
+    order = np.argsort(-support, kind="stable")
+    for place in order[: support[order].cumsum().searchsorted(1 - ALPHA) + 1]:
+        node = roots[place].node
+        yield Root(
+            name=namer.name(node),
+            n_tips=len(namer.tips(node)),
+            crown_age=float(ages[node]),
+            support=float(support[place]),
+            _node=node,
+        )
+
+
+def _left_out(tree: RankedTree, resolution: Resolution) -> Iterator[str]:
+    undated = int(resolution.undated.sum())
+    if undated > CHANCE_TOKENS * tree.n_tips or (tree.made_up & resolution.undated).any():
+        polytomies = int((resolution.unresolved & ~resolution.merged).sum())
+        yield (
+            f"the search for clades left out the branches that leave "
+            f"{counted(polytomies, 'unresolved node')} ({undated:,} of the {tree.n_tips - 1:,} "
+            "splits have no age of their own), so it may miss a shift there."
+        )

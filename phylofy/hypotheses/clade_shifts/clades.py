@@ -1,0 +1,50 @@
+"""Sums over every clade of a tree at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from phylofy.trees.ranked import RankedTree
+from phylofy.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Clades:
+    """In the nodes' ``preorder``, the clade of node ``v`` runs from ``first[v]`` to ``stop[v]``."""
+
+    preorder: Array
+    first: Array
+    stop: Array
+
+    @property
+    def tips(self) -> Array:
+        return (self.stop - self.first + 1) // 2
+
+    @cached_property
+    def depth(self) -> Array:
+        """Each node's number of ancestors."""
+        return self.first - np.sort(self.stop).searchsorted(self.first, side="right")
+
+    def nodes(self, root: int) -> Array:
+        return self.preorder[self.first[root] : self.stop[root]]
+
+    def sums(self, values: Array) -> Array:
+        """From a value for each node, the total of each node's clade."""
+        running = np.append(0, values[self.preorder].cumsum())
+        return running[self.stop] - running[self.first]
+
+    def overlap(self, node: int, others: Array) -> Array:
+        """Which of the others hold this node's clade, or lie within it."""
+        return (self.first[others] < self.stop[node]) & (self.first[node] < self.stop[others])
+
+
+def clades_of(tree: RankedTree) -> Clades:
+    children = list(enumerate(tree.children.tolist()))
+    size, first = [1] * len(tree.parent), [0] * len(tree.parent)
+    for split, (left, right) in reversed(children):
+        size[split] += size[left] + size[right]
+    for split, (left, right) in children:
+        first[left] = first[split] + 1
+        first[right] = first[left] + size[left]
+    return Clades(np.argsort(first), np.array(first), np.add(first, size))
