@@ -23,6 +23,7 @@ _MODULES = {
     "fitting.fitting": ("fit",),
     "fitting.result": ("Fit",),
     "sets.frames": ("compare_all", "fit_all"),
+    "sets.lineage_frames": ("lineage_rates_all",),
     "fitting.yule": ("YuleFit", "fit_yule"),
     "numerics.distribution": ("mittag_leffler",),
     "models.time_dependent.covariates": ("Covariate",),
@@ -40,6 +41,7 @@ _MODULES = {
     "report.figures.profile_plot": ("plot_profile",),
     "report.figures.rates_plot": ("plot_rates",),
     "report.figures.forest_plot": ("plot_forest",),
+    "report.figures.lineage_plots": ("plot_lineages",),
     "report.figures.ltt_plot": ("plot_ltt",),
     "report.figures.set_plots": ("plot_paths", "plot_posterior", "plot_weights"),
 }

@@ -66,7 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         set_absent_flags(command)
-        command.set_defaults(annotate=None)
+        command.set_defaults(annotate=None, rows=None)
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

@@ -11,7 +11,6 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
-from phylofy.display import Record
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import covariate_tables
 from phylofy.parallel import Workers
@@ -84,9 +83,9 @@ class Run:
 
     @property
     def _pools(self) -> bool:
-        """Rows of CSV need no pooled summary, unless it is also shown or drawn."""
+        """A CSV of trees needs no pooled summary, unless it is also shown or drawn."""
         shown = self.args.plot or self.args.output or console.output_format(self.args) != "csv"
-        return bool(shown) and not self.single
+        return bool(shown or self.args.rows or self.args.annotate) and not self.single
 
     @property
     def first(self) -> TreeResult:
@@ -98,18 +97,16 @@ class Run:
         *,
         seeded: bool = False,
         each_tree: bool = False,
-        rows: Callable[[], Iterable[Record]] | None = None,
+        csv: Iterable[str] | None = None,
     ) -> None:
-        """``rows`` gives those of the CSV, if they are not the usual ones."""
+        """``csv`` takes the place of the usual CSV."""
         kind = console.output_format(self.args)
         if kind == "json":
             summary = None if self.single else self.summary
             seed = self.seed if seeded else None
             pieces: Iterable[str] = serial.json_pieces(self.results, summary, seed, self.tables)
-        elif kind == "csv" and rows:
-            pieces = serial.record_lines(rows())
         elif kind == "csv":
-            pieces = serial.csv_pieces(self.results, self.summary.clades or ())
+            pieces = csv or serial.csv_pieces(self.results, self.summary.clades or ())
         elif self.single or each_tree or (self.summary.clades and self.first.crosscheck):
             pieces = self._each_tree()
         else:

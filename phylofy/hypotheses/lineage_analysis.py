@@ -42,6 +42,7 @@ def lineage_rates(
     fixed: Mapping[str, float] | None = None,
     sampling: Any = None,
     species: Any = None,
+    groups: Any = None,
     scheme: str = "uniform",
     stem_age: float | None = None,
     ties: str = "round",
@@ -59,7 +60,7 @@ def lineage_rates(
     after each of three steps. The other options are those of `fit`.
     """
     inputs = read_inputs(
-        source, sampling=sampling, species=species, scheme=scheme, stem_age=stem_age
+        source, sampling=sampling, species=species, groups=groups, scheme=scheme, stem_age=stem_age
     )
     options = LineageOptions(
         model, named_numbers("fixed", fixed), inputs.assumptions, ties, resolution

@@ -9,6 +9,7 @@ from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.diagnosis_result import Diagnosis
 from phylofy.hypotheses.tip_rates import LineageRates, branches_of
 from phylofy.r.host import for_host
+from phylofy.report.export import lineage_sets
 from phylofy.report.export.declarations import as_attrs
 from phylofy.report.export.lineage_rows import SHIFT_COLUMNS, branch_rows, shift_rows, tip_rows
 from phylofy.report.export.nexus import annotations, nexus_pieces
@@ -41,8 +42,15 @@ def lineage_table(rates: LineageRates, rows: str) -> Any:
     import pandas
 
     if choice("rows", rows, ("tips", "shifts", "branches")) == "shifts":
-        return for_host(pandas.DataFrame(shift_rows(rates.shifts), columns=SHIFT_COLUMNS))
+        return for_host(pandas.DataFrame(list(shift_rows(rates.shifts)), columns=SHIFT_COLUMNS))
     return for_host(pandas.DataFrame((tip_rows if rows == "tips" else branch_rows)(rates)))
+
+
+def lineage_frame(results: Sequence[TreeResult], summary: Summary, rows: str) -> Any:
+    import pandas
+
+    found = lineage_sets.lineage_table(results, summary, rows)
+    return for_host(pandas.DataFrame(list(found.rows), columns=found.columns))
 
 
 def nexus(rates: LineageRates) -> str:
@@ -62,11 +70,14 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
     return for_host(table)
 
 
-def plot(result: Fit | Comparison | Diagnosis, ax: Any) -> Any:
+def plot(result: Fit | Comparison | Diagnosis | LineageRates, ax: Any) -> Any:
     from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
+    from phylofy.report.figures.lineage_plots import plot_lineages
     from phylofy.report.figures.rates_plot import has_rates, plot_rates
     from phylofy.report.figures.set_plots import plot_weights
 
+    if isinstance(result, LineageRates):
+        return plot_lineages(result, ax)
     if isinstance(result, Comparison):
         return plot_weights(result, ax)
     if isinstance(result, Diagnosis):

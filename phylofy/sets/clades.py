@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from phylofy.display import Fields
 from phylofy.fitting.rate_summary import Quantity, rate_summary
 from phylofy.fitting.result import Fit, traits
+from phylofy.hypotheses.lineages import typical
 from phylofy.models.traits import Traits
 from phylofy.numerics.weighted import reached, shares
 from phylofy.sets.claims import (
@@ -18,6 +21,7 @@ from phylofy.sets.claims import (
     known_claims,
 )
 from phylofy.sets.grouping import Clades
+from phylofy.sets.lineages import PooledLineages, pooled_lineages
 from phylofy.sets.pooling import pooled_fit, pooled_rates
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import weights_of, with_a_say
@@ -32,6 +36,8 @@ class Clade(Fields):
     the rate family ``rates``. ``params`` are its estimates, with intervals at ``level``. ``rate``
     is the one that the verdict starts with, and ``present_rate`` goes with it where it changes.
     ``uses_sampling`` is false where a fraction was given that the model cannot use.
+
+    From `lineages`, ``present_rate`` is the mean of the tips' speciation rates.
 
     ``nu`` is over a free trend, in the typical tree. ``claims`` lacks those that were not tested.
     """
@@ -52,6 +58,7 @@ class Clade(Fields):
     claims: Mapping[str, Answer] = field(default_factory=FrozenDict)
     error: str | None = None
     _traits: Traits = field(default_factory=Traits)
+    _lineages: PooledLineages | None = None
 
 
 def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dict[str, ClaimCount]]:
@@ -87,6 +94,17 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         n_tips=(good or trees)[0].n_tips,
         error=None if good else trees[0].error,
     )
+    if good and (rates := good[0].lineages):
+        pooled = pooled_lineages(good)
+        rate = typical(pooled._tips.speciation, np.arange(len(pooled._tips.labels)))
+        return replace(
+            row,
+            sampling=rates.sampling,
+            model=pooled.model,
+            level=0.95,
+            present_rate=rate if pooled.model else None,
+            _lineages=pooled,
+        )
     fitted = [(tree, fit) for tree in good if (fit := _main_fit(tree))]
     if not fitted:
         return row

@@ -9,6 +9,7 @@ from phylofy.display import Fields
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import outcomes_of
 from phylofy.hypotheses.contract import AGREEMENT
+from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.numerics.weighted import reached
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import weights_of
@@ -85,6 +86,8 @@ def _tree_answers(tree: TreeResult) -> dict[str, tuple[bool, float]]:
     answers = {
         test.claim_key: (own.supported, own.strict_p) for test, own in outcomes if own.tested
     }
+    if tree.lineages and tree.lineages.p_value is not None:
+        answers[LINEAGES.claim_key] = tree.lineages.supported, tree.lineages.p_value
     if tree.diagnosis:
         answers[MISFIT] = tree.diagnosis.rejected, tree.diagnosis.p_value
     return answers

@@ -119,13 +119,13 @@ def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:
         within = np.sqrt(mean((finite[:, 2] - finite[:, 1]) ** 2, own)) / (
             2 * normal_quantile(level)
         )
-    lower, upper = _mixture_ends(Band(*finite.T[:, :, None]), own, level, logged)[:, 0].tolist()
+    lower, upper = mixture_ends(Band(*finite.T[:, :, None]), own, level, logged)[:, 0].tolist()
     return Pooled(
         **between, n_intervals=len(finite), within_sd=number(within), lower=lower, upper=upper
     )
 
 
-def _mixture_ends(band: Band, weights: Array, level: float, logged: bool) -> Array:
+def mixture_ends(band: Band, weights: Array, level: float, logged: bool) -> Array:
     """Each tree's estimate and interval define a split normal; these are their mixture's quantiles.
 
     The band is (trees, quantities), with NaN where a tree has no say.
@@ -175,7 +175,7 @@ def pooled_curve(curves: Sequence[Curve], weights: Array, level: float) -> Curve
         band = Band(*np.swapaxes(parts, 0, 1))
         unbounded = band.upper > 1e200  # an open end, which was capped so as to interpolate
         widest = np.nanmax(np.where(unbounded, band.estimate, band.upper), axis=0)
-        lower, upper = _mixture_ends(
+        lower, upper = mixture_ends(
             band._replace(upper=np.where(unbounded, widest, band.upper)), weights, level, True
         )
         upper[np.average(unbounded, axis=0, weights=weights) > 1 - level] = np.inf

@@ -99,6 +99,15 @@ class TreeResult:
             data=None,
             fitted=fitted and copy_with(fitted, fits=tuple(map(detached, fitted.fits))),
             featured=self.featured and detached(self.featured),
-            comparison=comparison and replace(comparison, fit=detached(comparison.fit)),
+            comparison=comparison and _without_trees(comparison),
             diagnosis=diagnosis and replace(diagnosis, fit=detached(diagnosis.fit)),
         )
+
+
+def _without_trees(comparison: Comparison) -> Comparison:
+    from phylofy.hypotheses.lineages import LINEAGES
+
+    answers = dict(comparison._answers)
+    if answer := answers[LINEAGES.key]:
+        answers[LINEAGES.key] = replace(answer, _tree=None, _ages=None, _rates=None)
+    return replace(comparison, fit=detached(comparison.fit), _answers=answers)

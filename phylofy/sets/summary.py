@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from phylofy.sets.clades import Clade
     from phylofy.sets.claims import ClaimCount
     from phylofy.sets.comparisons import PooledComparison
+    from phylofy.sets.lineages import PooledLineages
     from phylofy.sets.shared_nu import SharedNu
 
 
@@ -62,6 +63,7 @@ class Summary:
     yule: PooledYule | None = None
     featured: PooledFit | None = None
     comparison: PooledComparison | None = None
+    lineages: PooledLineages | None = None
     diagnosis: Rejected | None = None
     crosscheck: Agreeing | None = None
     clades: tuple[Clade, ...] | None = None
@@ -157,6 +159,10 @@ def _with_clades(
 
 
 def _with_pooled(summary: Summary, good: Sequence[TreeResult], curves: bool) -> Summary:
+    if good[0].lineages:
+        from phylofy.sets.lineages import pooled_lineages
+
+        return replace(summary, lineages=pooled_lineages(good))
     by_method = defaultdict(list)
     for result in good:
         for fit in result.fitted.fits if result.fitted else ():

@@ -10,9 +10,12 @@ from phylofy.hypotheses.tip_rates import LineageRates, TipRate, branches_of
 from phylofy.trees.tree import Tree, child_counts, depths, first_nodes, tip_nodes
 from phylofy.values import Array
 
-_SHIFT_KEYS = ("crown_age", "stem_age", "ratio", "lower", "upper", "p_value")
 RATE_KEYS = ("speciation", "lower", "upper", "net_rate", "net_lower", "net_upper")
-SHIFT_COLUMNS = ("shift", "shift_name", "n_tips", *_SHIFT_KEYS)
+TIP_COLUMNS = ("tip", *RATE_KEYS, "dr", "shift", "shift_name")
+SHIFT_COLUMNS = (
+    *("shift", "shift_name", "n_tips", "crown_age", "stem_age"),
+    *("ratio", "lower", "upper", "p_value"),
+)
 
 
 def tip_rows(rates: LineageRates) -> Iterator[Record]:
@@ -29,10 +32,9 @@ def tip_row(tip: TipRate, shift: int, shifts: Sequence[Record]) -> Record:
     }
 
 
-def shift_rows(shifts: Sequence[Record], keys: Sequence[str] = _SHIFT_KEYS) -> Iterator[Record]:
+def shift_rows(shifts: Sequence[Record]) -> Iterator[Record]:
     for number, shift in enumerate(shifts, 1):
-        row = {"shift": number, "shift_name": shift["name"], "n_tips": len(shift["tips"])}
-        yield row | {key: shift[key] for key in keys}
+        yield {**shift, "shift": number, "shift_name": shift["name"], "n_tips": len(shift["tips"])}
 
 
 def node_of(shift: Shift, rates: LineageRates) -> int:

@@ -6,16 +6,19 @@ name can be taken for syntax.
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from phylofy.errors import listing
 from phylofy.hypotheses.tip_rates import LineageRates, branches_of
 from phylofy.report.export.lineage_rows import node_of, node_rates, regimes_of
 from phylofy.report.text import printable
 from phylofy.trees.tree import Tree, child_counts, first_nodes, tip_nodes
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.]*")
+# ape's read.nexus looks for these by pattern, within quotes too.
+_MISREAD = re.compile(r"""[][,;'"]|translate""", re.IGNORECASE)
 # For one node: numbers, and the two ends of intervals.
 Notes = dict[str, float | Sequence[float]]
 
@@ -58,12 +61,26 @@ def nexus_pieces(trees: Mapping[str, tuple[Tree, list[Notes]]]) -> Iterator[str]
         words = (
             map(str, range(1, tree.n_tips + 1))
             if alone
-            else map(_word, distinct_names(tree.labels))
+            else map(_bare_word, distinct_names(tree.labels))
         )
         # ape and treeio look for the tree's name and its text by pattern, and heed no quotes.
         title = re.sub(r"[^\w.]+", "_", name) or "tree"
         yield f"\tTREE {title} = [&R] {_newick(tree, words, notes)}\n"
     yield "END;\n"
+
+
+def name_cautions(trees: Iterable[Tree]) -> Iterator[str]:
+    pairs = [own for t in trees for own in zip(t.labels, distinct_names(t.labels), strict=True)]
+    if renamed := [name for label, name in pairs if name != printable(label)]:
+        yield (
+            "Nexus needs a name of its own for each tip, so blank and repeated names end in the "
+            f"tip's position there: {listing(renamed)}."
+        )
+    if awkward := [name for _, name in pairs if _MISREAD.search(name)]:
+        yield (
+            f"the Nexus quotes every name in full, but ape and treeio misread {listing(awkward)}. "
+            "To use those, rename the tips."
+        )
 
 
 def distinct_names(labels: Sequence[str]) -> list[str]:
@@ -84,6 +101,11 @@ def distinct_names(labels: Sequence[str]) -> list[str]:
 def _word(name: str) -> str:
     """Unquoted, an underscore would be read as a space."""
     return name if _PLAIN.fullmatch(name) else "'" + name.replace("'", "''") + "'"
+
+
+def _bare_word(name: str) -> str:
+    """Within a tree's text ape keeps quotes, so an underscore stands for a space where it can."""
+    return name.replace(" ", "_") if _PLAIN.fullmatch(re.sub("[ _]", "", name)) else _word(name)
 
 
 def _newick(tree: Tree, words: Iterator[str], notes: list[Notes]) -> str:

@@ -17,6 +17,7 @@ from phylofy.values import Array
 if TYPE_CHECKING:
     from phylofy.hypotheses.comparison_result import Comparison
     from phylofy.hypotheses.diagnosis_result import Diagnosis
+    from phylofy.hypotheses.tip_rates import LineageRates
     from phylofy.sets.clades import Clade
 
 _LAST = ("warnings", "error")
@@ -49,6 +50,8 @@ def tree_row(result: TreeResult, clade: Clade | None = None) -> Record:
             row |= {f"yule_{key}": value for key, value in fitted.yule.to_dict().items()}
     if result.comparison:
         row |= _comparison_columns(result.comparison)
+    if rates := result.lineages:
+        row |= _lineage_columns(rates)
     if result.diagnosis:
         row |= _diagnosis_columns(result.diagnosis)
     for claim, answer in clade.claims.items() if clade and not result.error else ():
@@ -118,6 +121,12 @@ def _comparison_columns(comparison: Comparison) -> Record:
     # A model called gamma with a parameter p must not take the place of gamma_p.
     models = {"model_" * (key in first or key in row) + key: own for key, own in models.items()}
     return first | models | row | {"verdict": comparison.verdict}
+
+
+def _lineage_columns(rates: LineageRates) -> Record:
+    row: Record = {key: getattr(rates, key) for key in ("supported", "p_value", "model")}
+    row = {f"lineages_{key}": own for key, own in (row | {"n_shifts": len(rates.shifts)}).items()}
+    return row | {key: getattr(rates, key) for key in ("sampling", "seed", "verdict")}
 
 
 def _diagnosis_columns(diagnosis: Diagnosis) -> Record:

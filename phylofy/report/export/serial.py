@@ -63,10 +63,9 @@ def csv_pieces(results: Sequence[TreeResult], clades: Sequence[Clade] = ()) -> I
         yield csv_lines([[row.get(column) for column in columns] for row in rows])
 
 
-def record_lines(rows: Iterable[Record]) -> Iterator[str]:
-    """CSV, for rows that all have the same keys."""
-    for position, row in enumerate(rows):
-        yield csv_lines([list(row)] * (position == 0) + [list(row.values())])
+def table_pieces(columns: Sequence[str], rows: Iterable[Record]) -> Iterator[str]:
+    yield csv_lines([list(columns)])
+    yield from (csv_lines([[row.get(column) for column in columns]]) for row in rows)
 
 
 def csv_lines(rows: list[list[Any]]) -> str:

@@ -7,6 +7,7 @@ from phylofy.fitting.rate_summary import Quantity
 from phylofy.hypotheses.contract import AGREEMENT
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.report.tables.fit_sections import fit_title
+from phylofy.report.tables.lineage_sections import clade_columns
 from phylofy.report.text import Section, figure, percentage
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.cautions import MOST_NAMED
@@ -35,7 +36,7 @@ def clade_sections(summary: Summary) -> Iterator[Section]:
     """The table, the clades that failed, the counts and the shared ``nu``."""
     clades = summary.clades or ()
     yield Section(clades_title(clades))
-    if any(clade.params for clade in clades):
+    if any(clade.params or clade._lineages for clade in clades):
         yield clade_table(summary)
     if failed := [f"{clade.name}: {clade.error}" for clade in clades if clade.error]:
         yield Section("Clades that could not be used", failed)
@@ -47,8 +48,10 @@ def clade_sections(summary: Summary) -> Iterator[Section]:
 
 def clade_table(summary: Summary) -> Section:
     clades, claims = summary.clades or (), summary.claims or {}
-    first = next(clade for clade in clades if clade.params)
-    if claims.keys() - {MISFIT}:
+    first = next(clade for clade in clades if clade.params or clade._lineages)
+    if first._lineages:
+        title, (columns, notes) = "Rates among the lineages of each clade", clade_columns(clades)
+    elif claims.keys() - {MISFIT}:
         title, (columns, notes) = "The chosen model in each clade", _comparison_columns(clades)
     else:
         title = fit_title(first.rates or "", first.model, first._traits.fractional)

@@ -1,60 +1,108 @@
-"""Rates among lineages as sections."""
+"""Rates among lineages as sections: for one tree, a posterior and many clades."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phylofy.errors import shorten
+from phylofy.errors import counted, shorten
 from phylofy.fitting.rate_summary import at
-from phylofy.hypotheses.tip_rates import LineageRates, TipRates
+from phylofy.hypotheses.tip_rates import LineageRates, TipRates, branches_of
+from phylofy.report.tables.comparison_sections import shifts_section
 from phylofy.report.text import Section, figure
+from phylofy.wording import per_lineage, rounded, with_interval
 
-PULLED = (
-    "A ratio sets a clade's pulled speciation rate (that of splits with sampled survivors) against "
-    "its surroundings'."
-)
+if TYPE_CHECKING:
+    from phylofy.sets.clades import Clade
+    from phylofy.sets.lineages import PooledLineages
+
+_PULLED = "Ratios are of pulled rates, which count only the splits that the tree can show."
+# About this share of trees find some clade by chance.
+_RARE = 0.05
 
 
 def lineage_sections(rates: LineageRates) -> Iterator[Section]:
     yield Section("Verdict", [rates.verdict])
     if rates.shifts:
-        rows = [
-            [
-                *(str(number), shorten(own.name, 44), f"{len(own.tips):,}"),
-                *(figure(own.crown_age, 3), figure(own.stem_age, 3), figure(own.ratio, 3)),
-                *(f"{figure(own.lower, 3)} to {figure(own.upper, 3)}", figure(own.p_value, 2)),
-            ]
-            for number, own in enumerate(rates.shifts, 1)
-        ]
-        header = ["", "clade", "tips", "crown", "stem", "ratio", "95% interval", "p"]
-        yield Section("Shifts", (), header, rows, "rlrrrrlr", [PULLED])
+        shifts = shifts_section(branches_of(rates).answer, rates._unit)
+        yield replace(shifts, notes=[" ".join([*shifts.notes, _PULLED])])
     if len(rates.models) > 1:
         shares = (f"{name} ({weight:.0%})" for name, weight in rates.models.items())
-        source = f"Rates are averaged over {' and '.join(shares)}."
+        source = f"They are averaged over {' and '.join(shares)}."
     else:
-        source = f"Rates are from {rates.model}." if rates.model else ""
-    yield tips_section(rates._tips, source, rates.supported)
+        source = f"They are from {rates.model}."
+    yield _tips_section(rates._tips, source, rates.supported, rates._unit)
 
 
-def tips_section(tips: TipRates, source: str, differ: bool) -> Section:
-    """The extremes and the middle. ``source`` says where the rates come from."""
+def pooled_sections(pooled: PooledLineages) -> Iterator[Section]:
+    yield Section("Verdict", [pooled.verdict])
+    if shown := [own for own in pooled.shifts if own.share >= _RARE]:
+        rows = [
+            [
+                *(str(number), own.name, f"{len(own.tips):,}", rounded(own.crown_age)),
+                with_interval(own.ratio, (own.lower, own.upper)),
+                *(f"{share:.0%}" for share in (own.share, own.exact_share)),
+            ]
+            for number, own in enumerate(shown, 1)
+        ]
+        header = ["", "clade", "tips", "crown age", "ratio (95%)", "trees", "exactly"]
+        note = (
+            "A tree counts if it finds a clade shifted the same way with two thirds of the tips in "
+            f"common, and counts exactly if they all are. {_PULLED}"
+        )
+        if rare := len(pooled.shifts) - len(shown):
+            note += (
+                f" --rows shifts also lists {counted(rare, 'clade')} found in under {_RARE:.0%}."
+            )
+        yield Section("Clades that shifted", (), header, rows, "rlrrrrr", [note])
+    source = (
+        f"They are medians over {counted(pooled.n_with_rates, 'tree')}, and the intervals carry "
+        "both the spread between trees and the uncertainty within one."
+    )
+    yield _tips_section(pooled._tips, source, pooled.supported_share >= 0.5, pooled._unit)
+
+
+def _tips_section(tips: TipRates, source: str, differ: bool, unit: str | None) -> Section:
+    """The extremes and the middle. ``source`` says where any modelled rates come from."""
     modelled = not np.isnan(tips.speciation.estimate).all()
     order = np.argsort(tips.speciation.estimate if modelled else tips.dr, kind="stable")
     picks = {"fastest": order[-1], "median": order[len(order) // 2], "slowest": order[0]}
-    bands = {"speciation": tips.speciation, "net": tips.net} if modelled else {}
+    bands = {"speciation (95%)": tips.speciation, "net (95%)": tips.net} if modelled else {}
     rows = [
         [
-            *(rank, shorten(tips.labels[k], 30)),
+            *(rank, shorten(tips.labels[k], 26)),
             *(at(band, k).stated() for band in bands.values()),
             figure(tips.dr[k], 3),
         ]
         for rank, k in picks.items()
     ]
     notes = [
-        source,
-        "They are per lineage per unit of time, with 95% intervals." * modelled,
-        "With no evidence that lineages differ, the order of the tips means little." * (not differ),
+        f"Rates are {per_lineage(unit, False)}.",
+        source * modelled,
+        "Lineages are not shown to differ, so the gaps between tips may be chance." * (not differ),
         "--csv, or .table(), has every tip.",
     ]
     header, align = ["", "tip", *bands, "DR"], "ll" + "l" * len(bands) + "r"
     return Section("Tip rates", (), header, rows, align, [" ".join(filter(None, notes))])
+
+
+def clade_columns(clades: Sequence[Clade]) -> tuple[dict[str, list[str]], list[str]]:
+    """A posterior's shifts count if half of its trees find them."""
+    columns: dict[str, list[str]] = {"tip rate": [], "shifts": [], "strongest": [], "ratio": []}
+    for clade in clades:
+        shifts = (
+            [own for own in clade._lineages.shifts if own.share >= 0.5] if clade._lineages else []
+        )
+        rate = clade.present_rate.stated() if clade.present_rate else "-"
+        first = (shorten(shifts[0].name, 28), rounded(shifts[0].ratio)) if shifts else ("", "")
+        cells = ("failed", "-", "", "") if clade.error else (rate, str(len(shifts)), *first)
+        for column, cell in zip(columns.values(), cells, strict=True):
+            column.append(cell)
+    note = (
+        "The tip rate is the tips' mean speciation, with the mean ends of their 95% intervals. "
+        f"{_PULLED} --rows shifts lists every shift, and --rows trees every p-value."
+    )
+    return columns, [note]

@@ -40,6 +40,10 @@ def set_sections(summary: Summary) -> Iterator[Section]:
     if summary.comparison:
         yield Section("Verdict", [summary.comparison.verdict])
         yield set_models_section(summary.comparison)
+    if summary.lineages:
+        from phylofy.report.tables.lineage_sections import pooled_sections
+
+        yield from pooled_sections(summary.lineages)
     if summary.diagnosis:
         yield set_diagnosis_section(summary.diagnosis)
     if check := summary.crosscheck:
