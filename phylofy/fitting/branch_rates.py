@@ -25,7 +25,8 @@ class BranchRates:
 
     Those of tips are for the present, and those of branches are over both of their ends.
     An estimate is the posterior's geometric mean, or its mean where a rate may be 0 or less.
-    ``weights`` has each model's share.
+    ``tip_means`` are plain means of speciation, for averages over clades. ``weights`` has each
+    model's share.
     """
 
     tip_speciation: Band
@@ -33,6 +34,7 @@ class BranchRates:
     branch_speciation: Band
     branch_net: Band
     weights: tuple[float, ...]
+    tip_means: Array | None = None
 
 
 def branch_rates(fits: Sequence[Solved]) -> BranchRates:
@@ -59,6 +61,7 @@ def branch_rates(fits: Sequence[Solved]) -> BranchRates:
         *_bands(found, shares, tips, ends=1),
         *_bands(found, shares, nodes, ends=2),
         weights=tuple(np.bincount(owner, weights, len(fits)).tolist()),
+        tip_means=shares @ [own.chances[0, tips] @ own.birth for own in found],
     )
 
 

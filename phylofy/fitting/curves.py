@@ -71,7 +71,8 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
             few = likelihood.free.sum() <= 4 and ages.shape[1] > len(_TARGETS)
             step = max(1, ages.shape[1] // 50)
             targets = likelihood.sample.ages[:, :1] * _TARGETS if few else ages[:, ::step]
-            more = _extremes(solved, own, targets, normal_quantile(level))
+            z = normal_quantile(level)
+            more = _tangents(solved, z) if likelihood.costly else _extremes(solved, own, targets, z)
             rim = np.concatenate([rim, more[found.owner]], axis=1)
         spread = np.array(
             RateCurves.of(found.likelihood).rates(np.arange(len(rim)), rim, ages[found.owner])
@@ -94,6 +95,26 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
         known = not np.isnan(birth.estimate).all()
         result.append(Curve(ages[row], birth if known else None, death if known else None, pulled))
     return result
+
+
+def _tangents(solved: Solved, z: float) -> Array:
+    """As `_extremes`, with no search: each rate's steepest line is followed to about the rim."""
+    likelihood, best = RateCurves.of(solved.likelihood), solved.best
+    rows, (low, high) = np.arange(len(best.value)), likelihood.box
+    targets = likelihood.sample.ages[:, :1] * _TARGETS[::2]
+
+    def rates(rows: Array, points: Array) -> Array:
+        return np.concatenate(likelihood.rates(rows, points, targets), axis=2).transpose(2, 0, 1)
+
+    gradients = slopes(rates, rows, best.point, likelihood.steps(rows, best.point), high)[1]
+    free, found = ~pressed(best.point, best.gradient, low, high), []
+    for gradient in np.concatenate([gradients, -gradients]):
+        direction = solve_free(best.hessian, gradient, free)
+        move = np.nan_to_num(z * direction / np.sqrt((direction * gradient).sum(axis=1))[:, None])
+        move = np.clip(best.point + move, low, high) - best.point
+        fall = best.value - likelihood.outputs(rows, (best.point + move)[:, None])[0, :, 0]
+        found.append(best.point + move * np.minimum(z / np.sqrt(2 * abs(fall)), 1)[:, None])
+    return np.stack(found, axis=1)
 
 
 def _extremes(solved: Solved, rim: Array, targets: Array, z: float) -> Array:
@@ -178,7 +199,6 @@ class _Push:
                 abs(miss).clip(0.5 / z)[:, None, None] * hessian - bend,
             )
 
-        steps = 2 if likelihood.costly else 25
-        found = maximise(objective, start, low, high, 2e-3, steps=steps).point
+        found = maximise(objective, start, low, high, 2e-3, steps=25).point
         inside = likelihood.values(self.row, found) > floor - _OFF_RIM
         return np.where(inside[:, None], found, best.point)

@@ -75,8 +75,9 @@ def maximum(
         )
         best = _highest(peaks)
         for _ in range(5):  # a finer grid can move the maximum, which may then need a finer one
-            usable = np.isfinite(best.value)[:, None]
-            points = np.where(usable, best.point, np.clip(starts[0], *likelihood.box))
+            # Smooth rates that have not converged are running off to where no grid would do.
+            usable = np.isfinite(best.value) & (best.converged | likelihood.model.users_own)
+            points = np.where(usable[:, None], best.point, np.clip(starts[0], *likelihood.box))
             finer = likelihood.refined(points) if isinstance(likelihood, Quadrature) else likelihood
             if finer is not likelihood:
                 likelihood, best = finer, _highest(_from_few(finer, [best.point, starts[0]]))
@@ -170,6 +171,7 @@ def climb(
     steps: int | None = None,
 ) -> Optimum:
     """To the nearest peak. Where a user's rate reaches zero, it slides along that edge."""
+    tolerance = max(tolerance, _SAME_HEIGHT * 10 * likelihood.costly)  # its values are rough
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)
     best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)

@@ -12,7 +12,6 @@ import numpy as np
 from phylofy.display import Fields, Record
 from phylofy.errors import counted
 from phylofy.fitting.branch_rates import BranchRates, branch_rates
-from phylofy.fitting.curves import Band
 from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.hypotheses import contract
 from phylofy.hypotheses.bursts import allowing_for_bursts
@@ -71,7 +70,9 @@ def with_rates(answer: Lineages, inquiry: Inquiry, models: tuple[Model, ...]) ->
         shifts[shift._node], regime[inside] = regime[inside[0]], shift._node
 
     def mean_of(node: int) -> Quantity | None:
-        return typical(rates.tip_speciation, regime == node) if node in regime else None
+        """The mean of its tips' rates, and of the ends of their intervals."""
+        band, own = (rates.tip_means, *rates.tip_speciation[1:]), regime == node
+        return quantity(*np.array(band)[:, own].mean(axis=1).tolist()) if own.any() else None
 
     return replace(
         answer,
@@ -82,11 +83,6 @@ def with_rates(answer: Lineages, inquiry: Inquiry, models: tuple[Model, ...]) ->
         ),
         _rates=rates,
     )
-
-
-def typical(rates: Band, tips: Array) -> Quantity:
-    """The mean of these tips' rates, and of the ends of their intervals."""
-    return quantity(*(float(part[tips].mean()) for part in rates))
 
 
 def finding(answer: Lineages, unit: str | None) -> str:
@@ -103,14 +99,14 @@ def finding(answer: Lineages, unit: str | None) -> str:
         low, high = map(rounded, np.quantile(answer._rates.tip_speciation.estimate, [0.05, 0.95]))
         return f"{text}: nine tips in ten split at {low} to {high} {per}."
     first, *others = answer.shifts
-    ratio = with_interval(first.ratio, (first.lower, first.upper))
-    how = f"{ratio} times the rate of the lineages around it"
+    ratio = with_interval(first.ratio, (first.lower, first.upper), "95% interval ")
+    how = f"{ratio} times as fast as the lineages around it"
     if first.speciation and first.background:
-        own, around = first.speciation.stated("95% interval "), first.background.stated()
-        how = f"{own} {per}, against {around} for the lineages around it"
+        own, around = rounded(first.speciation.estimate), rounded(first.background.estimate)
+        how += f", and today its tips average {own} {per}, against {around}"
     more = f" {counted(len(others), 'other clade')} also shifted." if others else ""
     return (
-        f"Lineages differ in their rates ({p}): {first.name} ({len(first.tips):,} tips) splits at "
+        f"Lineages differ in their rates ({p}): {first.name} ({len(first.tips):,} tips) has split "
         f"{how}.{more}"
     )
 

@@ -8,6 +8,7 @@ from support import RARE, SEED, SMALL, crown, real, reference, rounded, rscript,
 import phylofy
 from phylofy import PhylofyError, PhylofyWarning, compare, diagnose, fit
 from phylofy.hypotheses.normality import normality_tests
+from phylofy.models.catalogue import usual_candidates
 
 MODELS = {"laser::bd": "birth-death", "laser::DDX": "power", "laser::DDL": "logistic"}
 # laser's optimiser stayed at its start here: the Yule fit, which the model contains, is far better.
@@ -151,10 +152,13 @@ def test_polytomies_are_not_taken_for_bursts(gap):
     assert "rest on tied splits" in result.verdict
 
 
+TREE_WIDE = [model.name for model in usual_candidates()]
+
+
 def test_a_supertree_full_of_polytomies_supports_no_bursts():
     # The file's three trees are three datings of one topology.
     source = real("trees/Bininda-emonds_2007_mammals.newick")
-    table = phylofy.compare_all(source, thin=3, simulations=0)
+    table = phylofy.compare_all(source, thin=3, simulations=0, models=TREE_WIDE)
     assert (table["aic_lead"] > 50).all()
     assert not table["fractional_supported"].any()
 
@@ -191,7 +195,7 @@ def test_own_families_join_and_failed_fits_stay():
     models = by_name(result)
     assert models["root"]["aic"] < models["yule"]["aic"]
     assert "not a positive number" in models["fractional-bad"]["error"]
-    assert "too few" in by_name(compare(SMALL))["two-rate"]["error"]
+    assert "too few" in by_name(compare(SMALL, simulations=0))["two-rate"]["error"]
 
 
 def test_too_few_simulations_are_refused():

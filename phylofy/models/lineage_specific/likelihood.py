@@ -30,14 +30,16 @@ from phylofy.models.lineage_specific.classes import Classes, ClassRates
 from phylofy.models.lineage_specific.forward import forward_tree
 from phylofy.models.lineage_specific.pruning import Branches, Process
 from phylofy.models.sampling import Sampling
+from phylofy.numerics.differences import by_differences
+from phylofy.numerics.newton import Derivatives
 from phylofy.trees.ranked import RankedTree
 from phylofy.values import Array
 
 # A cell's length, times the fastest rate. On the reference tables these err by 0.02 and 6e-6 at
 # most, and the first moves no estimate.
 _SEARCHING, _EXACT = 0.7, 0.1
-# Rates that need more cells than this have run away, and the search is told that they are bad.
-_MOST_CELLS = 2000
+# Rates that need more than about this many cells have run away, and count as impossible.
+_MOST_CELLS = 500
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,7 +76,7 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
         return Process(*rates[:4]), tree
 
     def _most_rows(self, fineness: float) -> int:
-        return int(2 * _MOST_CELLS / fineness) * (1 if self.free.any() else 10)
+        return int(2 * _MOST_CELLS / fineness) * (1 if self.free.any() else 40)
 
     def _value(self, row: int, point: Array, fineness: float) -> float:
         rates, sample = self._rates_at(point), self.sample
@@ -92,6 +94,12 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
         for k, version in np.ndindex(*points.shape[:2]):
             values[0, k, version] = self._value(int(rows[k]), points[k, version], _SEARCHING)
         return values
+
+    def differences(self, rows: Array, points: Array) -> Derivatives:
+        """Its steps are long, and are never cut, since cells leave faint kinks in the values."""
+        low, high = (end[rows] for end in self.box)
+        steps = np.minimum(5 * self.steps(rows, points), (high - low) / 4)
+        return by_differences(self.outputs, rows, points, steps, (low, high), np.inf)
 
     def walls(self) -> tuple[Array, Array]:
         """A rate on the log scale is sought within a thousandfold of the tree's own."""
