@@ -143,12 +143,15 @@ class CladeTable:
             f"{listing(tips.unlisted)}. {remedy}, or remove those tips with --drop."
         )
 
+    def spare(self, tips: Placed) -> list[str]:
+        """The table's clades that have no tip in the tree."""
+        present = set(tips.clades.values())
+        return [clade for clade in self._amounts if clade not in present]
+
     def overall(
-        self, tips: Placed, fractions: Mapping[str, float], whole: Richness | None
+        self, fractions: Mapping[str, float], absent: list[str], whole: Richness | None
     ) -> tuple[Richness, tuple[str, ...]]:
         """Of the whole tree. ``whole`` is the table as one clade, if the tree is a sample of it."""
-        present = set(tips.clades.values())
-        absent = [clade for clade in self._amounts if clade not in present]
         species = sum(1 / fraction for fraction in fractions.values())
         beside = sum(self._species(clade, 0) for clade in absent)
         # Where most of its species are elsewhere, the table is of a larger group than the tree.

@@ -62,14 +62,14 @@ def read_inputs(
     one_tree, reading = reading is None, _with_clades_read(reading or Reading())
     clades, totals = reading.clades, None
     tables: tuple[TableUse, ...] = () if clades is None else (clades.use,)
-    names: Collection[str] = ()
-    if groups is not None:
-        grouped, names, use = _groups(groups, reading)
-        assumptions, tables = replace(assumptions, groups=grouped), (*tables, use)
     # compare's default is the number 1.0.
     unsaid = species is None and (
         sampling is None or (isinstance(sampling, float) and sampling == 1)
     )
+    names: Collection[str] = ()
+    if groups is not None:
+        grouped, names, use = _groups(groups, reading, unsaid)
+        assumptions, tables = replace(assumptions, groups=grouped), (*tables, use)
     if not (species is None or isinstance(species, numbers.Real) or is_written_count(species)):
         from phylofy.models.clade_sampling import CladeTable
 
@@ -109,16 +109,22 @@ def _with_clades_read(reading: Reading) -> Reading:
     return replace(reading, clades=membership_of(reading))
 
 
-def _groups(table: Any, reading: Reading) -> tuple["Groups", Collection[str], "TableUse"]:
+def _groups(
+    table: Any, reading: Reading, unsaid: bool
+) -> tuple["Groups", Collection[str], "TableUse"]:
     from phylofy.models.clade_sampling import Groups
     from phylofy.read.side_tables.clades import read_membership
     from phylofy.read.side_tables.homes import homes_from
     from phylofy.read.side_tables.opening import Columns
 
-    columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding, fraction="none")
+    columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding)
     members = read_membership(columns, "--groups")
-    homes, use = homes_from(members.pairs(), by_genus=True), replace(members.use, use="groups")
-    return Groups(homes, use.source, members.warnings), members.clades, use
+    read = {role: name for role, name in members.use.columns.items() if role != "fraction"}
+    use = replace(members.use, use="groups", columns=read)
+    note = f"the sampling fractions in {use.source} were not used. Give it to --sampling for that."
+    notes = (*members.warnings, *[note] * (unsaid and bool(members.fractions)))
+    homes = homes_from(members.pairs(), by_genus=True)
+    return Groups(homes, use.source, notes), members.clades, use
 
 
 def _totals(

@@ -26,7 +26,7 @@ def for_tree(
     row = given.listed_as(clade, data.name)
     unnamed = given.within is not None and not clade and row not in given.within.totals.amounts
     if divides(given, data, clade) or (unnamed and not tree_wide):
-        divided = attempt(_divided, given, tree, row, by_lineage)
+        divided = attempt(_divided, given, tree, row, not clade, by_lineage)
         if not isinstance(divided, PhylofyError):
             own, notes = divided
             notes += own.sampling.pooling(tree.n_tips) if tree_wide else ()
@@ -61,15 +61,17 @@ def divides(given: Assumptions, data: Data | None, clade: str) -> bool:
     return 2 * len(tips.unlisted) <= tree.n_tips
 
 
-def _divided(given: Assumptions, tree: Tree, row: str | None, by_lineage: bool) -> Noted:
+def _divided(
+    given: Assumptions, tree: Tree, row: str | None, alone: bool, by_lineage: bool
+) -> Noted:
     table = given.within
     assert table is not None
     assert given.totals is not None
     tips = table.placed(tree.labels)
     fractions = table.fractions(tips)
-    whole, notes = table.overall(tips, fractions, None if row is None else given.totals[row])
-    if row in table.totals.amounts:
-        notes = ()  # the tree has a row of its own, and the others may be those of other trees
+    # Beside a tree with a row of its own, or one of several, the spare rows are of other trees.
+    spare = table.spare(tips) if alone and row not in table.totals.amounts else []
+    whole, notes = table.overall(fractions, spare, None if row is None else given.totals[row])
     sampling = given.sampling.with_richness(whole)
     if sampling.scheme == "uniform" and {sampling.share(tree.n_tips)} != set(fractions.values()):
         sampling = replace(sampling, by_tip=frozenset(fractions.items()))

@@ -96,7 +96,7 @@ def assumption_notes(firsts: Mapping[str, TreeResult], assumptions: Assumptions)
         rows = {
             clade: assumptions.listed_as(own.given_clade, own.name)
             for clade, own in firsts.items()
-            if several or not divides(assumptions, own.data, own.given_clade)
+            if not divides(assumptions, own.data, own.given_clade)
         }
         yield from _unmatched(rows, list(assumptions.totals))
         yield from _shared_totals(rows)
