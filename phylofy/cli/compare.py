@@ -5,7 +5,7 @@ from functools import partial
 
 from phylofy.cli import arguments, model_arguments
 
-SUMMARY = "say how fast a clade split, and test for a change, extinction, bursts and imbalance"
+SUMMARY = "say how fast a clade split, and test for unequal lineages, change, extinction and bursts"
 USAGE = "SOURCE [options]"
 EXAMPLES = (
     "example:yule --species 150 --seed 1",

@@ -1,6 +1,7 @@
 """What the figures share: colours, axes, and saving without a display."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -163,7 +164,12 @@ def rendered(figure: Any, kind: str, *, for_browser: bool = False) -> bytes:
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
-    return buffer.getvalue()
+    return _coarsened(buffer.getvalue()) if kind == "svg" else buffer.getvalue()
+
+
+def _coarsened(svg: bytes) -> bytes:
+    """A hundredth of a point is finer than any print, and saves a third of a large tree's file."""
+    return re.sub(rb'<path d="[^"]*', lambda path: re.sub(rb"(\.\d\d)\d+", rb"\1", path[0]), svg)
 
 
 def thinned(count: int) -> Array:

@@ -7,6 +7,7 @@ from typing import Any
 
 from phylofy.fitting.result import Fit, is_inside_model
 from phylofy.fitting.transforms import solved_of
+from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.models.capabilities import Drawing, WaitLaws
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.report.export.declarations import declared_columns, declared_models, parameters_in
@@ -27,6 +28,7 @@ from phylofy.report.figures.rates_plot import (
 from phylofy.report.figures.set_plots import draw_posterior, weight_bars
 from phylofy.report.figures.table_columns import column_of
 from phylofy.report.figures.time_marks import covariates_in, marks_of
+from phylofy.report.figures.tree_plot import tree_plots
 from phylofy.sets.clades import Clade
 from phylofy.sets.pooling import PooledFit
 from phylofy.sets.results import TreeResult
@@ -35,6 +37,10 @@ from phylofy.sets.summary import Summary
 _PULLED = (
     "The pulled rate is that at which the tree's own lineages split: speciation, less what "
     "extinction and missing species hide."
+)
+_AVERAGED = (
+    " Each line is a mean over the tree's lineages, so it moves as fast ones multiply even if no "
+    "lineage changes. Its band leaves out the doubt about each lineage's class."
 )
 _FORESTS = {
     FREE_NU: "nu in each clade, over a trend of its own. Below 1, splits come in bursts.",
@@ -58,7 +64,9 @@ def _rates(picture: RatesPicture, unit: str) -> Plots:
         if picture.trees > 1
         else ""
     )
-    caption = f"Rates under the {picture.name} model. {_PULLED}{pooled}"
+    caption = (
+        f"Rates under the {picture.name} model.{_AVERAGED * picture.averaged} {_PULLED}{pooled}"
+    )
     return {caption: Tall(partial(draw_rates, picture, unit=unit), picture.height)}
 
 
@@ -70,7 +78,8 @@ def pooled_rates_plots(fit: PooledFit | None, tables: Mapping[str, Covariate], u
     if fit is None or fit.curve is None:
         return {}
     marks = marks_of(fit._traits, tables, fit.curve.age[-1])
-    return _rates(pooled_picture(fit, parameters_in(fit._traits), fit.curve, marks), unit)
+    picture = pooled_picture(fit, parameters_in(fit._traits), fit.curve, marks)
+    return _rates(replace(picture, averaged=fit._traits.lineage_specific), unit)
 
 
 def lineage_plots(fit: Fit, unit: str) -> Plots:
@@ -135,6 +144,8 @@ def forest_plots(summary: Summary, parameters: Sequence[str], unit: str) -> Plot
     for name in parameters:
         forest = forest_of(summary.clades or (), models, name, unit, summary.shared_nu)
         caption = _FORESTS.get(name, f"Each clade's estimate of {name}.")
+        if name == "present_rate" and any(c._traits.lineage_specific for c in summary.clades or ()):
+            caption += " Where a clade's lineages differ, it is the mean over the living ones."
         plots[caption] = Tall(partial(draw_forest, forest), height_of(forest))
     return plots
 
@@ -143,8 +154,26 @@ def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:
     alone = results[0].comparison if len(results) == 1 else None
     if (comparison := alone or summary.comparison) is None:
         return {}
-    caption = "Akaike weights. AIC too often favours a shift, so the tests may choose otherwise."
+    caption = (
+        "Akaike weights. AIC too often favours a shift in time, so the tests may choose otherwise."
+    )
     return {caption: partial(weight_bars, comparison)}
+
+
+def lineages_differ(comparison: Comparison | None) -> bool:
+    return bool(comparison and comparison.lineages and comparison.lineages.supported)
+
+
+def coloured_tree(result: TreeResult, unit: str, among: int = 1) -> Plots:
+    """Of a tree that was compared with its topology, the first ``among`` those of its clade."""
+    assert result.comparison is not None
+    answer, waits = result.comparison.lineages, result.comparison.fit.waits
+    stem_age = None
+    if result.comparison.conditioning == "stem":
+        stem_age = float(waits.durations.sum() + (waits.censored or 0))
+    if among == 1:
+        return tree_plots(answer, unit, stem_age)
+    return of_first(tree_plots(answer, unit, stem_age, f"first of {among:,} trees"), result)
 
 
 def fitted_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:
@@ -162,4 +191,6 @@ def compared_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -
     """For ``compare --plot``."""
     if summary.clades:
         return forest_plots(summary, ["present_rate", FREE_NU], unit)
-    return weight_plots(results, summary)
+    good = [result for result in results if result.comparison]
+    tree = coloured_tree(good[0], unit, len(good)) if lineages_differ(good[0].comparison) else {}
+    return tree | weight_plots(results, summary)

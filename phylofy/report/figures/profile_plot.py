@@ -104,7 +104,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
     with np.errstate(all="ignore"):
         centre = float(np.clip(axis.to_working(estimate), *walls))
         reach = np.clip(_reach(axis, centre, ends, typical), *walls)
-        sides = [np.linspace(centre, end, 9 if own.shifts else 20) for end in reach]
+        sides = [np.linspace(centre, end, _steps(own)) for end in reach]
         if chart is None or own.shifts:
             heights = [[_refitted(own, name, axis.to_natural(x)) for x in side] for side in sides]
         else:
@@ -112,6 +112,13 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
             heights = [_followed(chart, k, start, side) for side in sides]
         values = axis.to_natural(np.append(sides[0][::-1], sides[1]))
     return values, np.append(heights[0][::-1], heights[1])
+
+
+def _steps(likelihood: Likelihood) -> int:
+    """The points on each side. A large tree's profile is nearly a parabola, and needs few."""
+    if likelihood.costly:
+        return int(np.clip(3000 / likelihood.sample.tips, 5, 20))
+    return 9 if likelihood.shifts else 20
 
 
 def _reach(axis: Axis, centre: float, ends: tuple[float, float] | None, typical: float) -> Array:

@@ -38,7 +38,10 @@ _SPIKE = 12
 
 @dataclass(frozen=True)
 class RatesPicture:
-    """All that is drawn. ``found`` are the searched shifts, and ``trees`` counts those pooled."""
+    """All that is drawn. ``found`` are the searched shifts, and ``trees`` counts those pooled.
+
+    The rates of an ``averaged`` one are means over lineages that differ.
+    """
 
     name: str
     curve: Curve
@@ -47,6 +50,7 @@ class RatesPicture:
     marks: TimeMarks
     found: Sequence[Shift]
     trees: int = 1
+    averaged: bool = False
 
     @property
     def height(self) -> float:
@@ -80,7 +84,15 @@ def picture_of(fit: Fit) -> RatesPicture:
     searched = (name for name in declared.named(Role.SHIFT_AGE) if name not in fit.fixed)
     found = [estimates(fit)[name][:3] for name in searched]
     name = solved_of(fit).likelihood.model.name
-    return RatesPicture(name, curve, fit.level, declared.fractional, marks, found)
+    return RatesPicture(
+        name,
+        curve,
+        fit.level,
+        declared.fractional,
+        marks,
+        found,
+        averaged=declared.lineage_specific,
+    )
 
 
 def pooled_picture(
@@ -128,11 +140,12 @@ def _band(record: Mapping[str, Any]) -> Band:
 def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) -> Any:
     ages, (bands, caveat) = picture.curve.age, _distinct(picture.curve)
     pooled = f", {counted(picture.trees, 'tree')}" if picture.trees > 1 else ""
+    rate = "Mean rate" if picture.averaged else "Rate"
     ax = canvas.prepared(
         ax,
         f"Rates through time: {shorten(picture.name, 24)}{pooled}",
         age_label(unit),
-        f"Rate per lineage ({per(unit, picture.fractional)})",
+        f"{rate} per lineage ({per(unit, picture.fractional)})",
         picture.height,
     )
     low, high = _limits(list(bands.values()))
@@ -150,6 +163,8 @@ def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) 
     ax.set(xlim=(ages[-1], -0.012 * ages[-1]), ylim=ends)
     canvas.legend(ax, "upper center", ncols=3, columnspacing=1.2, borderaxespad=0, framealpha=1)
     off = " Triangles: a band goes on upwards." if any(cut) else ""
+    if picture.averaged:
+        caveat += "\nMeans over the tree's lineages, without the doubt about each one's class."
     canvas.subtitle(ax, f"{caveat}\nBands are pointwise {100 * picture.level:g}% intervals.{off}")
     draw_covariates(ax, picture.marks, ages[-1])
     return ax

@@ -28,12 +28,12 @@ def name_tips(ax: Any, layout: Layout, labels: Sequence[str], row_height: float)
     if row_height < LEAST_ROW:
         return 0
     style = {"fontsize": min(9, 0.92 * row_height), "style": "italic", "color": INK}
-    place, width = _beside(ax, 3), 0
-    for row, label in zip(layout.row[-len(labels) :], labels, strict=False):
+    place, width = _beside(ax), 0
+    for row, label in zip(layout.row[-len(labels) :], labels, strict=True):
         name = spaced(label)
         if len(name) > _LONGEST_NAME:  # long names often differ only at the end
             name = f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
-        text = ax.text(1, row, name, transform=place, **style, **_VERBATIM)
+        text = ax.text(3, row, name, transform=place, **style, **_VERBATIM)
         width = max(width, text.get_window_extent().width)
     return 3 + width * 72 / ax.figure.dpi
 
@@ -42,9 +42,9 @@ def mark_shifts(
     ax: Any, layout: Layout, shifts: Sequence[Shift], row_height: float, margin: float
 ) -> None:
     """A number on each clade's stem, and ``margin`` from the tips a bracket with its name."""
-    nodes = np.array([shift._node for shift in shifts])
-    top = layout.first[nodes] - 0.35
-    foot = top + layout.size[nodes] - 0.3
+    nodes, beside = np.array([shift._node for shift in shifts]), _beside(ax)
+    top = layout.first[nodes] - 0.5
+    foot = top + layout.size[nodes]
     # A bracket stands outside those of the clades that it holds.
     column = np.zeros(len(nodes), dtype=int)
     for k in np.argsort(foot - top):
@@ -54,34 +54,34 @@ def mark_shifts(
     rows, middles = int(layout.size[0]), (top + foot) / 2
     labels = _labels(shifts, int(rows * row_height / LINE))
     heights = np.array([(label.count("\n") + 1.5) * LINE / row_height for label in labels])
-    places = _apart(middles[: len(labels)], heights, rows)
+    wanted, end = middles[: len(labels)], rows - 1
+    # Crowded labels are pushed down, and again up. Midway between, they part evenly.
+    places = (_apart(wanted, heights, rows) + end - _apart(end - wanted, heights, rows)) / 2
     for k, node in enumerate(nodes):
         stem = (layout.age[node] + layout.age[layout.above[node]]) / 2
         ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK, "lw": 0.8}
         number = {"fontsize": 7, "weight": "bold", "ha": "center", "bbox": ring, "zorder": 5}
         ax.text(stem, layout.row[node], str(k + 1), **number, **_VERBATIM)
         bar = {"color": INK, "lw": 1.5, "solid_capstyle": "butt", "clip_on": False}
-        ax.plot([1, 1], [top[k], foot[k]], transform=_beside(ax, offsets[k]), **bar)
+        gap = min(1.2 / row_height, (foot[k] - top[k]) / 5)  # or neighbours' would run together
+        ax.plot(offsets[[k, k]], [top[k] + gap, foot[k] - gap], transform=beside, **bar)
     for k, label in enumerate(labels):
-        leader = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "relpos": (0, 0.5), "shrinkB": 0}
-        ax.annotate(
-            label,
-            (1, middles[k]),
-            (1, places[k]),
-            xycoords=_beside(ax, offsets[k]),
-            textcoords=_beside(ax, offsets.max() + 14),
-            arrowprops=leader | {"patchA": None},
-            annotation_clip=False,
-            fontsize=7.5,
-            **_VERBATIM,
+        # The leader runs level until it has passed the other brackets.
+        leader = (
+            [offsets[k], offsets.max() + 3, offsets.max() + 18],
+            [*middles[[k, k]], places[k]],
         )
+        ax.plot(*leader, transform=beside, color=GREY, lw=0.5, clip_on=False)
+        ax.text(offsets.max() + 20, places[k], label, transform=beside, fontsize=7.5, **_VERBATIM)
 
 
-def _beside(ax: Any, points: float) -> Any:
-    """Rows, at this distance to the right of the present."""
-    from matplotlib.transforms import ScaledTranslation
+def _beside(ax: Any) -> Any:
+    """Coordinates that are points to the right of the present, and rows."""
+    from matplotlib import transforms
 
-    return ax.get_yaxis_transform() + ScaledTranslation(points / 72, 0, ax.figure.dpi_scale_trans)
+    points = transforms.Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans
+    across = points + transforms.ScaledTranslation(1, 0, ax.transAxes)
+    return transforms.blended_transform_factory(across, ax.transData)
 
 
 def _labels(shifts: Sequence[Shift], room: int) -> list[str]:

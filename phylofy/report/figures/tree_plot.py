@@ -34,7 +34,9 @@ _MOST_NAMED = 220
 _FRAME = 1.7
 
 
-def tree_plots(answer: Lineages, unit: str) -> Plots:
+def tree_plots(
+    answer: Lineages, unit: str, stem_age: float | None = None, which: str = ""
+) -> Plots:
     caption = "The dated tree."
     if answer._rates is not None:
         caption = (
@@ -46,27 +48,42 @@ def tree_plots(answer: Lineages, unit: str) -> Plots:
             " Numbers mark the clades that shifted, each with its rate of splitting as a multiple "
             "of that of the lineages around it."
         )
-    return {caption: Wide(partial(plot_tree_rates, answer, unit=unit), _height(answer))}
+    plot = partial(plot_tree_rates, answer, unit=unit, stem_age=stem_age, which=which)
+    return {caption: Wide(plot, _height(answer))}
 
 
-def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
-    """Tips are named if the axes are high enough. New axes are, for up to 220 tips."""
+def plot_tree_rates(
+    answer: Lineages,
+    ax: Any = None,
+    *,
+    unit: str = DEFAULT_UNIT,
+    stem_age: float | None = None,
+    which: str = "",
+) -> Any:
+    """Tips are named if the axes are high enough. New axes are, for up to 220 tips.
+
+    ``which`` follows the title, to tell one tree of several.
+    """
     tree, layout = answer._tree, layout_of(answer._tree, answer._ages)
     title = "The dated tree" if answer._rates is None else "Speciation rates among lineages"
+    title += f": {which}" * bool(which)
     ax = prepared(ax, title, age_label(unit), "", _height(answer), WIDE)
     subtitle(ax, _finding(answer))
-    origin, spare = 1.02 * layout.age[0], 0.5 + tree.n_tips / 100
+    origin, spare = stem_age or 1.02 * layout.age[0], 0.5 + tree.n_tips / 100
     ax.set(xlim=(origin, 0), ylim=(tree.n_tips - 1 + spare, -spare), yticks=[])
     ax.spines["left"].set_visible(False)
     if answer._rates is None:
         shades, palette = _regimes(answer, layout), [GREY, ORANGE, BLUE]
     else:
-        shades, palette = _shades(ax, answer._rates.branch_speciation.estimate, layout, unit)
+        rates = answer._rates.branch_speciation.estimate
+        drawn = np.append(layout.branches, 0) if stem_age else layout.branches
+        shades, palette = _shades(ax, rates, rates[drawn], unit)
     row_height = _points_high(ax) / (tree.n_tips - 1 + 2 * spare)
     # Where tips crowd, their lines thin so as not to hide each other, and the backbone stays bold.
     boldest = np.clip(row_height / 4, 0.7, 2.2)
     widths = np.clip(2 ** np.floor(np.log2(layout.size)) * row_height * 0.8, 0.1, boldest)
     line = {"solid_capstyle": "butt", "solid_joinstyle": "miter", "clip_on": False, "snap": False}
+    # The figure's layout would otherwise measure every branch.
     line |= {"in_layout": False}
     ax.plot([origin, layout.age[0]], layout.row[[0, 0]], c=palette[shades[0]], lw=boldest, **line)
     kinds = np.column_stack([widths, shades])[layout.branches]
@@ -125,13 +142,13 @@ def colour_range(rates: Array) -> tuple[float, float]:
     return float(low / widening), float(high * widening)
 
 
-def _shades(ax: Any, rates: Array, layout: Layout, unit: str) -> tuple[Array, Any]:
+def _shades(ax: Any, rates: Array, drawn: Array, unit: str) -> tuple[Array, Any]:
     """Each node's shade, and the shades' colours, whose bar is drawn under the time axis."""
     from matplotlib import cm, colormaps, colors, ticker, transforms
 
     # Plasma lightens steadily, so it survives grey print. Its palest yellows vanish on white.
-    palette = colormaps["plasma"](np.linspace(0, 0.87, _SHADES))
-    low, high = colour_range(rates[layout.branches])
+    palette = colormaps["plasma"](np.linspace(0, 0.85, _SHADES))
+    low, high = colour_range(drawn)
     inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(0, 0, ax.transAxes)
     under = transforms.blended_transform_factory(ax.transAxes, inches)
     scale = cm.ScalarMappable(colors.LogNorm(low, high), colors.ListedColormap(palette))
@@ -139,7 +156,7 @@ def _shades(ax: Any, rates: Array, layout: Layout, unit: str) -> tuple[Array, An
     bar = ax.figure.colorbar(scale, cax=strip, orientation="horizontal")
     bar.solids.set(rasterized=False, edgecolor="face")
     bar.outline.set_visible(False)
-    steps = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 100 * low else (1,)
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 100 * low else (1,)
     bar.set_ticks(ticker.LogLocator(subs=steps))
     strip.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
     strip.xaxis.set_minor_formatter(ticker.NullFormatter())

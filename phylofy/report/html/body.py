@@ -7,6 +7,8 @@ from typing import Any
 from phylofy.fitting.result import Fit, traits
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison
+from phylofy.hypotheses.contract import in_trees
+from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.report.figures import captioned
 from phylofy.report.figures.canvas import Plots
@@ -18,10 +20,12 @@ from phylofy.report.tables.fit_sections import fit_section, yule_line
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
+from phylofy.sets.weights import weights_of
 
 # By heading. One with nothing under it is left out.
 Parts = dict[str, list[Block]]
 RATES, ESTIMATES, CHECKS = "Rates through time", "Estimates", "Lineages and checks"
+AMONG = "Rates among lineages"
 QUESTIONS, MODELS = "Questions", "Models compared"
 BURSTS = "Bursts and the fractional estimators"
 _ABOUT_NU = (
@@ -47,6 +51,7 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
     family.append(_family_plots(fitted.fits[0], unit))
     checks = comparison_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
     parts: Parts = {
+        AMONG: among_lineages([result], summary, request),
         RATES: [featured_rates(fit, request), *lacking(fit, RateCurves)],
         ESTIMATES: [fit_section([fit])] if fit.model else family,
         CHECKS: [captioned.lineage_plots(fit, unit) | captioned.quantile_plots(fit), *checks],
@@ -64,6 +69,29 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
             parts[MODELS].append(replace(chosen, title=f"{chosen.title}, which the tests choose"))
         bursts = [*_trend_free(comparison), *bursts]
     return parts | {BURSTS: [Section(lead=[_ABOUT_NU]), *bursts] if bursts else []}
+
+
+def among_lineages(good: Sequence[TreeResult], summary: Summary, request: Request) -> list[Block]:
+    """The first tree and its shifts, if lineages differ in it or in most of a posterior."""
+    first, pooled = good[0], summary.comparison if len(good) > 1 else None
+    support = pooled._support[LINEAGES.key] if pooled else None
+    share = support.supported_share if support else 0
+    if not (first.comparison and (answer := first.comparison.lineages)):
+        return []
+    if not answer.supported and share < 0.5:
+        return []
+    blocks: list[Block] = [
+        comparison_sections.shifts_section(answer, request.options.comparing.unit),
+        captioned.coloured_tree(first, request.unit, len(good)),
+    ]
+    if support:
+        trees = in_trees(share, weights_of(tree for tree in good if tree.comparison))
+        lead = (
+            f"Lineages differ in {trees}. What follows is of the first tree alone. "
+            "`phylofy lineages` gives the share of trees that support each clade."
+        )
+        blocks.insert(0, Section(lead=[lead]))
+    return blocks
 
 
 def featured_rates(fit: Fit, request: Request) -> Plots:
@@ -101,6 +129,7 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
     family.append(captioned.posterior_plots(good, unit))
     drawn = captioned.lineage_plots(first.featured, unit) | captioned.quantile_plots(first.featured)
     parts: Parts = {
+        AMONG: among_lineages(good, summary, request),
         RATES: [pooled_rates(summary, request)],
         ESTIMATES: [pooled_estimates(summary, request)] if pooled and pooled.model else family,
         CHECKS: [captioned.of_first(drawn, first)],
@@ -111,6 +140,8 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
     if summary.diagnosis:
         checks = set_sections.set_diagnosis_section(summary.diagnosis)
         own = [] if request.named else ["Each tree is checked against the model that it chose."]
+        if any(tree.featured and traits(tree.featured).lineage_specific for tree in good):
+            own.append(comparison_sections.NOT_REFITTED)
         parts[CHECKS].append(replace(checks, notes=own))
     if comparison:
         parts[QUESTIONS] = [shares_section(summary)]

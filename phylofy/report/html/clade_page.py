@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from phylofy.errors import counted, listing
+from phylofy.fitting.result import traits
 from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.export.declarations import declared_models
@@ -12,6 +13,7 @@ from phylofy.report.figures.forest_rows import FREE_NU, parameters_of
 from phylofy.report.html.body import (
     NO_TEST,
     Parts,
+    among_lineages,
     featured_rates,
     lacking,
     pooled_estimates,
@@ -33,7 +35,7 @@ from phylofy.report.tables.clade_sections import (
     claims_section,
     shared_nu_sentences,
 )
-from phylofy.report.tables.comparison_sections import comparison_sections
+from phylofy.report.tables.comparison_sections import NOT_REFITTED, answers_section, models_section
 from phylofy.report.tables.fit_sections import fit_section
 from phylofy.report.tables.set_sections import set_fit_section, set_models_section
 from phylofy.report.text import Section, percentage
@@ -120,7 +122,7 @@ def chapters(results: Sequence[TreeResult], summary: Summary, request: Request) 
 def _chapter(
     clade: Clade, trees: Sequence[TreeResult], whole: Summary, request: Request
 ) -> Chapter:
-    """Drawing is slow, so it has only the rates and the lineages."""
+    """Drawing is slow, so it has only the tree, the rates and the lineages through time."""
     if clade.error:
         reason = Headline((), [f"It could not be used: {clade.error}"])
         return Chapter(f"{clade.name} (failed)", clade.name, reason)
@@ -142,12 +144,14 @@ def _chapter(
     unmatched = request.options.comparing.assumptions.for_clade(first.given_clade, first.name)[1]
     headline = replace(headline, cautions=[*unmatched, *headline.cautions, *_lost_claims(clade)])
     warnings = counted_messages(summary)
-    return Chapter(clade.name, _title(clade), headline, [drawn, *tables], folded, warnings)
+    blocks = [*among_lineages(good, summary, request), drawn, *tables]
+    return Chapter(clade.name, _title(clade), headline, blocks, folded, warnings)
 
 
 def _tree_tables(tree: TreeResult) -> list[Block]:
     assert tree.fitted is not None
-    compared = comparison_sections(tree.comparison)[1:] if tree.comparison else []
+    own = tree.comparison
+    compared = [answers_section(own), models_section(own)] if own else []
     return [*compared, replace(fit_section(tree.fitted.fits, tree.fitted.failed), lead=[NO_TEST])]
 
 
@@ -164,6 +168,7 @@ def _reading_notes(tree: TreeResult) -> list[str]:
     notes = [note for note in tree.featured.notes if note != ONLY_PULLED]
     if tree.diagnosis and not tree.diagnosis.rejected:
         notes.append(tree.diagnosis.verdict)
+        notes += [NOT_REFITTED] * traits(tree.featured).lineage_specific
     return notes
 
 

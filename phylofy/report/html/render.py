@@ -58,6 +58,7 @@ def _templates() -> jinja2.Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["image"] = _image
+    environment.tests["broad"] = lambda plot: isinstance(plot, canvas.Wide)
     return environment
 
 

@@ -8,7 +8,7 @@ from phylofy.fitting.problem import FitOptions
 from phylofy.fitting.rate_summary import RateSummary, rate_summary
 from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.hypotheses.comparison_result import paragraphs_of
-from phylofy.report.figures.captioned import model_name
+from phylofy.report.figures.captioned import lineages_differ, model_name
 from phylofy.report.request import Request
 from phylofy.sets.pooling import pooled_rates
 from phylofy.sets.results import TreeResult
@@ -58,6 +58,11 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
         cautions.append(
             f"The {fit.model} model has no extinction, though the tests find a sign of it. Its "
             "rates are then lower than speciation was."
+        )
+    if request.named and lineages_differ(comparison) and not traits(fit).lineage_specific:
+        cautions.append(
+            f"The {model_name(fit)} model gives all lineages one rate, though the tests find that "
+            "they differ. Any change or extinction in it may be an artefact of that."
         )
     if diagnosis is None:
         cautions.append("The model could not be checked against these data. The warnings say why.")

@@ -46,7 +46,8 @@ def _data(good: Sequence[TreeResult], summary: Summary) -> Iterator[str]:
     else:
         trees = "a dated tree" if len(good) == 1 else f"{len(good):,} dated trees"
         of_clades = f" from {counted(clades, 'clade')}" if summary.kind == "clades" else ""
-        data = f"the branching times of {trees} ({ranged(sizes, ',')} tips){of_clades}"
+        shape = " and topology" * any(r.comparison and r.comparison.lineages for r in good)
+        data = f"the branching times{shape} of {trees} ({ranged(sizes, ',')} tips){of_clades}"
     yield f"We analysed {data} with phylofy {__version__}."
     if summary.n_failed:
         yield f"Another {summary.n_failed:,} could not be used."
@@ -129,6 +130,11 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
     if fit.bootstrap:
         yield f"Percentile intervals came from {fit.bootstrap:,} parametric bootstrap replicates."
     yield from _about_the_model(traits(fit), request.smooth)
+    if any(traits(own).lineage_specific for own in fits):
+        yield (
+            "Under rate classes, a rate through time is the mean over the tree's lineages, and its "
+            "interval leaves out the doubt about each lineage's class."
+        )
     if fit.model and not request.named:
         yield "The intervals do not allow for the choice of model."
     if fit.model and fit.conditioning != "waits":
@@ -151,11 +157,18 @@ def _about_the_model(declared: Traits, smooth: float | None) -> Iterator[str]:
 
 
 def _checks(good: Sequence[TreeResult]) -> Iterator[str]:
-    if diagnosis := next((result.diagnosis for result in good if result.diagnosis), None):
+    if diagnoses := [result.diagnosis for result in good if result.diagnosis]:
+        classes = [traits(own.fit).lineage_specific for own in diagnoses]
+        refitted = "each refitted"
+        if any(classes):
+            which = (
+                "which" if all(classes) else "each refitted, but for those of rate classes, which"
+            )
+            refitted = f"{which} were not refitted, so that the p-values err on the high side"
         yield (
             "We checked the fit on the waits' probability transforms, by their Anderson-Darling "
             "distance from uniform, lag-1 correlation and trend, calibrated together on "
-            f"{diagnosis.simulations:,} simulations from the maximum-likelihood fit, each refitted."
+            f"{diagnoses[0].simulations:,} simulations from the maximum-likelihood fit, {refitted}."
         )
 
 

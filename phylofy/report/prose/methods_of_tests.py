@@ -40,11 +40,13 @@ def _tests(comparisons: Sequence[Comparison], simulations: int) -> Iterator[str]
         if answers := [answer_of(test, own) for own in comparisons if outcome_of(test, own).tested]:
             yield from test.methods(answers, simulations)
             bootstrapped |= test.bootstraps > 0
+    classes = any(own.lineages and own.lineages.model for own in comparisons)
+    models = "models with one rate for all lineages" if classes else "models"
     if bootstrapped and not simulations:
-        yield "The tests between models were not calibrated by simulation."
+        yield f"The tests between {models} were not calibrated by simulation."
     elif bootstrapped:
         yield (
-            f"Each test between models needed p <= {ALPHA:g} in a parametric bootstrap: the same "
+            f"Each test between {models} needed p <= {ALPHA:g} in a parametric bootstrap: the same "
             f"search on up to {simulations:,} trees simulated from its fitted null model, stopping "
             "early once that was out of reach (Besag and Clifford 1991)."
         )

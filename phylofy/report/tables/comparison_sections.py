@@ -1,6 +1,7 @@
 """A tree's comparison, diagnosis and cross-check as sections."""
 
 from phylofy.crosschecking.crosscheck import Crosscheck
+from phylofy.fitting.result import traits
 from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.hypotheses.comparison_result import Comparison, outcomes_of
 from phylofy.hypotheses.diagnosis_result import NORMALITY_CAVEAT, Diagnosis
@@ -11,10 +12,14 @@ from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
 from phylofy.wording import per_lineage, rounded, with_interval
 
+NOT_REFITTED = "Simulations from rate classes are not refitted, so these p-values err high."
+
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
+    answer = comparison.lineages
     return [
         Section("Verdict", [comparison.verdict]),
+        *([shifts_section(answer, comparison._unit)] if answer and answer.shifts else []),
         answers_section(comparison),
         models_section(comparison),
     ]
@@ -31,11 +36,14 @@ def shifts_section(answer: Lineages, unit: str | None) -> Section:
         [str(number), *_shift_cells(shift, with_rates)]
         for number, shift in enumerate(answer.shifts, 1)
     ]
-    note = "A ratio sets a clade against the lineages that lived around it at the same time."
+    note = (
+        "A ratio sets the rate of a clade's splits against that of the lineages around it at the "
+        "same time."
+    )
     if with_rates:
         note += (
             f" The two rates are speciation at the tips, {per_lineage(unit, False)}. They come "
-            "from a model that draws rates together, so their own ratio differs."
+            "from a model that draws rates together, so their own ratio may be nearer 1."
         )
     note += f" Ages are in {unit}." if unit else ""
     return Section("Clades that shifted", (), header, rows, "rl".ljust(len(header), "r"), [note])
@@ -67,6 +75,10 @@ def answers_section(comparison: Comparison) -> Section:
     note = "Nothing was simulated, so models are judged by fixed AIC leads."
     if simulated:
         note = f"Leads are calibrated on simulated trees, with seed {comparison.seed}."
+    if comparison.lineages and comparison.lineages.model:
+        note = "Models with one rate for all lineages are judged by " + (
+            f"simulated trees, with seed {comparison.seed}." if simulated else "fixed AIC leads."
+        )
     header = ["question", "answer", "model", "AIC lead", "p"]
     return Section(
         "Questions", (), header, rows, "lllrr", [" ".join([note, *dict.fromkeys(rules)])]
@@ -122,6 +134,7 @@ def diagnosis_sections(diagnosis: Diagnosis) -> list[Section]:
     ]
     header = ["test", "statistic", "p"]
     note = f"Calibrated by {diagnosis.simulations} simulations from the fit, seed {diagnosis.seed}."
+    note += f" {NOT_REFITTED}" * traits(diagnosis.fit).lineage_specific
     sections = [Section("Checks of the model", [diagnosis.verdict], header, rows, "lrr", [note])]
     if tests := [
         [t.name, figure(t.statistic), t.note or figure(t.p_value)] for t in diagnosis.normality
