@@ -40,11 +40,13 @@ class Clades:
 
 
 def clades_of(tree: RankedTree) -> Clades:
-    children = list(enumerate(tree.children.tolist()))
-    size, first = [1] * len(tree.parent), [0] * len(tree.parent)
-    for split, (left, right) in reversed(children):
-        size[split] += size[left] + size[right]
-    for split, (left, right) in children:
-        first[left] = first[split] + 1
-        first[right] = first[left] + size[left]
-    return Clades(np.argsort(first), np.array(first), np.add(first, size))
+    children, preorder, waiting = tree.children.tolist(), [], [0]
+    while waiting:
+        preorder.append(node := waiting.pop())
+        if node < len(children):
+            waiting += children[node]
+    size, parent = [1] * len(preorder), tree.parent.tolist()
+    for node in preorder[:0:-1]:
+        size[parent[node]] += size[node]
+    first = np.argsort(preorder)
+    return Clades(np.array(preorder), first, first + size)

@@ -51,7 +51,8 @@ class Regimes:
     def regime(self) -> Array:
         """For each branch, 0 in the root's regime, or else one more than its shift's place."""
         regime = np.zeros(len(self.parent), dtype=np.intp)
-        for place in np.argsort(self.shifts):  # the older first, so that nested ones overwrite them
+        # The outer ones go first, so that nested ones overwrite them.
+        for place in self.clades.first[list(self.shifts)].argsort():
             regime[self.clades.nodes(self.shifts[place])] = place + 1
         return regime
 
