@@ -126,6 +126,7 @@ def rates_in(
         advance(1)
     rates, missing = answer._rates, Band(*np.full((3, tree.n_tips), np.nan))
     bands = (rates.tip_speciation, rates.tip_net) if rates else (missing, missing)
+    means = rates.tip_means if rates else None
     tips = TipRates(tree.labels, *bands, dr_statistic(tree))
     return LineageRates(
         supported=answer.supported,
@@ -138,6 +139,7 @@ def rates_in(
         seed=seed,
         warnings=(*inquiry.waits.warnings, *inquiry.notes, *_tip_notes(tips)),
         _tips=tips,
+        _mean_speciation=np.nan if means is None else float(means.mean()),
         _unit=options.unit,
         _branches=Branches(tree, answer),
     )

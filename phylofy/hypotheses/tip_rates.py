@@ -78,6 +78,8 @@ class LineageRates(Result):
     warnings: tuple[str, ...]
     tables: tuple[Any, ...] = ()
     _tips: TipRates
+    # Over the tips, of each one's mean and not its geometric mean. NaN if there is no model.
+    _mean_speciation: float
     _unit: str | None
     _branches: Branches | None
 

@@ -3,12 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from phylofy.display import Fields
-from phylofy.fitting.rate_summary import Quantity, rate_summary
+from phylofy.fitting.rate_summary import Quantity, quantity, rate_summary
 from phylofy.fitting.result import Fit, traits
-from phylofy.hypotheses.lineages import typical
 from phylofy.models.traits import Traits
 from phylofy.numerics.weighted import reached, shares
 from phylofy.sets.claims import (
@@ -96,13 +93,13 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
     )
     if good and (rates := good[0].lineages):
         pooled = pooled_lineages(good)
-        rate = typical(pooled._tips.speciation, np.arange(len(pooled._tips.labels)))
+        lower, upper = (float(end.mean()) for end in pooled._tips.speciation[1:])
         return replace(
             row,
             sampling=rates.sampling,
             model=pooled.model,
             level=0.95,
-            present_rate=rate if pooled.model else None,
+            present_rate=quantity(pooled._mean_speciation, lower, upper) if pooled.model else None,
             _lineages=pooled,
         )
     fitted = [(tree, fit) for tree in good if (fit := _main_fit(tree))]

@@ -38,6 +38,7 @@ class PooledLineages(Fields):
     model: str | None
     shifts: tuple[SharedShift, ...]
     _tips: TipRates
+    _mean_speciation: float
     _unit: str | None
 
     def to_dict(self) -> Record:
@@ -62,6 +63,7 @@ def pooled_lineages(trees: Sequence[TreeResult]) -> PooledLineages:
         model=next(iter(models), None),
         shifts=shifts,
         _tips=_pooled_tips([own._tips for own in found], weights),
+        _mean_speciation=quantile([own._mean_speciation for own in found], weights, 0.5),
         _unit=found[0]._unit,
     )
 
@@ -77,8 +79,8 @@ def _verdict(share: float, shifts: Sequence[SharedShift], weights: Array) -> str
     first = shifts[0]
     return (
         f"{text} In {in_trees(first.share, weights)}, {first.name} ({len(first.tips):,} tips) "
-        f"splits at {with_interval(first.ratio, (first.lower, first.upper), '95% interval ')} "
-        "times the rate of the lineages around it."
+        f"has split {with_interval(first.ratio, (first.lower, first.upper), '95% interval ')} "
+        "times as fast as the lineages around it."
     )
 
 

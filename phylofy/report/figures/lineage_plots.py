@@ -38,7 +38,7 @@ def plot_lineages(
 
 def clade_plots(clades: Sequence[Clade], unit: str) -> Plots:
     forest = Forest(
-        "Mean speciation rate of each clade's tips",
+        "The tips' mean rate and mean interval",
         f"Speciation rate (per lineage {per(unit, False)})",
         [_row(clade) for clade in clades],
         claim=f"lineages differ (false discovery rate {FDR:.0%})",
