@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from phylofy import BranchingTimes, load
-from phylofy.trees.tree import from_ordered_ages
+from phylofy import BranchingTimes, Tree, load
+from phylofy.trees.tree import depths, from_ordered_ages
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,15 @@ def jumps(
 def drift(tips: int, rng: Generator, spread: float = 0.25, turnover: float = 0.2) -> Truth:
     """Each daughter has its parent's rate times a lognormal factor of mean 1."""
     return _grown(tips, rng, turnover, inherit=lambda: rng.lognormal(-(spread**2) / 2, spread))
+
+
+def slowed(times: BranchingTimes, fold: float) -> BranchingTimes:
+    """On a clock that makes every rate fall steadily, ``fold`` times over the tree's age."""
+    if not fold:
+        return times
+    tree, depth = times.topology, depths(times.topology)
+    ages = np.log1p((fold - 1) * (1 - depth / depth.max()))
+    return load(Tree(tree.parent, np.maximum(ages[tree.parent] - ages, 0), tree.labels))
 
 
 def _grown(

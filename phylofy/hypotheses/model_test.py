@@ -96,7 +96,8 @@ class ModelTest(HypothesisTest[ModelAnswer]):
         if any(own._by_chi_squared for own in answers):
             yield (
                 "Where lineages differed, this was asked on top of their rate classes, with the "
-                f"likelihood ratio divided by {INFLATION:g} and set against chi-squared."
+                f"likelihood ratio divided by {INFLATION[self.on_boundary]:g} and set against "
+                "chi-squared."
             )
         if not simulations:
             yield f"It needed a lead of {self.unaided:g} AIC units."

@@ -10,10 +10,12 @@ import math
 from phylofy.hypotheses.delta_aic import DeltaAic
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.ranking import is_sound
 from phylofy.models.contract import Model
 from phylofy.models.lineage_specific import model as built_in
 
-INFLATION = 1.3
+# For a trend, and for extinction, which also makes up for classes that do not suit the tree.
+INFLATION = {False: 1.3, True: 2.0}
 
 
 def trend_statistic(inquiry: Inquiry) -> DeltaAic:
@@ -25,7 +27,7 @@ def trend_statistic(inquiry: Inquiry) -> DeltaAic:
 
 def chi_squared_p(delta_aic: float, on_boundary: bool) -> float:
     """For one more parameter. Half of the estimates of one ``on_boundary`` stay there."""
-    ratio = max(delta_aic + 2, 0) / INFLATION
+    ratio = max(delta_aic + 2, 0) / INFLATION[on_boundary]
     tail = math.erfc(math.sqrt(ratio / 2))
     # Maxima are found to about 1e-3, so a smaller ratio is one of 0.
     return tail / 2 if on_boundary and ratio > 1e-2 else 1.0 if on_boundary else tail
@@ -35,7 +37,7 @@ def describing_models(inquiry: Inquiry) -> tuple[Model, ...]:
     """With the trend if that is supported. There are none if they cannot be fitted."""
     statistic = trend_statistic(inquiry)
     if (possible := statistic.possible(inquiry.fitter)) is None:
-        return ()
+        return tuple(model for model in statistic.nulls if is_sound(inquiry.fitter, model))
     changed = chi_squared_p(possible.observed(inquiry.fitter), on_boundary=False) <= ALPHA
     return possible.alternatives if changed else possible.nulls
 

@@ -20,12 +20,13 @@ from phylofy.values import Array
 _QUANTILES = np.array([NormalDist().inv_cdf((k + 0.5) / 13) for k in range(13)])
 # The widest spread puts the fastest class at 7,000 times the slowest.
 _WIDEST = 2.5
-# Past this, a daughter is likelier to be in each neighbouring class than in its parent's.
-_MOST_DRIFT = 2 / 3
 # A trend may change the rates by this many powers of e across a tree.
 _STEEPEST = 10.0
 # The turnover that every search starts from.
 _TURNOVER = 0.2
+# The classes' grid gives the likelihood several peaks. Each start is a median, a spread, a rate of
+# switching and a drift, with the rates as multiples of the tree's.
+_STARTS = ((0.6, 0.8, 0.1, 0.3), (0.25, 1.7, 0.03, 0.6), (0.2, 1.5, 0.5, 0.1), (1, 0.4, 0.02, 0.6))
 
 
 class ClassRates(NamedTuple):
@@ -88,7 +89,7 @@ class Lognormal(Classes):
     trend: bool = False
 
     def axes(self, usual_rate: float, tips: int) -> tuple[Axis, ...]:
-        moving = from_zero("drift", Role.SHAPE, 1 / tips, _MOST_DRIFT)
+        moving = from_zero("drift", Role.SHAPE, 1 / tips, 1.0)
         slope = Axis(
             "alpha",
             Role.SPECIATION_SLOPE,
@@ -116,12 +117,13 @@ class Lognormal(Classes):
         """A tree is mostly of its fast lineages, so the median class is slower than the tree."""
         return [
             {
-                "lambda": 0.6 * usual_rate,
-                "spread": 0.8,
-                "switching": 0.1 * usual_rate,
-                "drift": 0.3,
+                "lambda": median * usual_rate,
+                "spread": spread,
+                "switching": switching * usual_rate,
+                "drift": drift,
                 "turnover": _TURNOVER,
             }
+            for median, spread, switching, drift in _STARTS
         ]
 
     def notes(self) -> tuple[str, ...]:

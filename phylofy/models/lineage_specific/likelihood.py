@@ -111,6 +111,9 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
     def starts(self) -> list[Array]:
         shape = (len(self.sample), len(self.axes))
         options = self.classes.starts(self.usual_rate)
+        # A null model that fell short would fake a finding, so only the others are spared some.
+        if not self.held:
+            options = options[: 1 if self.model.nested() else 2]
         return [np.broadcast_to(self.point_at(params), shape) for params in options]
 
     def nearer(self, start: Array, nested: Sequence[Array]) -> Array:

@@ -1,0 +1,99 @@
+"""Measure tip rates, and compare's claims, on trees whose lineages differ.
+
+    python scripts/lineages_study.py [PART ...] [--trees N] [--jobs N]
+
+The parts are tips, claims, power and fits. But for fits, the trees come from `lineage_truths`,
+which shares no code with the models, and none of its processes is one that they assume.
+"""
+
+import argparse
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import lineage_truths
+import numpy as np
+from calibration_study import generator
+
+import phylofy
+
+TRUTHS = {
+    "one fast clade": lineage_truths.fast_clade,
+    "jumps": partial(lineage_truths.jumps, spread=1.0, switching=0.08),
+    "drift": lineage_truths.drift,
+}
+OWN_TRUTH = {"lambda": 1, "spread": 0.8, "switching": 0.05, "turnover": 0.3}
+
+
+def tip_rates(name, number):
+    truth = TRUTHS[name](200, generator("tips", name, number))
+    table = phylofy.lineage_rates(truth.times, rng=number).table()
+    rates = table["tip"].map(truth.rates)
+    return {
+        "error": abs(np.log(table["speciation"] / rates)).mean(),
+        "DR's": abs(np.log(table["dr"] / rates)).mean(),
+        "bias": np.log(table["speciation"] / rates).mean(),
+        "covered": rates.between(table["lower"], table["upper"]).mean(),
+    }
+
+
+def claims(name, number, tips=100, turnover=0.0, trend=0.0):
+    truth = TRUTHS[name](tips, generator("claims", name, tips, number), turnover=turnover)
+    found = phylofy.compare(lineage_truths.slowed(truth.times, trend), simulations=39, rng=number)
+    shares = {
+        key: getattr(found, key).supported for key in ("lineages", "rate_change", "extinction")
+    }
+    shares["bursts"] = found.fractional_supported
+    if found.lineages.model and not trend:
+        today = found.fit.curve().iloc[0]
+        mean = np.mean(list(truth.rates.values()))
+        shares["mean rate covered"] = today["speciation_lower"] <= mean <= today["speciation_upper"]
+    return shares
+
+
+def fits(name, number):
+    tree = phylofy.simulate_tree(model=name, params=OWN_TRUTH, tips=150, rng=generator(number))
+    fit = phylofy.fit(tree, model=name)
+    ends = {key: fit.interval(key) or (np.nan, np.nan) for key in OWN_TRUTH}
+    covered = {key: low <= OWN_TRUTH[key] <= high for key, (low, high) in ends.items()}
+    return covered | {
+        "diagnose rejects": phylofy.diagnose(fit, simulations=39, rng=number).rejected
+    }
+
+
+PARTS = {
+    "tips": {name: partial(tip_rates, name) for name in TRUTHS},
+    "claims": {
+        f"{name}, {tips} tips": partial(claims, name, tips=tips)
+        for tips in (100, 200)
+        for name in TRUTHS
+    },
+    "power": {
+        "one fast clade, turnover 0.7": partial(claims, "one fast clade", tips=200, turnover=0.7),
+        "one fast clade, a fivefold slowdown": partial(claims, "one fast clade", tips=200, trend=5),
+    },
+    "fits": {"rate-jumps": partial(fits, "rate-jumps")},
+}
+
+
+def quietly(measure, number):
+    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
+    return measure(number)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS))
+    parser.add_argument("--trees", type=int, default=100)
+    parser.add_argument("--jobs", type=int, default=2)
+    args = parser.parse_args()
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for label, measure in (cell for part in args.parts for cell in PARTS[part].items()):
+            rows = list(pool.map(partial(quietly, measure), range(args.trees)))
+            keys = dict.fromkeys(key for row in rows for key in row)
+            means = (f"{k} {np.mean([row[k] for row in rows if k in row]):.3f}" for k in keys)
+            print(f"{label}: {', '.join(means)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
