@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from phylofy.errors import PhylofyError, counted, listing
+from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
-from phylofy.read.side_tables.homes import Homes, homes_from, tip_key
+from phylofy.read.side_tables.homes import Homes, homes_from
 from phylofy.trees.interleaving import interleaved
 from phylofy.trees.tree import Tree
 
@@ -21,12 +22,21 @@ class Placed(NamedTuple):
     doubled: dict[str, set[str]]
     notes: tuple[str, ...]
 
+    @property
+    def names(self) -> dict[str, str] | None:
+        """None if the clades are only the genera, which the labels give already."""
+        own = (
+            f"{name_key(label)} ".startswith(f"{name_key(clade)} ")
+            for label, clade in self.clades.items()
+        )
+        return None if all(own) else self.clades
+
 
 def placed(labels: Sequence[str], source: str, *homes: Homes) -> Placed:
     """By the first of the ``homes`` that lists a tip, or else that lists its congeners."""
     found, by_genus = {}, []
     for label in sorted(labels):
-        key = tip_key(label)
+        key = name_key(label)
         found[label] = next(filter(None, (own.of(key) for own in homes)), set())
         if not found[label]:
             found[label] = next(filter(None, (own.of_congeners(key) for own in homes)), set())
@@ -75,16 +85,20 @@ class CladeTable:
         """A row may be named after a genus, or after the one tip that stands for its species."""
         return homes_from((name, name) for name in self._amounts)
 
+    def _rows_named(self, group: str) -> set[str]:
+        rows = self._rows.listed
+        return rows.get(name_key(group)) or rows.get(name_key(group.rstrip(".")), set())
+
     @cached_property
     def _homes(self) -> tuple[Homes, ...]:
         own = (self.totals.homes,) if self.totals.homes else ()
         if self.groups is None:
             return own or (self._rows,)
-        rows, homes = self._rows.listed, self.groups.homes
+        homes = self.groups.homes
 
         def as_rows(clades: Mapping[str, set[str]]) -> dict[str, set[str]]:
             return {
-                key: {row for name in names for row in rows.get(tip_key(name), ())}
+                key: {row for name in names for row in self._rows_named(name)}
                 for key, names in clades.items()
             }
 
@@ -94,7 +108,7 @@ class CladeTable:
         tips = placed(labels, self.source, *self._homes)
         if not self.totals.homes:  # a genus and its family may both have a row
             for label, clade in tips.clades.items():
-                if others := self._rows.of(tip_key(label)) - {clade}:
+                if others := self._rows.of(name_key(label)) - {clade}:
                     tips.doubled[label] = {clade, *others}
         return tips._replace(notes=tips.notes if self.totals.homes else ())
 
@@ -106,11 +120,11 @@ class CladeTable:
         if over := [f"{c} ({n:,} of {species[c]:g})" for c, n in counts.items() if n > species[c]]:
             raise PhylofyError(
                 f"the tree has more tips than {self.source} has species in {listing(over)}. "
-                "Correct the table, or remove repeated species with --drop."
+                "Correct the table, or remove subspecies and repeats with --drop."
             )
         own = self.totals.of_tips
         return {
-            label: own.get(tip_key(label)) or self._fraction(clade, counts[clade])
+            label: own.get(name_key(label)) or self._fraction(clade, counts[clade])
             for label, clade in tips.clades.items()
         }
 
@@ -135,7 +149,12 @@ class CladeTable:
             return
         remedy = "Add their rows"
         if self.groups is not None:
-            remedy = f"Give each a clade in {self.groups.source} and each clade a row"
+            rowless = sorted(set(self.groups.names(tips.unlisted)[0].values()))
+            remedy = (
+                f"Add a row for {listing(rowless)}, as in {self.groups.source}"
+                if rowless
+                else f"Give each a clade in {self.groups.source}"
+            )
         elif not self.totals.homes:
             remedy = "Add rows for their genera, give the tips' clades with --groups TABLE"
         raise PhylofyError(

@@ -77,6 +77,6 @@ def _divided(
         sampling = replace(sampling, by_tip=frozenset(fractions.items()))
         notes += table.mixing(tree, tips, fractions) if by_lineage else ()
     own = replace(
-        given, sampling=sampling, tip_clades=tips.clades, totals=None, within=None, groups=None
+        given, sampling=sampling, tip_clades=tips.names, totals=None, within=None, groups=None
     )
     return own, (*table.totals.warnings, *tips.notes, *notes)

@@ -1,5 +1,6 @@
 """The options for reading a source, checked once."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
@@ -86,8 +87,8 @@ def checked_reading(
 
 
 def name_key(name: str) -> str:
-    """Clades' names match whatever their case, and an underscore matches a space."""
-    return " ".join(name.replace("_", " ").casefold().split())
+    """Names match whatever their case and Unicode form, and an underscore matches a space."""
+    return " ".join(unicodedata.normalize("NFKC", name).replace("_", " ").casefold().split())
 
 
 def _names(names: Any) -> tuple[str, ...]:

@@ -58,6 +58,7 @@ def taxonomy(*more):
         {"species": TABLES / "totals-sampled-and-total.csv", "groups": BAMM},
         {"species": FAMILIES, "groups": {"Avora": "Avoridae", "Belix": "Belicidae"}},
         {"species": FAMILIES, "groups": {"table": taxonomy(), "clade": "family"}},
+        {"species": FAMILIES, "groups": {"Avora": "Ａvoridae", "Belix": "Belicidae."}},  # noqa: RUF001
         {"species": {"left": 10, "Belix": 20}, "groups": {"left": TIPS[:5]}},
         {"species": taxonomy(), "groups": {"mine": TIPS[:7], "yours": TIPS[7:]}},
     ],
@@ -142,6 +143,7 @@ def test_groups_alone_give_names():
     assert own.tip_clades == dict.fromkeys(TIPS[:5], "mine") | dict.fromkeys(TIPS[5:], "yours")
     assert fractions == [1] * 10
     assert "placed by genus: Avora_dura, Avora_eda" in notes
+    assert assumed(species={"Avora": 10, "Belix": 20})[0].tip_clades is None
 
 
 def test_groups_give_no_sampling_and_say_so():
@@ -188,7 +190,8 @@ def test_a_file_that_has_a_row_keeps_that_total():
     [
         ({"species": {"Avora": 10, "Cero": 3}}, "no clade for 5 tips.*Belix_alba.*--groups"),
         ({"species": FAMILIES}, "no clade for 10 tips.*--groups"),
-        ({"species": {"Avoridae": 10}, "groups": GROUPS}, "5 tips.*a clade in .*clades.csv"),
+        ({"species": {"Avoridae": 10}, "groups": GROUPS}, "5 tips.*a row for Belicidae"),
+        ({"species": FAMILIES, "groups": {"Avora": "Avoridae"}}, "5 tips.*Give each a clade in"),
         ({"species": {"Avora": 4, "Belix": 20}}, r"more tips.*Avora \(5 of 4\)"),
         ({"species": FAMILIES | {"Belix": 9}, "groups": GROUPS}, "is in Belicidae, Belix"),
         (

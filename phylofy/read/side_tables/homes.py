@@ -4,11 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from phylofy.read.options import name_key
-from phylofy.read.streams import composed
-
-
-def tip_key(label: str) -> str:
-    return name_key(composed(label))
 
 
 def genus_of(key: str) -> str:
@@ -38,7 +33,7 @@ def homes_from(pairs: Iterable[tuple[str, str]], by_genus: bool = False) -> Home
     listed: dict[str, set[str]] = {}
     of_genus: dict[str, set[str]] = {}
     for name, clade in pairs:
-        listed.setdefault(key := tip_key(name), set()).add(clade)
+        listed.setdefault(key := name_key(name), set()).add(clade)
         if by_genus and " " in key:
             of_genus.setdefault(genus_of(key), set()).add(clade)
     return Homes(listed, of_genus)

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from phylofy.errors import PhylofyError, shorten
+from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
 from phylofy.read.side_tables import clades as by_tip
 from phylofy.read.side_tables.clades import Membership
-from phylofy.read.side_tables.homes import Homes, homes_from, tip_key
+from phylofy.read.side_tables.homes import Homes, homes_from
 from phylofy.read.side_tables.opening import Columns, Picks, name_in, opened
 from phylofy.read.side_tables.taxonomy import CLADE_NAMES, counted_totals, holding
 from phylofy.read.tables import taxa
@@ -117,7 +118,7 @@ def fractions_of(members: Membership) -> Totals:
         members.warnings,
         Richness("fraction", whole, (note,)),
         homes=homes_from(members.pairs()),
-        of_tips={tip_key(tip): share for tip, share in members.fractions.items()},
+        of_tips={name_key(tip): share for tip, share in members.fractions.items()},
         backbone=members.backbone,
     )
 
