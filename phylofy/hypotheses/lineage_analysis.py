@@ -99,8 +99,9 @@ class LineageOptions:
             )
 
     def comparing(self) -> CompareOptions:
+        own: list[Any] = [] if self.model is None else [find_model(self.model).fixing(self.fixed)]
         return CompareOptions(
-            models=[] if self.model is None else [find_model(self.model).fixing(self.fixed)],
+            models=own,
             assumptions=self.assumptions,
             ties=self.ties,
             resolution=self.resolution,

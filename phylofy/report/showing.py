@@ -50,7 +50,7 @@ def lineage_frame(results: Sequence[TreeResult], summary: Summary, rows: str) ->
     import pandas
 
     found = lineage_sets.lineage_table(results, summary, rows)
-    return for_host(pandas.DataFrame(list(found.rows), columns=found.columns))
+    return for_host(pandas.DataFrame(list(found.rows), columns=list(found.columns)))
 
 
 def nexus(rates: LineageRates) -> str:
