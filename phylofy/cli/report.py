@@ -44,7 +44,6 @@ def run(args: Namespace) -> int:
     job.simulate(partial(reported, options), args.simulations, comparing.assumptions, comparing)
     first = job.first
     assert first.data is not None
-    sampling = options.comparing.assumptions.for_clade(first.given_clade, first.name)[0].sampling
     seed = ["--seed", str(job.seed)] if args.seed is None else []
     request = Request(
         title=listing([Path(source).name for source in args.sources], 3),
@@ -52,7 +51,7 @@ def run(args: Namespace) -> int:
         seed=job.seed,
         options=replace(options, tables=tuple(job.tables)),
     )
-    check = crosscheck_if_possible(first.data, args.first_index, sampling)
+    check = crosscheck_if_possible(first.data, args.first_index, request.sampling_of(first))
     page = build_page(job.results, job.summary, check, request)
     console.write([as_page(page)], args.output)
     status = job.finish()

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from phylofy.models.sampling import Sampling
 from phylofy.models.time_dependent.covariates import Covariate
+from phylofy.models.within_tree import for_tree
 from phylofy.report.figures.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
+from phylofy.sets.results import TreeResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +33,13 @@ class Request:
     def smooth(self) -> float | None:
         """The width over which the covariates were smoothed, if the user gave one."""
         return getattr(self.options.named and self.options.named.model, "smooth", None)
+
+    def sampling_of(self, tree: TreeResult) -> Sampling:
+        """For one that has kept its data, with each tip's own fraction where clades have theirs."""
+        assert tree.data is not None
+        given = self.options.comparing.assumptions
+        own, _ = for_tree(given, tree.data, tree.given_clade, tree_wide=True, by_lineage=False)
+        return own.sampling
 
     @cached_property
     def covariates(self) -> dict[str, Covariate]:

@@ -7,6 +7,7 @@ from phylofy.errors import counted, listing
 from phylofy.fitting.result import traits
 from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.models.traits import ONLY_PULLED
+from phylofy.models.within_tree import divides
 from phylofy.report.export.declarations import declared_models
 from phylofy.report.figures import captioned
 from phylofy.report.figures.forest_rows import FREE_NU, parameters_of
@@ -141,7 +142,9 @@ def _chapter(
         tables = [replace(fit_section([first.featured]), notes=_reading_notes(first))]
         folded = _tree_tables(first)
     tables += lacking(first.featured, RateCurves, Drawing, WaitLaws)
-    unmatched = request.options.comparing.assumptions.for_clade(first.given_clade, first.name)[1]
+    given, unmatched = request.options.comparing.assumptions, []
+    if not divides(given, first.data, first.given_clade):
+        unmatched = list(given.for_clade(first.given_clade, first.name)[1])
     headline = replace(headline, cautions=[*unmatched, *headline.cautions, *_lost_claims(clade)])
     warnings = counted_messages(summary)
     blocks = [*among_lineages(good, summary, request), drawn, *tables]

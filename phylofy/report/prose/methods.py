@@ -28,6 +28,7 @@ def methods_of(good: Sequence[TreeResult], summary: Summary, request: Request) -
         [
             *_data(good, summary),
             *_likelihood(good),
+            *_by_clade(good, request),
             *_ties(good),
             *table_sentences(request.options.tables),
         ],
@@ -82,6 +83,16 @@ def _likelihood(good: Sequence[TreeResult]) -> Iterator[str]:
     rest = len(assumed) - len(shares)
     complete = f"; {counted(rest, 'tree')} counted as complete" if rest else ""
     yield f"We assumed that {ranged(shares, '.1%')} of species were sampled, {how}{complete}."
+
+
+def _by_clade(good: Sequence[TreeResult], request: Request) -> Iterator[str]:
+    own = ({f for _, f in request.sampling_of(r).by_tip} for r in good if r.data is not None)
+    if shares := [share for fractions in own if len(fractions) > 1 for share in fractions]:
+        yield (
+            "That is the whole tree's share, which models with one rate for all lineages used. The "
+            "search for shifts and the rate classes gave each tip its own clade's "
+            f"({ranged(shares, '.1%')})."
+        )
 
 
 def _ties(good: Sequence[TreeResult]) -> Iterator[str]:
