@@ -123,3 +123,43 @@ def test_a_posteriors_figure_of_nu_is_the_familys_as_its_caption_says(report):
     assert "Estimates of nu across the trees, in the fractional yule model" in page.captions
     assert "nu (no unit)" in page.source
     assert "nu over a free trend (no unit)" not in page.source
+
+
+def with_a_fast_clade(seed):
+    """Thirty tips that arose in the last fiftieth of the tree's age, beside twelve slow ones."""
+    slow, fast = (phylofy.load(newick(tips, seed)) for tips in (12, 30))
+    shrink = slow.ages[0] / fast.ages[0] / 25
+    young = re.sub(r":([^,);]+)", lambda m: f":{float(m[1]) * shrink}", newick(30, seed))
+    young = re.sub(r"([(,])(\w)", r"\1Fast_\2", young).strip().rstrip(";")
+    old = newick(12, seed).strip().rstrip(";")
+    return f"({old}:{slow.ages[0]},{young}:{1.96 * slow.ages[0]});"
+
+
+def test_where_lineages_differ_the_report_leads_with_them_and_its_methods_are_true(report):
+    page = report(with_a_fast_clade(1), simulations=19)
+    assert re.search('<h2 id="part-1">(.*?)<', page.source)[1] == "Rates among lineages"
+    assert re.search(r"Clades that shifted .* p 1 \D*Fast\D* (29|30) ", text(page.source))
+    assert page.captions.startswith("The tree, coloured by each branch's")
+    assert "Each line is a mean over the tree's lineages" in page.captions
+    assert "Each test between models with one rate for all lineages needed" in page.methods
+    assert "were not refitted" in page.methods
+    assert "each refitted" not in page.methods
+    assert "artefact" not in page.top
+
+
+def test_a_posterior_shows_its_first_tree_and_a_named_model_is_said_to_have_one_rate(report, file):
+    trees = file("\n".join(map(with_a_fast_clade, (1, 2))))
+    page = report(trees, "--models", "yule", "--model", "yule")
+    assert "Lineages differ in 2 of 2 trees. What follows is of the first tree" in page.source
+    assert re.match("The dated tree. Numbers mark [^.]*. First tree only", page.captions)
+    assert "The yule model gives all lineages one rate" in page.top
+    assert "each refitted" in page.methods
+
+
+def test_compare_gives_the_shifts_after_the_verdict_and_draws_the_stem(cli, tmp_path):
+    path, tree = tmp_path / "f.svg", with_a_fast_clade(1)
+    options = ("--models", "yule", "--simulations", 0, "--stem-age", 90, "--seed", 1)
+    done = cli("compare", tree, *options, "--plot", path)
+    assert re.search("Verdict\n.*\nClades that shifted\n.*\nQuestions\n", done.out, re.DOTALL)
+    drawn = path.read_text(encoding="utf-8")
+    assert drawn.index("<!-- 80 -->") < drawn.index("<!-- Model weights -->")

@@ -59,17 +59,13 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
             f"The {fit.model} model has no extinction, though the tests find a sign of it. Its "
             "rates are then lower than speciation was."
         )
-    if request.named and lineages_differ(comparison) and not traits(fit).lineage_specific:
-        cautions.append(
-            f"The {model_name(fit)} model gives all lineages one rate, though the tests find that "
-            "they differ. Any change or extinction in it may be an artefact of that."
-        )
     if diagnosis is None:
         cautions.append("The model could not be checked against these data. The warnings say why.")
     elif diagnosis.rejected:
         cautions.append(f"{diagnosis.verdict} Take its rates and intervals as a rough summary.")
     if fit.n_waits < _FEW_WAITS:
         cautions.append(f"With {counted(fit.n_waits, 'complete wait')}, every estimate is rough.")
+    cautions += _one_rate(fit, request) * lineages_differ(comparison)
     return Headline(paragraphs, [*cautions, *_about_the_tree(result, request)])
 
 
@@ -109,9 +105,20 @@ def posterior_headline(good: Sequence[TreeResult], summary: Summary, request: Re
             f"No model is chosen in most trees. The rates are those of the "
             f"{comparison.chosen_share:.0%} that choose {comparison.chosen}."
         )
+    differing = sum(lineages_differ(tree.comparison) for tree in good)
+    cautions += _one_rate(fit, request) * (2 * differing >= len(good))
     if summary.n_failed:
         cautions.append(f"{counted(summary.n_failed, 'tree')} could not be used; see the warnings.")
     return Headline(paragraphs, [*cautions, *_about_the_tree(first, request)])
+
+
+def _one_rate(fit: Fit, request: Request) -> list[str]:
+    """For lineages that differ. Of a model that the tests chose, the verdict says this."""
+    caution = (
+        f"The {model_name(fit)} model gives all lineages one rate, though the tests find that "
+        "they differ. Any change or extinction in it may be an artefact of that."
+    )
+    return [caution] * (request.named and not traits(fit).lineage_specific)
 
 
 def _built_around(fit: Fit, request: Request) -> str:
