@@ -38,6 +38,8 @@ _PULLED = (
     "The pulled rate is that at which the tree's own lineages split: speciation, less what "
     "extinction and missing species hide."
 )
+# The profile of a costly likelihood takes about 3 s at this size. `plot_profile` draws any.
+_MOST_COSTLY_WAITS = 1000
 _AVERAGED = (
     " Each line is a mean over the tree's lineages, so it moves as fast ones multiply even if no "
     "lineage changes. Its band leaves out the doubt about each lineage's class."
@@ -104,6 +106,8 @@ def wait_plots(fit: Fit, unit: str) -> Plots:
 def profile_plots(fit: Fit, unit: str) -> Plots:
     """Of a searched shift if there is one, since its age is then the finding."""
     if not (fit.converged and free_parameters(fit)):
+        return {}
+    if solved_of(fit).likelihood.costly and fit.n_waits > _MOST_COSTLY_WAITS:
         return {}
     name = (*solved_of(fit).likelihood.shifts, *free_parameters(fit))[0]
     caption = f"The profile likelihood of {name} in the {model_name(fit)} model."

@@ -134,7 +134,8 @@ def _peaks(solved: Solved) -> Array:
     """The highest few. Far from the estimate, the profile may run over another of them."""
     high = (p for p in solved.peaks if p.value[0] > solved.best.value[0] - _DEEPEST)
     distinct = {round(p.value[0], 2): p.point for p in (*high, solved.best)}
-    return np.concatenate([distinct[height] for height in sorted(distinct)[-4:]])
+    most = 1 if solved.likelihood.costly else 4
+    return np.concatenate([distinct[height] for height in sorted(distinct)[-most:]])
 
 
 def _followed(chart: Likelihood, k: int, points: Array, coordinates: Array) -> list[float]:
@@ -145,7 +146,9 @@ def _followed(chart: Likelihood, k: int, points: Array, coordinates: Array) -> l
         low[:, k] = high[:, k] = coordinate
         found = climb(chart, rows, np.clip(points, low, high), low, high, 1e-4)
         points = np.where(found.converged[:, None], found.point, points)
-        heights.append(found.value[found.converged].max() if found.converged.any() else np.nan)
+        # A costly likelihood is climbed on rough values, but its maximum is an exact one.
+        values = chart.values(rows, points) if chart.costly else found.value
+        heights.append(values[found.converged].max() if found.converged.any() else np.nan)
     return heights
 
 
