@@ -126,22 +126,22 @@ def test_a_posteriors_figure_of_nu_is_the_familys_as_its_caption_says(report):
 
 
 def with_a_fast_clade(seed):
-    """Thirty tips that arose in the last fiftieth of the tree's age, beside twelve slow ones."""
+    """Thirty tips whose crown is an eighth as old as that of the twelve beside them."""
     slow, fast = (phylofy.load(newick(tips, seed)) for tips in (12, 30))
-    shrink = slow.ages[0] / fast.ages[0] / 25
+    shrink = slow.ages[0] / fast.ages[0] / 8
     young = re.sub(r":([^,);]+)", lambda m: f":{float(m[1]) * shrink}", newick(30, seed))
     young = re.sub(r"([(,])(\w)", r"\1Fast_\2", young).strip().rstrip(";")
     old = newick(12, seed).strip().rstrip(";")
-    return f"({old}:{slow.ages[0]},{young}:{1.96 * slow.ages[0]});"
+    return f"({old}:{slow.ages[0]},{young}:{1.875 * slow.ages[0]});"
 
 
 def test_where_lineages_differ_the_report_leads_with_them_and_its_methods_are_true(report):
-    page = report(with_a_fast_clade(1), simulations=19)
+    page = report(with_a_fast_clade(1), "--models", "yule,rate-jumps")
     assert re.search('<h2 id="part-1">(.*?)<', page.source)[1] == "Rates among lineages"
-    assert re.search(r"Clades that shifted .* p 1 \D*Fast\D* (29|30) ", text(page.source))
+    assert re.search(r"Clades that shifted .* p 1 .*? (29|30) .* A ratio sets", text(page.source))
     assert page.captions.startswith("The tree, coloured by each branch's")
     assert "Each line is a mean over the tree's lineages" in page.captions
-    assert "Each test between models with one rate for all lineages needed" in page.methods
+    assert "The tests between models with one rate for all lineages were not" in page.methods
     assert "were not refitted" in page.methods
     assert "each refitted" not in page.methods
     assert "artefact" not in page.top

@@ -143,8 +143,9 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
     yield from _about_the_model(traits(fit), request.smooth)
     if any(traits(own).lineage_specific for own in fits):
         yield (
-            "Under rate classes, a rate through time is the mean over the tree's lineages, and its "
-            "interval leaves out the doubt about each lineage's class."
+            "The likelihood of rate classes used the topology as well as the branching times. "
+            "Their rate through time is the mean over the tree's lineages, and its interval leaves "
+            "out the doubt about each lineage's class."
         )
     if fit.model and not request.named:
         yield "The intervals do not allow for the choice of model."
@@ -163,7 +164,7 @@ def _about_the_model(declared: Traits, smooth: float | None) -> Iterator[str]:
             f"known from a table and {how}."
         )
     yield from declared.sentences
-    if declared.needs is Needs.TREE:
+    if declared.needs is Needs.TREE and not declared.lineage_specific:
         yield "Its likelihood used the topology as well as the branching times."
 
 

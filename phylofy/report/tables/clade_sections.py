@@ -104,7 +104,7 @@ def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
         ]
         note += " Where the rate changes, it is given at the clade's start and now."
     if any(clade._traits.lineage_specific for clade in clades):
-        note += " Under rate classes, it is the mean over the clade's living lineages."
+        note += " Under rate classes, the rate is the mean over the clade's living lineages."
     if any(clade.model and clade._traits.assumes_no_extinction for clade in clades):
         note += " A model without extinction gives too low a rate if some went unnoticed."
     ignoring = not all(clade.uses_sampling for clade in clades)

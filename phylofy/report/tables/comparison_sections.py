@@ -12,7 +12,7 @@ from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
 from phylofy.wording import per_lineage, rounded, with_interval
 
-NOT_REFITTED = "Simulations from rate classes are not refitted, so these p-values err high."
+NOT_REFITTED = "Simulations from rate classes are not refitted, so a check's p errs high."
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
