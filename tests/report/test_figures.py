@@ -45,10 +45,19 @@ def test_rates_are_the_fits_curve_with_the_present_on_the_right():
     assert "Only the pulled rate is identified" in words(ax)
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if name != "exp-both"])
+# The rate classes are slow, and share one likelihood, so rate-jumps stands for them.
+LEFT_OUT = ("exp-both", "rate-drift", "rate-jumps-trend", "rate-drift-trend")
+
+
+@pytest.mark.parametrize("model", [name for name in MODELS if name not in LEFT_OUT])
 def test_every_model_has_every_figure(model):
-    fit = phylofy.fit(TIMES, model=model)
+    tree, classes = (
+        phylofy.simulate_tree(params={"lambda": 1}, tips=40, rng=3),
+        model == "rate-jumps",
+    )
+    fit = phylofy.fit(tree if classes else TIMES, model=model)
     rates = drawn(phylofy.plot_rates, fit, unit="Myr")
+    assert rates.get_ylabel().startswith("Mean rate") == classes
     assert ("Myr^nu" in rates.get_ylabel()) == ("nu" in fit.params)
     assert (list(lines(rates)) == ["pulled rate"]) == (model in ("skyline", "trend-free"))
     peak = max(line.get_ydata().max() for name, line in lines(rates).items() if "shift" not in name)

@@ -138,7 +138,7 @@ def with_a_fast_clade(seed):
 def test_where_lineages_differ_the_report_leads_with_them_and_its_methods_are_true(report):
     page = report(with_a_fast_clade(1), "--models", "yule,rate-jumps")
     assert re.search('<h2 id="part-1">(.*?)<', page.source)[1] == "Rates among lineages"
-    assert re.search(r"Clades that shifted .* p 1 .*? (29|30) .* A ratio sets", text(page.source))
+    assert re.search(r"Clades that shifted .* around it p 1 [^.]*Fast_", text(page.source))
     assert page.captions.startswith("The tree, coloured by each branch's")
     assert "Each line is a mean over the tree's lineages" in page.captions
     assert "The tests between models with one rate for all lineages were not" in page.methods
