@@ -22,7 +22,7 @@ DRAWS = {12_000: 1999, 25_000: 999, 50_000: 499, np.inf: 199}
 # The scan's part of the error rate. Colless's index has the rest, since it names no clade.
 SCAN_SHARE = 0.8
 # Splits in a batch, so that it stays in the processor's cache.
-_BATCH_POINTS = 30_000
+_BATCH_POINTS = 14_000
 # With fewer tips, starting the workers takes longer than the draws.
 _TIPS_FOR_WORKERS = 5000
 # Fixed, and apart from the streams of the other tests.

@@ -22,12 +22,14 @@ NEAR = 12.0
 class Contrast:
     """The clade of ``node`` made ``splits`` of the splits, and bore ``share`` of each one's risk.
 
-    ``weight`` is how much each of them counts, which is below 1 among ties.
+    Of that, its stem bore ``stem``. ``weight`` is how much each split counts, which may be below 1
+    among ties.
     """
 
     node: int
     splits: float
     share: Array
+    stem: Array
     weight: Array
 
     def deviance(self, log_ratio: float) -> float:
@@ -52,6 +54,19 @@ class Contrast:
     def gain(self) -> float:
         return max(self.deviance(self.log_ratio), 0)
 
+    @cached_property
+    def log_support(self) -> float:
+        """The log likelihood, integrated over the places on the stem where the shift may be.
+
+        A stem that is ``x`` expected splits long multiplies it by ``(e^((r-1) x) - 1) / (r-1)``.
+        A stem of unknown length is given the mean, which is 1.
+        """
+        excess = math.expm1(self.log_ratio)
+        length = float(self.weight @ (self.stem / (1 + excess * self.share)))
+        power = max(abs(excess * length), 1e-9)
+        spread = power * (excess > 0) + math.log(-math.expm1(-power) / power)
+        return self.gain / 2 + math.log(length if length > 1e-9 else 1) + spread
+
 
 def contrasts(regimes: Regimes, node: int) -> list[Contrast]:
     """For a further shift at this node, and then at the rival roots above and below it."""
@@ -66,8 +81,11 @@ def contrasts(regimes: Regimes, node: int) -> list[Contrast]:
 
     def contrast(root: int) -> Contrast:
         inside = clades.nodes(root)[around[clades.nodes(root)]]
-        share = (risk.at_risk(branches=inside)[counted] / total[counted]).clip(0, 1)
-        return Contrast(root, float(regimes.events[inside].sum()), share, weight[counted])
+        share, stem = (
+            (risk.at_risk(branches=own)[counted] / total[counted]).clip(0, 1)
+            for own in (inside, inside[:1])
+        )
+        return Contrast(root, float(regimes.events[inside].sum()), share, stem, weight[counted])
 
     return [contrast(root) for root in [node, *rivals.tolist()]]
 

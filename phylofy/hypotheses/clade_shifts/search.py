@@ -98,8 +98,8 @@ def _described(
 
 
 def _likely(roots: Sequence[Contrast], namer: Namer, ages: Array) -> Iterator[Root]:
-    gains = np.array([root.gain for root in roots])
-    support = np.exp((gains - gains.max()) / 2)
+    logs = np.array([root.log_support for root in roots])
+    support = np.exp(logs - logs.max())
     support /= support.sum()
     order = np.argsort(-support, kind="stable")
     for place in order[: support[order].cumsum().searchsorted(1 - ALPHA) + 1]:

@@ -43,7 +43,7 @@ def _likeliest(regimes: Regimes, node: int, threshold: float) -> int:
     """The scan holds the clock fixed, so its nearest rivals are ranked by the exact likelihood."""
     scores = regimes.scores
     passing = [own for own in contrasts(regimes, node) if scores[own.node] > threshold]
-    best = max(passing, key=lambda own: own.gain)
+    best = max(passing, key=lambda own: own.log_support)
     # Where two sisters are all of a regime, one's slowing is the other's speeding up.
     sisters = (regimes.parent == regimes.parent[best.node]).nonzero()[0]
     sister = int(sisters[sisters != best.node][0])
