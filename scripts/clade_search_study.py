@@ -7,7 +7,6 @@ the tips that are in either.
 """
 
 import sys
-from dataclasses import dataclass, field
 from functools import partial
 
 import lineage_truths
@@ -26,18 +25,11 @@ from phylofy.trees.ranked import ranked
 from phylofy.trees.tree import from_ordered_ages
 
 
-@dataclass(frozen=True)
-class Uneven(Sampling):
-    own: dict = field(default_factory=dict)
-
-    def tip_fractions(self, tree):
-        return np.array([self.own.get(label, 1.0) for label in tree.labels])
-
-
-def searched(times, fractions=None, seed=0, **assumptions):
+def searched(times, fractions=None, seed=0):
     waits = times.waiting_times()
     fitter = Fitter(make_sample(waits, "round", None, times.topology))
-    assumed = Assumptions(Uneven(own=fractions or {}), **assumptions)
+    by_tip = dict.fromkeys(times.topology.labels, 1.0) | (fractions or {})
+    assumed = Assumptions(Sampling(by_tip=frozenset(by_tip.items())))
     return search_clades(Inquiry(times, waits, fitter, (), assumed, ParametricBootstrap(0, seed)))
 
 
@@ -142,6 +134,9 @@ def null_cases():
         cases[f"{label}, many genera's totals declared"] = partial(
             unequal, label, lambda tips: tips // 4, True
         )
+    cases["yule, half of many genera down to one tip, declared"] = lambda tips, rng: (
+        unequally_sampled(forward(3 * tips // 2, rng, 0), rng, tips // 2, (0.01, 1))
+    )
     cases["yule, 6 clades' fractions declared"] = partial(unequal, "yule", lambda _: 6, False)
     cases["yule, 6 clades' totals not declared"] = lambda *given: (
         unequal("yule", lambda _: 6, True, *given)[0],

@@ -1,6 +1,6 @@
 """A tree cut into regimes at its shifts, each with its own rate, and the scan for one more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,18 +34,19 @@ def scan_statistic(
 class Regimes:
     """A shift holds from the start of its node's stem. ``guess`` has rates to start a fit from.
 
-    ``eligible`` marks the nodes that may have one.
+    ``eligible`` marks the nodes that may have one. Scan statistics are divided by ``dispersion``.
     """
 
     risk: RiskSets
     clades: Clades
     parent: Array
     eligible: Array
+    dispersion: float = 1
     shifts: tuple[int, ...] = ()
     guess: Array | float = 1
 
     def with_shifts(self, shifts: tuple[int, ...]) -> "Regimes":
-        return Regimes(self.risk, self.clades, self.parent, self.eligible, shifts, self._fit[0])
+        return replace(self, shifts=shifts, guess=self._fit[0])
 
     @cached_property
     def regime(self) -> Array:
@@ -77,7 +78,7 @@ class Regimes:
     def scores(self) -> Array:
         """Each clade's statistic against the rest of its regime, less any shifts within it."""
         own, totals = zip(*map(self._within_regimes, (self.events, self._fit[1])), strict=True)
-        return scan_statistic(*own, *totals) * self.eligible
+        return scan_statistic(*own, *totals) * self.eligible / self.dispersion
 
     def _within_regimes(self, values: Array) -> tuple[Array, Array]:
         """For each node, the sum over its clade and over its whole regime."""

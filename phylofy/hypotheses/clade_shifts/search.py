@@ -31,6 +31,9 @@ FEWEST_SPLITS = 8
 MOST_SHIFTS, SHIFTS_BY_TIPS, ALWAYS_ALLOWED = 100, 1_000_000, 5
 # A resolved tree has about one branch in 1,000 that is as short as a token, which is no news.
 CHANCE_TOKENS = 0.005
+# Fractions counted in many small clades are noisy, and one tip of each is there by design. That
+# inflates the statistics by about this much, times the share of the splits between such clades.
+COUNTING_NOISE = 0.8
 
 
 def search_clades(inquiry: Inquiry) -> CladeSearch | None:
@@ -39,7 +42,10 @@ def search_clades(inquiry: Inquiry) -> CladeSearch | None:
     assert sample.trees is not None
     assert isinstance(data, BranchingTimes)
     tree = sample.trees[0]
-    tied = np.append(False, sample.waits[0, 1 - tree.n_tips : -1] == 0)
+    if tree.n_tips - 2 < FEWEST_SPLITS:
+        return None
+    # The crown is first whatever its age, and is no event.
+    tied = np.append([False, False], sample.waits[0, 2 - tree.n_tips : -1] == 0)
     resolution = resolution_of(tree, data.ages, tied, data.noise)
     regimes = one_regime(tree, resolution, inquiry.assumptions.sampling.tip_fractions(tree))
     if regimes.events.sum() < FEWEST_SPLITS:
@@ -53,7 +59,7 @@ def search_clades(inquiry: Inquiry) -> CladeSearch | None:
     regimes = with_all_shifts(regimes, null.threshold, most)
     if len(regimes.shifts) == most and regimes.scores.max() > null.threshold:
         warnings += (f"the search for clades stopped at {most} shifts, and there are more.",)
-    namer = Namer(tree, regimes.clades, getattr(inquiry.assumptions, "tip_clades", None) or {})
+    namer = Namer(tree, regimes.clades, inquiry.assumptions.tip_clades or {})
     found = [_described(regimes, node, null, namer, data.ages) for node in regimes.shifts]
     found.sort(key=lambda pair: -pair[0])
     return CladeSearch(p_value, tuple(shift for _, shift in found), warnings)
@@ -61,11 +67,16 @@ def search_clades(inquiry: Inquiry) -> CladeSearch | None:
 
 def one_regime(tree: RankedTree, resolution: Resolution, tip_fractions: Array) -> Regimes:
     """A branch has the sampling fraction of all the species that its tips stand for."""
-    clades = clades_of(tree)
-    species = clades.sums(np.append(np.zeros(tree.n_tips - 1), tip_fractions.max() / tip_fractions))
+    clades, splits = clades_of(tree), np.zeros(tree.n_tips - 1)
+    own = tip_fractions / tip_fractions.max()
+    fractions = clades.tips / clades.sums(np.append(splits, 1 / own))
+    # A harmonic mean is below the plain one wherever the values differ.
+    mixed = ~np.isclose(fractions, clades.sums(np.append(splits, own)) / clades.tips)
     eligible = np.append(~resolution.merged, np.zeros(tree.n_tips, dtype=bool))
-    risk = risk_sets(tree, resolution, clades.tips / species)
-    return Regimes(risk, clades, tree.parent, eligible)
+    dispersion = 1 + COUNTING_NOISE * float(mixed.sum()) / len(splits)
+    return Regimes(
+        risk_sets(tree, resolution, fractions), clades, tree.parent, eligible, dispersion
+    )
 
 
 def colless(tree: RankedTree, resolution: Resolution, regimes: Regimes) -> float:
