@@ -1,15 +1,17 @@
-"""Time phylofy beside the release 419f54a, ape, DendroPy and pymittagleffler, in one run.
+"""Time phylofy beside its releases, ape, geiger, DendroPy and pymittagleffler, in one run.
 
-    python scripts/benchmark.py [PART ...] [--inputs FOLDER] [--cpu]
+    python scripts/benchmark.py [PART ...] [--inputs FOLDER] [--cpu] [--geiger RSCRIPT]
 
-With no PART it runs them all, which takes about ten minutes. It writes its own trees, unless the
+With no PART it runs them all, which takes about twenty minutes. It writes its own trees, unless the
 folder has them: post.trees (1,000 BEAST-style trees of 200 tips) and t100.nwk to t200000.nwk.
 Each time is the best of several runs, taken in turn with the peer's. Commands run as an installed
-package does, from bytecode. It needs git, R with ape, and a Unix.
+package does, from bytecode. It needs git, R with ape, and a Unix. The part `lineages` needs geiger
+too, in that R or in the one whose Rscript is given.
 """
 
 import argparse
 import os
+import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -41,6 +43,10 @@ OWN = {
 DENDROPY = """
 for tree in dendropy.Tree.yield_from_files([{!r}], "nexus"):
     tree.internal_node_ages(ultrametricity_precision=1e-5)"""
+
+R_MEDUSA = "fit <- geiger::medusa(ape::read.tree(commandArgs(TRUE)), warnings = FALSE, ncores = 1)"
+# The last release in which compare made no search for clades.
+BEFORE_LINEAGES = "d8e8e1b"
 
 
 def numerics(bench, files):
@@ -146,6 +152,38 @@ def time_dependent(bench, files):
     )
 
 
+def lineages(bench, files):
+    """MEDUSA finds shifts and gives no tip rates. It is too slow to be given the largest trees."""
+    if subprocess.run([files.geiger, "-e", "library(geiger)"], capture_output=True).returncode:
+        print("lineages was left out: R lacks geiger. Install it, or give --geiger RSCRIPT.")
+        return
+    whales = files.whales()
+    bench.command("lineages", whales)()  # Numba compiles once, and keeps the result
+    trees = {"the whales": (whales, 3), "1,000 tips, jumps": (files.jumping(1000), 1)}
+    for kind, (tree, repeats) in trees.items():
+        ours = bench.command("lineages", tree, "--seed", "1")
+        medusa = bench.process(files.geiger, "-e", R_MEDUSA, tree)
+        bench.show(f"lineages, {kind}", ours, repeats, MEDUSA=medusa)
+
+
+def large_lineages(bench, files):
+    bench.command("lineages", "example:yule")()
+    for tips in (2500, 10_000):
+        for kind, tree in (("Yule", files.yule(tips)), ("jumps", files.jumping(tips))):
+            ours = bench.command("lineages", tree, "--seed", "1")
+            bench.show(f"lineages, {tips:,} tips, {kind}", ours, repeats=1)
+
+
+def searching(bench, files):
+    """What the search for clades adds to compare. Only among the jumps do lineages differ."""
+    for tips, repeats in ((200, 3), (1000, 3), (10_000, 1)):
+        trees = {"Yule": files.yule(tips), "slowing": files.slowing(tips)}
+        trees |= {"jumps": files.jumping(tips)} if tips == 200 else {}
+        for kind, tree in trees.items():
+            ours = partial(bench.command, "compare", tree, "--seed", "1")
+            bench.beside_release(f"compare, {tips:,} tips, {kind}", ours, repeats, BEFORE_LINEAGES)
+
+
 PARTS = {
     "numerics": numerics,
     "reading": reading,
@@ -156,6 +194,9 @@ PARTS = {
     "compare": comparing,
     "compare-large": partial(comparing, tips=10_000, seeds=(1,), repeats=1),
     "time-dependent": time_dependent,
+    "lineages": lineages,
+    "lineages-large": large_lineages,
+    "compare-search": searching,
 }
 
 
@@ -164,6 +205,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--inputs", type=Path, help="a folder of trees; any that it lacks are made")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
+    parser.add_argument("--geiger", default="Rscript", metavar="RSCRIPT", help="an R with geiger")
     args = parser.parse_args()
     if unknown := set(args.parts) - PARTS.keys():
         parser.error(f"there is no part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
@@ -171,7 +213,7 @@ def main():
         f"{os.cpu_count()} cores; {'CPU' if args.cpu else 'elapsed'} time; ratios are ours/theirs"
     )
     with tempfile.TemporaryDirectory() as name:
-        bench, files = Bench(Path(name), args.cpu), Inputs(Path(name), args.inputs)
+        bench, files = Bench(Path(name), args.cpu), Inputs(Path(name), args.inputs, args.geiger)
         for part in args.parts or PARTS:
             PARTS[part](bench, files)
 

@@ -1,6 +1,7 @@
 """The benchmark's files, each written when it is first needed."""
 
 import re
+import subprocess
 import warnings
 from pathlib import Path
 
@@ -36,10 +37,13 @@ def _covariate():
 
 
 class Inputs:
-    """Files in the ``given`` folder come first, and nothing is written there."""
+    """Files in the ``given`` folder come first, and nothing is written there.
 
-    def __init__(self, scratch, given=None):
-        self.scratch, self.given = scratch, given or scratch
+    ``geiger`` is an Rscript that has that package.
+    """
+
+    def __init__(self, scratch, given=None, geiger="Rscript"):
+        self.scratch, self.given, self.geiger = scratch, given or scratch, geiger
 
     def _file(self, name, text):
         if (self.given / name).exists():
@@ -58,6 +62,18 @@ class Inputs:
         params = {"lambda": 0.05, "alpha": 0.06, "mu": 0}
         return self._file(
             f"slowing{tips}.nwk", lambda: _newick(tips, model="exp-birth", params=params)
+        )
+
+    def jumping(self, tips):
+        params = {"lambda": 0.1, "spread": 0.5, "switching": 0.002, "turnover": 0.2}
+        return self._file(
+            f"jumping{tips}.nwk", lambda: _newick(tips, model="rate-jumps", params=params)
+        )
+
+    def whales(self):
+        code = 'data(whales, package = "geiger"); cat(ape::write.tree(whales$phy, digits = 17))'
+        return self._file(
+            "whales.nwk", lambda: subprocess.check_output([self.geiger, "-e", code], text=True)
         )
 
     def rounded(self, tips):

@@ -31,15 +31,19 @@ class Cost(NamedTuple):
 
 
 class Bench:
-    """It unpacks the release into ``scratch``, and keeps both versions' bytecode there."""
+    """It unpacks releases into ``scratch``, and keeps every version's bytecode there."""
 
     def __init__(self, scratch, cpu):
-        self.scratch, self.cpu, self.release = scratch, cpu, scratch / "release"
-        self.release.mkdir()
-        archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE, "phylofy"])
-        subprocess.run(["tar", "-x", "-C", self.release], input=archive, check=True)
-        for root in (ROOT, self.release):
+        self.scratch, self.cpu = scratch, cpu
+        self.command("compare", "example:yule")()
+
+    def unpacked(self, release):
+        if not (root := self.scratch / release).exists():
+            root.mkdir()
+            archive = subprocess.check_output(["git", "-C", ROOT, "archive", release, "phylofy"])
+            subprocess.run(["tar", "-x", "-C", root], input=archive, check=True)
             self.command("compare", "example:yule", root=root)()
+        return root
 
     def _numbers(self, command, root=ROOT):
         env = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
@@ -73,9 +77,10 @@ class Bench:
         lines.append(f"cat(sum(system.time({code})[{'1:2' if self.cpu else 3}]))")
         return lambda: Cost(*self._numbers(["Rscript", "-e", "; ".join(filter(None, lines)), file]))
 
-    def beside_release(self, task, timer_for, repeats=3, **peers):
+    def beside_release(self, task, timer_for, repeats=3, release=RELEASE, **peers):
         """``timer_for`` makes the timer for a ``root``."""
-        self.show(task, timer_for(), repeats, release=timer_for(root=self.release), **peers)
+        peers = {release: timer_for(root=self.unpacked(release)), **peers}
+        self.show(task, timer_for(), repeats, **peers)
 
     def show(self, task, ours, repeats=3, **peers):
         rounds = [[timer() for timer in (ours, *peers.values())] for _ in range(repeats)]
