@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from phylofy.errors import PhylofyError, counted, listing
+from phylofy.read.homes import Homes, homes_from
 from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
-from phylofy.read.side_tables.homes import Homes, homes_from
 from phylofy.trees.interleaving import interleaved
 from phylofy.trees.tree import Tree
 
@@ -163,18 +163,22 @@ class CladeTable:
         )
 
     def spare(self, tips: Placed) -> list[str]:
-        """The table's clades that have no tip in the tree."""
-        present = set(tips.clades.values())
-        return [clade for clade in self._amounts if clade not in present]
+        """The clades with no tip in the tree. Of a taxonomy, those in the tree's own taxon."""
+        present, inside = set(tips.clades.values()), self.totals.inside
+        absent = [clade for clade in self._amounts if clade not in present]
+        if not inside:
+            return absent
+        shared = set.intersection(*(inside[clade] for clade in present))
+        return [clade for clade in absent if shared <= inside[clade]]
 
     def overall(
         self, fractions: Mapping[str, float], absent: list[str], whole: Richness | None
     ) -> tuple[Richness, tuple[str, ...]]:
-        """Of the whole tree. ``whole`` is the table as one clade, if the tree is a sample of it."""
+        """Of the whole tree. ``whole`` is the tree's own row, if it has one."""
         species = sum(1 / fraction for fraction in fractions.values())
         beside = sum(self._species(clade, 0) for clade in absent)
-        # Where most of its species are elsewhere, the table is of a larger group than the tree.
-        counts = whole is not None or 0 < beside < species
+        # Totals that have most of their species elsewhere are of a larger group than the tree.
+        counts = bool(self.totals.inside) or 0 < beside < species
         if whole is None and self.totals.kind == "fraction":
             whole = Richness("fraction", self.totals.backbone * len(fractions) / species)
         elif whole is None:

@@ -113,8 +113,8 @@ def _groups(
     table: Any, reading: Reading, unsaid: bool
 ) -> tuple["Groups", Collection[str], "TableUse"]:
     from phylofy.models.clade_sampling import Groups
+    from phylofy.read.homes import homes_from
     from phylofy.read.side_tables.clades import read_membership
-    from phylofy.read.side_tables.homes import homes_from
     from phylofy.read.side_tables.opening import Columns
 
     columns = Columns(table, decimal=reading.decimal, encoding=reading.encoding)

@@ -16,7 +16,7 @@ def for_tree(
     """As `Assumptions.for_clade`, with each tip's clade and fraction where the tables have them.
 
     The flags say which rates are wanted. ``tree_wide`` ones need only the whole tree's sampling, so
-    a table that gives that but cannot place the tips is no error for them.
+    a table that gives that but cannot place the tips is no error for them alone.
     """
     own, notes = given.for_clade(clade, data.name)
     own, tree = replace(own, within=None, groups=None), _topology(data)
@@ -30,7 +30,7 @@ def for_tree(
         if not isinstance(divided, PhylofyError):
             own, notes = divided
             notes += own.sampling.pooling(tree.n_tips) if tree_wide else ()
-        elif tree_wide and row is not None:
+        elif tree_wide and row is not None and not (by_lineage and unnamed):
             notes = (f"{divided} Until then, all clades are taken as sampled alike.",)
         else:
             raise divided
@@ -70,8 +70,8 @@ def _divided(
     tips = table.placed(tree.labels)
     fractions = table.fractions(tips)
     # Beside a tree with a row of its own, or one of several, the spare rows are of other trees.
-    spare = table.spare(tips) if alone and row not in table.totals.amounts else []
-    whole, notes = table.overall(fractions, spare, None if row is None else given.totals[row])
+    named = given.totals[row] if row and row in table.totals.amounts else None
+    whole, notes = table.overall(fractions, table.spare(tips) if alone and not named else [], named)
     sampling = given.sampling.with_richness(whole)
     if sampling.scheme == "uniform" and {sampling.share(tree.n_tips)} != set(fractions.values()):
         sampling = replace(sampling, by_tip=frozenset(fractions.items()))

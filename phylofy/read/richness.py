@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from phylofy.read.homes import Homes
 from phylofy.read.options import name_key
 
 if TYPE_CHECKING:
-    from phylofy.read.side_tables.homes import Homes
     from phylofy.read.tables.choosing import TableUse
 
 
@@ -24,8 +24,8 @@ class Totals:
     """Each clade's amount, of the ``kind`` that `Richness` has.
 
     ``whole`` is the table as one clade, where its rows can be added up. A table that lists tips or
-    species has their ``homes``: for a taxonomy, among the clades ``at_rank``. BAMM's file also has
-    the fractions ``of_tips`` and of the ``backbone``.
+    species has their ``homes``: for a taxonomy, among the clades ``at_rank``, each with the taxa
+    that it lies ``inside``. BAMM's file also has the fractions ``of_tips`` and of the ``backbone``.
     """
 
     amounts: Mapping[str, float]
@@ -33,8 +33,9 @@ class Totals:
     use: "TableUse"
     warnings: tuple[str, ...] = ()
     whole: Richness | None = None
-    homes: "Homes | None" = None
+    homes: Homes | None = None
     at_rank: Mapping[str, float] | None = None
+    inside: Mapping[str, set[tuple[int, str]]] = field(default_factory=dict)
     of_tips: Mapping[str, float] = field(default_factory=dict)
     backbone: float = 1.0
 

@@ -59,6 +59,7 @@ def taxonomy(*more):
         {"species": FAMILIES, "groups": {"Avora": "Avoridae", "Belix": "Belicidae"}},
         {"species": FAMILIES, "groups": {"table": taxonomy(), "clade": "family"}},
         {"species": FAMILIES, "groups": {"Avora": "Ａvoridae", "Belix": "Belicidae."}},  # noqa: RUF001
+        {"species": {"c1": 10, "c2": 20}, "groups": {"c1": TIPS[:5], "c2": TIPS[5:]}},
         {"species": {"left": 10, "Belix": 20}, "groups": {"left": TIPS[:5]}},
         {"species": taxonomy(), "groups": {"mine": TIPS[:7], "yours": TIPS[7:]}},
     ],
@@ -180,6 +181,13 @@ def test_clades_with_no_tip_are_reported(table, total, fate):
     assert fate in notes
 
 
+def test_a_taxonomy_of_a_larger_group_counts_only_the_trees_own_taxon():
+    larger = taxonomy(*(("Others", "Ceroidae", "Cero", f"Cero {k}") for k in ("una", "duo")))
+    own, _, notes = assumed(species=larger)
+    assert (own.sampling.total(10), notes) == (30, "")
+    assert assumed(load(TREE, clade=TIPS[:5]), species=larger)[0].sampling.total(5) == 10
+
+
 def test_a_file_that_has_a_row_keeps_that_total():
     own, fractions, notes = assumed(species={"tree": 40, "Avora": 10, "Belix": 20})
     assert (fractions, own.sampling.total(10), notes) == ([0.25] * 10, 40, "")
@@ -208,8 +216,9 @@ def test_a_table_that_cannot_place_the_tips_is_refused(tables, message):
 def test_a_missing_tip_stops_only_what_needs_its_clade(cli, file):
     table = file(BAMM.read_text().replace("Belix_eda\tBelicidae\t0.25\n", ""), "short.txt")
     message = f"{table} has no clade for 1 tip of the tree: Belix_eda."
-    refused = cli("lineages", TREE, "--sampling", table)
-    assert (refused.status, message in refused.err) == (2, True)
+    for command in ("lineages", "compare"):
+        refused = cli(command, TREE, "--sampling", table)
+        assert (refused.status, message in refused.err) == (2, True)
     pooled = cli("fit", TREE, "--sampling", table, "--model", "yule", "--json")
     assert pooled.tree["fits"][0]["sampling"] == pytest.approx(9 / 26)
     assert message in pooled.err

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection
 
 from phylofy.errors import PhylofyError, counted, listing
+from phylofy.read.homes import genus_of, homes_from
 from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
 from phylofy.read.side_tables import clades as by_tip
-from phylofy.read.side_tables.homes import genus_of, homes_from
 from phylofy.read.side_tables.opening import Picks
 from phylofy.read.tables import taxa
 from phylofy.read.tables.choosing import Role, TableUse, choose
@@ -53,8 +53,11 @@ def counted_totals(
     if not names:
         raise PhylofyError(f"{table.place}: it lists no species. Give a row for each.")
     columns = {"species": table.names[species], "clade": listing([table.names[k] for k in ranks])}
-    within = (holding(table, ranks, groups) or _sampling_rank(table, ranks) or [None])[0]
-    homes = _homes(table, within, names)
+    within = next(iter(holding(table, ranks, groups) or _sampling_rank(table, ranks)), None)
+    of_rows = _clades_at(table, within, names)
+    homes = dict.fromkeys(
+        pair for pair in zip(names, of_rows, strict=True) if not is_missing(pair[1])
+    )
     if not clades:
         columns["rank"] = "the genus in each name" if within is None else table.names[within]
     total = len(set(names))
@@ -72,6 +75,7 @@ def counted_totals(
         Richness("total", total, (f"{note} If its clade is smaller, give --species N.",)),
         homes=homes_from(homes, by_genus=True),
         at_rank=Counter(clade for _, clade in homes),
+        inside=_inside(table, of_rows),
     )
 
 
@@ -92,12 +96,21 @@ def _sampling_rank(table: Table, ranks: list[int]) -> list[int]:
     return sorted((k for k in ranks if sizes[k] > 1), key=preference)
 
 
-def _homes(table: Table, rank: int | None, names: list[str]) -> list[tuple[str, str]]:
-    """Each species once, with its clade."""
+def _clades_at(table: Table, rank: int | None, names: list[str]) -> list[str]:
+    """Each row's."""
     cells = [genus_of(name).capitalize() for name in names] if rank is None else table.cells(rank)
     spelt = by_tip.spellings(cells)
-    pairs = zip(names, cells, strict=True)
-    return list(dict.fromkeys((name, spelt[cell]) for name, cell in pairs if not is_missing(cell)))
+    return [spelt[cell] for cell in cells]
+
+
+def _inside(table: Table, clades: list[str]) -> dict[str, set[tuple[int, str]]]:
+    """The taxa, by column and name, that hold the whole of each clade. One is the clade itself."""
+    ranks = [k for k, title in enumerate(table.titles) if taxa.names_rank(title)]
+    inside: dict[str, set[tuple[int, str]]] = {}
+    for row, clade in zip(table.rows, clades, strict=True):
+        own = {(-1, clade), *((k, row.cell(k)) for k in ranks if not is_missing(row.cell(k)))}
+        inside[clade] = inside.get(clade, own) & own
+    return inside
 
 
 def _doubts(table: Table, ranks: list[int], names: list[str]) -> list[str]:

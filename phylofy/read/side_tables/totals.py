@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from phylofy.errors import PhylofyError, shorten
+from phylofy.read.homes import Homes, homes_from
 from phylofy.read.options import name_key
 from phylofy.read.richness import Richness, Totals
 from phylofy.read.side_tables import clades as by_tip
 from phylofy.read.side_tables.clades import Membership
-from phylofy.read.side_tables.homes import Homes, homes_from
 from phylofy.read.side_tables.opening import Columns, Picks, name_in, opened
 from phylofy.read.side_tables.taxonomy import CLADE_NAMES, counted_totals, holding
 from phylofy.read.tables import taxa
@@ -161,7 +161,11 @@ def _amounts(
     # Beside the fraction or the species missing, a plain "species" may be those sampled.
     sampled = any(taxa.names_sampled(titles[k]) for k in counts)
     plain = totals[1] + (missing + shares if totals[1] and not sampled else [])
-    column = choose(table, _TOTALS, None, totals[0], plain, missing, shares, worded, bare, possible)
+    # With no heading, names such as c1 and c2 start as numbers do.
+    read = [k for k in possible if k in table.numeric and not table.heading]
+    column = choose(
+        table, _TOTALS, None, totals[0], plain, missing, shares, worded, bare, read, possible
+    )
     if column in totals[1] or column not in possible or not table.heading or counts == bare:
         return _kind_of(table, column), column, ()
     note = f"{table.place}: the column {table.names[column]!r} was taken as each clade's total."
