@@ -175,10 +175,9 @@ def large_lineages(bench, files):
 
 
 def searching(bench, files):
-    """What the search for clades adds to compare. Only among the jumps do lineages differ."""
+    """What the search for clades adds to compare, where lineages do not differ."""
     for tips, repeats in ((200, 3), (1000, 3), (10_000, 1)):
         trees = {"Yule": files.yule(tips), "slowing": files.slowing(tips)}
-        trees |= {"jumps": files.jumping(tips)} if tips == 200 else {}
         for kind, tree in trees.items():
             ours = partial(bench.command, "compare", tree, "--seed", "1")
             bench.beside_release(f"compare, {tips:,} tips, {kind}", ours, repeats, BEFORE_LINEAGES)
