@@ -1,12 +1,12 @@
 """Measure the search for clades: its false claims, its power, and its intervals' coverage.
 
-    python scripts/clade_search_study.py [REPLICATES] [levels|powers ...] [TIPS ...]
+    python scripts/clade_search_study.py levels|powers [--trees N] [--tips N] [--draws N]
 
 A tree that is too unresolved to test counts as no claim. A clade is named if a shift shares 80% of
 the tips that are in either.
 """
 
-import sys
+import argparse
 from functools import partial
 
 import lineage_truths
@@ -15,6 +15,7 @@ import truths
 
 from phylofy import Tree, load
 from phylofy.fitting.solving import Fitter
+from phylofy.hypotheses.clade_shifts import null
 from phylofy.hypotheses.clade_shifts.search import search_clades
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
@@ -150,10 +151,9 @@ def claimed(found):
 
 
 def levels(tips, count, rng):
-    return {
-        label: f"{np.mean([claimed(searched(*draw(tips, rng), k)) for k in range(count)]):.1%}"
-        for label, draw in null_cases().items()
-    }
+    for label, draw in null_cases().items():
+        claims = [claimed(searched(*draw(tips, rng), seed)) for seed in range(count)]
+        yield label, f"{np.mean(claims):.1%}"
 
 
 def overlap(shift, tips):
@@ -178,28 +178,26 @@ def one_shift(tips, count, rng, fold, turnover, damage=None):
 
 
 def powers(tips, count, rng):
-    column = {
-        f"one clade {fold}-fold, turnover {turnover}": one_shift(tips, count, rng, fold, turnover)
-        for fold, turnover in ((3, 0.2), (3, 0), (3, 0.5), (2, 0.2), (5, 0.2))
-    }
+    for fold, turnover in ((3, 0.2), (2, 0.2), (5, 0.2), (3, 0.5)):
+        label = f"one clade {fold}-fold, turnover {turnover}"
+        yield label, one_shift(tips, count, rng, fold, turnover)
     for damage in ("ages rounded to 0.1", "a random 20% of nodes collapsed"):
-        column[f"one clade 3-fold, {damage}"] = one_shift(tips, count, rng, 3, 0.2, damage)
+        yield f"one clade 3-fold, {damage}", one_shift(tips, count, rng, 3, 0.2, damage)
     for draw in (lineage_truths.jumps, lineage_truths.drift):
         claims = [claimed(searched(draw(tips, rng).times, None, k)) for k in range(count)]
-        column[draw.__name__] = f"differ {np.mean(claims):.0%}"
-    return column
-
-
-def show(measure, sizes, count):
-    columns = [measure(tips, count, np.random.default_rng(tips)) for tips in sizes]
-    print(f"\n| Of {count:,} trees |", *(f"{tips} tips |" for tips in sizes))
-    print("|---" * (len(sizes) + 1) + "|")
-    for row in columns[0]:
-        print(f"| {row} |", *(f"{column[row]} |" for column in columns))
+        yield draw.__name__, f"differ {np.mean(claims):.0%}"
 
 
 if __name__ == "__main__":
-    replicates, *sizes = [int(word) for word in sys.argv[1:] if word.isdigit()] or [500]
-    tables = (levels, powers)
-    for table in [own for own in tables if own.__name__ in sys.argv] or tables:
-        show(table, sizes or [100], replicates)
+    tables = {"levels": levels, "powers": powers}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("--trees", type=int, default=500)
+    parser.add_argument("--tips", type=int, default=100)
+    parser.add_argument("--draws", type=int, help="fewer random topologies, to save time")
+    given = parser.parse_args()
+    if given.draws:
+        null.DRAWS = {np.inf: given.draws}
+    print(f"| Truth | Of {given.trees:,} trees of {given.tips:,} tips |\n|---|---|")
+    for row in tables[given.table](given.tips, given.trees, np.random.default_rng(given.tips)):
+        print("| {} | {} |".format(*row), flush=True)
