@@ -104,6 +104,8 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
     with np.errstate(all="ignore"):
         centre = float(np.clip(axis.to_working(estimate), *walls))
         reach = np.clip(_reach(axis, centre, ends, typical), *walls)
+        if own.costly and axis.logged and not (ends and np.isfinite(ends[1])):
+            reach[1] = min(reach[1], centre + np.log(3))  # its cost grows with the rates
         sides = [np.linspace(centre, end, _steps(own)) for end in reach]
         if chart is None or own.shifts:
             heights = [[_refitted(own, name, axis.to_natural(x)) for x in side] for side in sides]
@@ -117,7 +119,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
 def _steps(likelihood: Likelihood) -> int:
     """The points on each side. A large tree's profile is nearly a parabola, and needs few."""
     if likelihood.costly:
-        return int(np.clip(3000 / likelihood.sample.tips, 5, 20))
+        return int(np.clip(3000 / likelihood.sample.tips, 5, 12))
     return 9 if likelihood.shifts else 20
 
 
