@@ -37,17 +37,16 @@ def tip_rates(name, number):
     }
 
 
-def claims(name, number, tips=100, turnover=0.0, trend=0.0):
-    truth = TRUTHS[name](tips, generator("claims", name, tips, number), turnover=turnover)
+def claims(name, number, turnover=0.0, trend=0.0):
+    truth = TRUTHS[name](100, generator("claims", name, number), turnover=turnover)
     found = phylofy.compare(lineage_truths.slowed(truth.times, trend), simulations=39, rng=number)
     shares = {
         key: getattr(found, key).supported for key in ("lineages", "rate_change", "extinction")
     }
     shares["bursts"] = found.fractional_supported
     if found.lineages.model and not trend:
-        today = found.fit.curve().iloc[0]
-        mean = np.mean(list(truth.rates.values()))
-        shares["mean rate covered"] = today["speciation_lower"] <= mean <= today["speciation_upper"]
+        rate = found.lineages._rates.mean_rate
+        shares["mean covered"] = rate.lower <= np.mean(list(truth.rates.values())) <= rate.upper
     return shares
 
 
@@ -63,14 +62,10 @@ def fits(name, number):
 
 PARTS = {
     "tips": {name: partial(tip_rates, name) for name in TRUTHS},
-    "claims": {
-        f"{name}, {tips} tips": partial(claims, name, tips=tips)
-        for tips in (100, 200)
-        for name in TRUTHS
-    },
+    "claims": {name: partial(claims, name) for name in TRUTHS},
     "power": {
-        "one fast clade, turnover 0.7": partial(claims, "one fast clade", tips=200, turnover=0.7),
-        "one fast clade, a fivefold slowdown": partial(claims, "one fast clade", tips=200, trend=5),
+        "one fast clade, turnover 0.7": partial(claims, "one fast clade", turnover=0.7),
+        "one fast clade, a fivefold slowdown": partial(claims, "one fast clade", trend=5),
     },
     "fits": {"rate-jumps": partial(fits, "rate-jumps")},
 }

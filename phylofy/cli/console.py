@@ -32,7 +32,11 @@ def check_outputs(args: Namespace) -> None:
 def _typed_inputs(args: Namespace) -> list[str]:
     """Every argument that may name a file to read."""
     covariates = [text.partition("=")[2] for text in args.covariate]
-    return [*args.sources, *covariates, *filter(None, (args.species, args.sampling, args.clades))]
+    return [
+        *args.sources,
+        *covariates,
+        *filter(None, (args.species, args.sampling, args.clades, args.groups)),
+    ]
 
 
 def output_format(args: Namespace) -> str:

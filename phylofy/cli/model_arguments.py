@@ -8,7 +8,7 @@ FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse", "--birth", "--death")
 MODEL_NAMES = (
     "yule, birth-death, two-rate, two-rate-extinction, power, logistic, exp-birth, exp-death, "
     "exp-both, skyline, fractional-yule, fractional-power, fractional-logistic, "
-    "fractional-birth-death"
+    "fractional-birth-death, rate-jumps, rate-drift, rate-jumps-trend, rate-drift-trend"
 )
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from phylofy.fitting.curves import Band
 from phylofy.fitting.importance import weighted_points
 from phylofy.fitting.maximum import Solved
+from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.models.capabilities import ClassChances, LineageClasses
+from phylofy.numerics.profile import normal_quantile
 from phylofy.values import Array
 
 # The points at which the classes' chances are found. Their spread is small beside the classes'.
-_POINTS = 48
+_POINTS = 64
 # A model this far behind in AIC has under a thousandth of the weight.
 _HOPELESS = 14.0
 # Nodes are taken this many at a time, which bounds the memory.
@@ -25,8 +27,8 @@ class BranchRates:
 
     Those of tips are for the present, and those of branches are over both of their ends.
     An estimate is the posterior's geometric mean, or its mean where a rate may be 0 or less.
-    ``tip_means`` are plain means of speciation, for averages over clades. ``weights`` has each
-    model's share.
+    ``tip_means`` are plain means of speciation, for averages over clades, and ``mean_rate`` is
+    theirs, with the doubt about the parameters. ``weights`` has each model's share.
     """
 
     tip_speciation: Band
@@ -35,6 +37,7 @@ class BranchRates:
     branch_net: Band
     weights: tuple[float, ...]
     tip_means: Array | None = None
+    mean_rate: Quantity | None = None
 
 
 def branch_rates(fits: Sequence[Solved]) -> BranchRates:
@@ -57,11 +60,15 @@ def branch_rates(fits: Sequence[Solved]) -> BranchRates:
         found.append(own._replace(chances=own.chances.astype(np.float32)))
     nodes, shares = np.arange(found[0].chances.shape[1]), repeats / _POINTS
     tips = nodes[len(nodes) // 2 :]
+    means = np.array([own.chances[0, tips] @ own.birth for own in found])
+    mean, logs = float(shares @ means.mean(axis=1)), np.log(means.mean(axis=1))
+    reach = float(np.exp(normal_quantile(0.95) * np.sqrt(shares @ (logs - shares @ logs) ** 2)))
     return BranchRates(
         *_bands(found, shares, tips, ends=1),
         *_bands(found, shares, nodes, ends=2),
         weights=tuple(np.bincount(owner, weights, len(fits)).tolist()),
-        tip_means=shares @ [own.chances[0, tips] @ own.birth for own in found],
+        tip_means=shares @ means,
+        mean_rate=quantity(mean, mean / reach, mean * reach),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from phylofy.models.axes import Role
 from phylofy.models.capabilities import RateEdges, WaitLaws
-from phylofy.models.contract import Likelihood
+from phylofy.models.contract import Likelihood, Needs
 from phylofy.numerics.differences import slopes
 from phylofy.values import Array
 
@@ -14,6 +14,8 @@ from phylofy.values import Array
 def inseparable(likelihood: Likelihood, points: Array) -> Array:
     """Mark, in each row, the parameters that some change leaves every wait's rate alone."""
     rows, marks = np.arange(len(points)), np.zeros(points.shape, dtype=bool)
+    if likelihood.model.needs is Needs.TREE:  # the topology may separate what the waits cannot
+        return marks
     asked = likelihood.reported & np.array(
         [axis.role is not Role.BURSTINESS for axis in likelihood.axes], bool
     )

@@ -14,9 +14,12 @@ import numpy as np
 from phylofy.fitting.maximum import Solved
 from phylofy.values import Array
 
-_ROUNDS, _DRAWS = 4, 100
+_ROUNDS, _DRAWS = 10, 100
 # With this effective sample, the points add little error to a tip's rate.
-_ENOUGH = 60
+_ENOUGH = 80
+# Up to this many tips, the likelihood is broad and has ridges, on which the maximum stops anywhere.
+# The first draws are then from the whole box, and otherwise from around the maximum.
+_FEW_TIPS = 300
 # Tails this heavy cover a ridge that the first guess missed.
 _DEGREES = 5
 
@@ -45,6 +48,13 @@ class _Student(NamedTuple):
         return constant - (_DEGREES + size) / 2 * np.log1p(squares / _DEGREES)
 
 
+def _effective(log_weights: Array) -> tuple[Array, float]:
+    """The weights as shares, and the number of equal ones that they are worth."""
+    with np.errstate(invalid="ignore"):
+        weights = np.exp(log_weights - np.logaddexp.reduce(log_weights))
+    return weights, 1 / (weights @ weights)
+
+
 def weighted_points(solved: Solved, log_prior: Callable[[Array], Array]) -> Weighted:
     """For a one-tree fit. The draws are always the same, so the result needs no seed."""
     likelihood, best, free = solved.likelihood, solved.best, solved.likelihood.free
@@ -53,9 +63,14 @@ def weighted_points(solved: Solved, log_prior: Callable[[Array], Array]) -> Weig
     low, high = (end[0, free] for end in likelihood.box)
     width, rng = high - low, np.random.default_rng(0)
     # All of this is in the unit cube. A flat prior there has the variance 1/12.
-    bends, directions = np.linalg.eigh(-best.hessian[0][free][:, free] * np.outer(width, width))
-    covariance = directions / (np.maximum(bends, 0) + 12) @ directions.T
-    centre = (best.point[0, free] - low) / width
+    if likelihood.sample.tips <= _FEW_TIPS:
+        centre = ((np.mean(likelihood.starts(), axis=0)[0, free] - low) / width).clip(0, 1)
+        logged = np.array([axis.logged for axis in likelihood.axes])[free]
+        covariance = np.diag(np.where(logged, 1 / width**2, 1 / 12))
+    else:
+        bends, directions = np.linalg.eigh(-best.hessian[0][free][:, free] * np.outer(width, width))
+        covariance = directions / (np.maximum(bends, 0) + 12) @ directions.T
+        centre = (best.point[0, free] - low) / width
     proposals, tried = [], []
     cube, heights = np.empty((0, len(low))), np.empty(0)
 
@@ -77,13 +92,15 @@ def weighted_points(solved: Solved, log_prior: Callable[[Array], Array]) -> Weig
             np.log(n) + own.log_density(cube) for n, own in zip(tried, proposals, strict=True)
         ]
         log_weights = heights - np.logaddexp.reduce(densities)
-        weights = np.exp(log_weights - np.logaddexp.reduce(log_weights))
-        effective = 1 / (weights @ weights)
-        if effective >= _ENOUGH and len(proposals) > 1:
+        if _effective(log_weights)[1] >= _ENOUGH and len(proposals) > 1:
             break
-        # A few heavy points say little of the shape, so the last one keeps a say.
-        trust, centre = effective / (effective + 2 * len(low)), weights @ cube
-        scatter = (cube - centre).T * weights @ (cube - centre)
-        covariance = trust * scatter + (1 - trust) * covariance
+        # A few heavy points say little of the shape, so the weights are flattened until more do.
+        powers = (_effective(log_weights * 0.7**k) for k in range(40))
+        weights = next((own for own, size in powers if size >= 5 * len(low)), None)
+        if weights is None:  # nearly every point was impossible
+            covariance = covariance / 4
+            continue
+        centre = weights @ cube
+        covariance = (cube - centre).T * weights @ (cube - centre) + covariance / 20
     mass = np.exp(log_prior(placed(rng.random((_DRAWS, len(low)))))).mean()
     return Weighted(placed(cube), log_weights - np.log(mass))

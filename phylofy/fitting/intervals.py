@@ -157,14 +157,20 @@ def wanted_in(solved: Solved) -> Array:
 
 
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
-    likelihood = solved.likelihood
+    likelihood, rough = solved.likelihood, solved.likelihood.costly
     surface = Surface(
-        partial(climb, likelihood, tolerance=_PROFILE_TOLERANCE, steps=30),
+        partial(
+            climb,
+            likelihood,
+            tolerance=0.02 if rough else _PROFILE_TOLERANCE,
+            steps=10 if rough else 30,
+        ),
         *likelihood.box,
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),
         np.array([axis.logged for axis in likelihood.axes], dtype=bool),
         smooth=not isinstance(likelihood, RateEdges),
+        rough=rough,
     )
     return profile(surface, solved.best, top, wanted, level)
 

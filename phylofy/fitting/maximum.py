@@ -69,6 +69,7 @@ def maximum(
             starts = likelihood.starts()
             if len(starts) == 1 and isinstance(likelihood, WarmStart):
                 starts = [likelihood.nearer(starts[0], embedded)]
+            starts += embedded * likelihood.costly
         many = len(starts) > _FEW
         peaks = (
             _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)

@@ -116,7 +116,7 @@ class RateSummary:
         pulled = self.curve is not None and self.curve.speciation is None
         subject = "The clade's surviving lineages" if pulled else "The clade"
         if self.traits.lineage_specific:
-            subject = "On average its living lineages"
+            subject = "On average the tree's living lineages"
         rate = first.stated(f"{100 * level:g}% interval ")
         opening = f"{subject} split at {rate} {per_lineage(unit, self.traits.fractional)}"
         if not later or (self.curve and is_flat(self.curve.speciation or self.curve.pulled)):

@@ -43,6 +43,7 @@ class Lineages(Fields):
     shifts: tuple[Shift, ...] = ()
     _tree: RankedTree
     _ages: Array
+    _stem_age: float | None = None
     _rates: BranchRates | None = None
 
 
@@ -57,6 +58,7 @@ def searched(inquiry: Inquiry) -> Lineages:
         shifts=found.shifts if found else (),
         _tree=sample.trees[0],
         _ages=sample.ages[0, -sample.tips : -1],
+        _stem_age=float(sample.ages[0, 0]) if sample.j[0] == 1 else None,
     )
 
 
@@ -169,3 +171,10 @@ LINEAGES = TestOfLineages()
 def allowing_for_lineages(inquiry: Inquiry) -> bool:
     answer = LINEAGES.answer(inquiry)
     return answer is not None and answer.model is not None
+
+
+def mean_rate(inquiry: Inquiry) -> Quantity:
+    """Of the tips, where the tests allow for lineages."""
+    answer = LINEAGES.answer(inquiry)
+    assert answer and answer._rates and answer._rates.mean_rate  # noqa: PT018
+    return answer._rates.mean_rate

@@ -32,6 +32,7 @@ class Surface:
     ``low``, ``high`` and ``typical`` are (rows, axes); the last is the size of a large move.
     ``nominal`` is (axes, 2), and marks the bounds that only stand in for infinity.
     ``logged`` marks the axes that are logarithms. A ``smooth`` one has no edges inside its bounds.
+    A ``rough`` one is good to about 0.02, so its ends are not sought more closely than that.
     """
 
     climb: Callable[[Array, Array, Array, Array], Optimum]
@@ -41,6 +42,7 @@ class Surface:
     nominal: Array
     logged: Array
     smooth: bool = False
+    rough: bool = False
 
 
 @dataclass(frozen=True)
@@ -104,14 +106,16 @@ class _Search:
 
     def run(self, higher: Array) -> Array:
         live = (self.room > 0).nonzero()[0]
+        margin = 0.1 if self.surface.rough else 1e-3  # more than the climbs' tolerance
         for _ in range(_MAX_ROUNDS):
             if not len(live):
                 break
             found = self._evaluate(live)
-            beaten = found.value > self.top[live] + 1e-3  # by more than the climbs' tolerance
+            beaten = found.value > self.top[live] + margin
             higher[self.row[live[beaten]]] = found.point[beaten]
             # A point above the cut is inside the interval, whether or not it is the best one.
             settled = found.converged | (found.value > self.top[live] - self.z**2 / 2)
+            settled |= self.surface.rough
             usable = np.isfinite(found.value) & settled & ~beaten
             live = np.append(
                 self._retreat(live[~usable & ~beaten]),
@@ -144,7 +148,7 @@ class _Search:
         """
         self.next[failed] = (self.next[failed] + self.last[failed]) / 2
         self.stride[failed] = abs(self.next[failed] - self.last[failed])
-        stuck = self.stride[failed] < 1e-4 * self.scale[failed]
+        stuck = self.stride[failed] < (0.03 if self.surface.rough else 1e-4) * self.scale[failed]
         edge = failed[stuck & np.isinf(self.outside[failed])]
         ends = self.centre[edge] + self.sign[edge] * self.last[edge]
         self.ends[edge] = np.where(abs(ends) < 3e-4 * self.scale[edge], 0, ends)
@@ -174,7 +178,8 @@ class _Search:
         self.next[live] = np.clip(
             proposal, distance - self.stride[live], distance + self.stride[live]
         )
-        solved = (trusted & (abs(root - z) < _NEAR_CUT)) | (outside - inside < _CLOSED * distance)
+        near, closed = (0.15, 0.03) if self.surface.rough else (_NEAR_CUT, _CLOSED)
+        solved = (trusted & (abs(root - z) < near)) | (outside - inside < closed * distance)
         if self.surface.smooth:
             better, point, sure = self._second_order(live, found, root, bend)
             sure &= trusted & ~solved & (better > inside) & (better < outside)

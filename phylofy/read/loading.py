@@ -131,11 +131,11 @@ def only_entry(source: Any, options: Reading) -> Entry:
             clades = list({part.clade: None for part in (entry, second, *islice(entries, 500))})
             raise PhylofyError(
                 f"the source holds several clades: {listing(clades, 20)}. Name one after a colon, "
-                "or use load_all, fit_all or compare_all."
+                "or use load_all, fit_all, compare_all or lineage_rates_all."
             )
         file = entry.content.file if isinstance(entry.content, TreeText) else entry.place
         raise PhylofyError(
             f"{file}: it holds several trees. Pick one with "
-            "tree=1 (--tree 1), or use load_all, fit_all or compare_all."
+            "tree=1 (--tree 1), or use load_all, fit_all, compare_all or lineage_rates_all."
         )
     return entry

@@ -13,6 +13,7 @@ from phylofy.fitting.problem import FitOptions, Problem, pose
 from phylofy.fitting.result import Fit, all_warnings, nu_of, traits
 from phylofy.fitting.yule import fit_yule
 from phylofy.models.catalogue import Assumptions
+from phylofy.models.within_tree import for_tree
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
 from phylofy.trees.times import BranchingTimes, waits_of
@@ -128,7 +129,7 @@ def diagnosed(
 def crosschecked(first_index: int | None, assumptions: Assumptions, tree: Subject) -> TreeResult:
     from phylofy.crosschecking.crosscheck import crosscheck_data
 
-    own, unmatched = assumptions.for_clade(tree.clade, tree.data.name)
+    own, unmatched = for_tree(assumptions, tree.data, tree.clade, tree_wide=True, by_lineage=False)
     check = crosscheck_data(tree.data, first_index, own.sampling)
     return TreeResult(crosscheck=check, warnings=(*unmatched, *check.warnings))
 

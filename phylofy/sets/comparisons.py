@@ -71,11 +71,12 @@ def pooled_comparison(comparisons: Sequence[Comparison], weights: Array) -> Pool
     ignores = any(model.name == usual and not model.uses_sampling for model in models)
     name = usual + ", which cannot use the sampling fraction" * ignores
     how_fast = pooled_rates(fit).sentence(comparisons[0]._unit, "start", dated=True)
-    found = (
-        sentence
-        for test in TESTS
-        for sentence in test.across_trees(_tally(test, comparisons, weights, fit._traits))
-    )
+    tallies = {test: _tally(test, comparisons, weights, fit._traits) for test in TESTS}
+    said = {test: " ".join(test.across_trees(tally)) for test, tally in tallies.items()}
+    leading = [
+        t for t, own in tallies.items() if mean([s.first for s in own.statements], weights) > 0.5
+    ]
+    opening = "".join(f"{said.pop(test)} " for test in leading)
     return PooledComparison(
         n=len(comparisons),
         chosen=usual,
@@ -85,8 +86,8 @@ def pooled_comparison(comparisons: Sequence[Comparison], weights: Array) -> Pool
         gamma=spread([comparison.gamma for comparison in comparisons], weights),
         _support={test.key: _support(test, comparisons, weights) for test in TESTS},
         _paragraphs=(
-            f"{how_fast} (model: {name}, chosen in {in_trees(chosen[usual], weights)}).",
-            " ".join(found),
+            f"{opening}{how_fast} (model: {name}, chosen in {in_trees(chosen[usual], weights)}).",
+            " ".join(filter(None, said.values())),
         ),
     )
 

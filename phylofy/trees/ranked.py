@@ -49,6 +49,9 @@ def ranked(tree: Tree) -> RankedTree:
     """For a dated tree in which no node has a single child."""
     counts, nodes = child_counts(tree), np.arange(len(tree.parent))
     depth = depths(Tree(tree.parent, np.maximum(tree.length, 0), tree.labels))
+    above = np.append(tree.parent[:-1], nodes[-1])
+    while (depth < depth[above]).any():  # rounding error, across a branch of length zero
+        depth = np.maximum(depth, depth[above])
     # Among equal depths a parent must come first, and in postorder it has the higher number.
     inner = np.lexsort((-nodes, depth))
     inner = inner[counts[inner] > 0]

@@ -47,6 +47,9 @@ def test_the_whales(cli):
     assert not dolphins & {"Phocoena", "Monodon", "Inia"}
     expected = {row["tip"]: float(row["dr"]) for row in reference("whale_tip_rates.csv")}
     assert {own["tip"]: own["dr"] for own in found["tips"]} == pytest.approx(expected, abs=1e-5)
+    scaled = cli(*words, "--scale", 1e6).tree["lineages"]["tips"]
+    rates = [own["speciation"] for own in found["tips"]]
+    assert [own["speciation"] * 1e6 for own in scaled] == pytest.approx(rates, rel=1e-3)
 
 
 def test_every_format_gives_the_same_rates(cli):

@@ -38,7 +38,9 @@ def test_pooled_figures_are_those_of_copies(command, others, pair, cli, tmp_path
         words = [name, path.replace(tmp_path / "frogs.tre"), *others, *flags]
         summaries.append(numbers(cli(*words, "--seed", 1, "--json").json["summary"]))
     # These rest on each tree's own random numbers.
-    keys = [k for k in summaries[1] if not any(w in k for w in ("balance", "shared_nu"))]
+    keys = [
+        k for k in summaries[1] if not any(w in k for w in ("balance", "lineages", "shared_nu"))
+    ]
     assert len(keys) > 10
     for key in keys:
         weighted, copied = (summary[key] for summary in summaries)

@@ -1,6 +1,7 @@
 from collections import Counter
 
 import numpy as np
+import truths
 
 import phylofy
 from phylofy.trees.ranked import ranked, yule_topology
@@ -17,6 +18,14 @@ def test_splits_are_in_order_of_age_and_a_polytomy_is_a_ladder():
     tree = ranked(phylofy.load_tree("((A:1,B:1):4,((C:2,D:2,E:2):0,F:2):3);"))
     assert clades(tree) == ["ABCDEF", "CDEF", "CDE", "DE", "AB"]
     assert tree.made_up.tolist() == [False, False, False, True, False]
+
+
+def test_a_parent_comes_before_its_child_across_branches_of_length_zero():
+    for seed in range(30):
+        tree = ranked(
+            truths.rounded(truths.history(100, 1, 0, np.random.default_rng(seed)), 0.1).topology
+        )
+        assert (tree.parent[1:] < np.arange(1, 199)).all()
 
 
 def test_a_third_of_yule_trees_with_four_tips_are_balanced():

@@ -3,6 +3,7 @@
 The living lineages are kept in a row, each with the time at which it parted from the next.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ class Simulated(NamedTuple):
 
     @property
     def topology(self) -> RankedTree:
-        return ranked(self.tree)
+        return replace(ranked(self.tree), source=None)
 
 
 @compiled

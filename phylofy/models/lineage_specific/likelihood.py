@@ -3,7 +3,6 @@
 It is that of a MuSSE model with every state unknown, and with one class that of birth-death.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +15,6 @@ from phylofy.models.capabilities import (
     RateCurves,
     Rates,
     WaitLaws,
-    WarmStart,
 )
 from phylofy.models.lineage_specific import pruning
 from phylofy.models.lineage_specific.branches import (
@@ -38,12 +36,12 @@ from phylofy.values import Array
 # A cell's length, times the fastest rate. On the reference tables these err by 0.02 and 6e-6 at
 # most, and the first moves no estimate.
 _SEARCHING, _EXACT = 0.7, 0.1
-# Rates that need more than about this many cells have run away, and count as impossible.
-_MOST_CELLS = 500
+# A class that stays this many times as fast as the tree has run away, and counts as impossible.
+_RUNAWAY = 30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmStart):
+class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing):
     """Its rates through time, and its waits' laws, are the means over the tree's lineages."""
 
     classes: Classes
@@ -75,13 +73,15 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
             )
         return Process(*rates[:4]), tree
 
-    def _most_rows(self, fineness: float) -> int:
-        return int(2 * _MOST_CELLS / fineness) * (1 if self.free.any() else 40)
+    def _most_rows(self, row: int, fineness: float) -> int:
+        """Rates that are all given may be as fast as memory allows."""
+        events = 100 + _RUNAWAY * self.usual_rate[row] * self.sample.ages[row, 0]
+        return int(2 * min(events if self.free.any() else np.inf, 2e4) / fineness)
 
     def _value(self, row: int, point: Array, fineness: float) -> float:
         rates, sample = self._rates_at(point), self.sample
         posed = self._posed(row, rates)
-        value = pruning.log_likelihood(*posed, fineness, self._most_rows(fineness))
+        value = pruning.log_likelihood(*posed, fineness, self._most_rows(row, fineness))
         if rates.trend:
             value += rates.trend * (sample.ages[row, 1:] @ sample.events[row])
         return value + self._constant[row] if np.isfinite(value) else -np.inf
@@ -111,18 +111,14 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
     def starts(self) -> list[Array]:
         shape = (len(self.sample), len(self.axes))
         options = self.classes.starts(self.usual_rate)
-        # A null model that fell short would fake a finding, so only the others are spared some.
-        if not self.held:
-            options = options[: 1 if self.model.nested() else 2]
+        if self.model.nested():  # that model's maximum is a start too
+            options = options[1:2]
         return [np.broadcast_to(self.point_at(params), shape) for params in options]
-
-    def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
-        return nested[0] if nested else start
 
     def class_chances(self, row: int, point: Array) -> ClassChances:
         rates, tree = self._rates_at(point), self._branches[row]
         posed = self._posed(row, rates)
-        chances = pruning.class_posterior(*posed, _SEARCHING, self._most_rows(_SEARCHING))
+        chances = pruning.class_posterior(*posed, _SEARCHING, self._most_rows(row, _SEARCHING))
         factors = np.exp(rates.trend * np.array([tree.age, older_ends(tree)]))
         return ClassChances(rates.birth, rates.death, chances, factors)
 
@@ -138,7 +134,7 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, WarmSta
         rates, share = self._rates_at(point), self.sampling.share(self.sample.tips)
         chances = self.class_chances(row, point).chances
         shares = across_lineages(self._branches[row], chances, ages)
-        clock, most = on_clock(ages, rates.trend), self._most_rows(_EXACT)
+        clock, most = on_clock(ages, rates.trend), self._most_rows(row, _EXACT)
         seen = pruning.survival(*self._posed(row, rates), share, clock, most)
         means = [shares @ rates.birth, shares @ rates.death, (shares * seen) @ rates.birth]
         return np.maximum(means, 0) * np.exp(rates.trend * ages)

@@ -112,11 +112,11 @@ def _tabulate(process: Process, tree: Branches, fineness: float, most: int) -> S
                 _advance_survival(process, current, step, work)
                 now += step
         first[groups] = row
+        if row > most * groups:
+            return Survival(age[:0], chance, gain, first)
         if row < size:
             return Survival(age, chance, gain, first)
-        if size > most * groups:
-            return Survival(age[:0], chance, gain, first)
-        size *= 4
+        size *= 2
 
 
 @compiled

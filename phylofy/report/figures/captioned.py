@@ -171,13 +171,10 @@ def lineages_differ(comparison: Comparison | None) -> bool:
 def coloured_tree(result: TreeResult, unit: str, among: int = 1) -> Plots:
     """Of a tree that was compared with its topology, the first ``among`` those of its clade."""
     assert result.comparison is not None
-    answer, waits = result.comparison.lineages, result.comparison.fit.waits
-    stem_age = None
-    if result.comparison.conditioning == "stem":
-        stem_age = float(waits.durations.sum() + (waits.censored or 0))
+    answer = result.comparison.lineages
     if among == 1:
-        return tree_plots(answer, unit, stem_age)
-    return of_first(tree_plots(answer, unit, stem_age, f"first of {among:,} trees"), result)
+        return tree_plots(answer, unit)
+    return of_first(tree_plots(answer, unit, which=f"first of {among:,} trees"), result)
 
 
 def fitted_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:

@@ -34,9 +34,7 @@ _MOST_NAMED = 220
 _FRAME = 1.7
 
 
-def tree_plots(
-    answer: Lineages, unit: str, stem_age: float | None = None, which: str = ""
-) -> Plots:
+def tree_plots(answer: Lineages, unit: str, which: str = "") -> Plots:
     caption = "The dated tree."
     if answer._rates is not None:
         caption = (
@@ -48,7 +46,7 @@ def tree_plots(
             " Numbers mark the clades that shifted, each with its rate of splitting as a multiple "
             "of that of the lineages around it."
         )
-    plot = partial(plot_tree_rates, answer, unit=unit, stem_age=stem_age, which=which)
+    plot = partial(plot_tree_rates, answer, unit=unit, which=which)
     return {caption: Wide(plot, _height(answer))}
 
 
@@ -57,7 +55,6 @@ def plot_tree_rates(
     ax: Any = None,
     *,
     unit: str = DEFAULT_UNIT,
-    stem_age: float | None = None,
     which: str = "",
 ) -> Any:
     """Tips are named if the axes are high enough. New axes are, for up to 220 tips.
@@ -69,6 +66,7 @@ def plot_tree_rates(
     title += f": {which}" * bool(which)
     ax = prepared(ax, title, age_label(unit), "", _height(answer), WIDE)
     subtitle(ax, _finding(answer))
+    stem_age = answer._stem_age
     origin, spare = stem_age or 1.02 * layout.age[0], 0.5 + tree.n_tips / 100
     ax.set(xlim=(origin, 0), ylim=(tree.n_tips - 1 + spare, -spare), yticks=[])
     ax.spines["left"].set_visible(False)
