@@ -29,7 +29,10 @@ def tip_rates(name, number):
     truth = TRUTHS[name](200, generator("tips", name, number))
     table = phylofy.lineage_rates(truth.times, rng=number).table()
     rates = table["tip"].map(truth.rates)
+    if table["speciation"].isna().all():
+        return {"failed": 1}
     return {
+        "failed": 0,
         "error": abs(np.log(table["speciation"] / rates)).mean(),
         "DR's": abs(np.log(table["dr"] / rates)).mean(),
         "bias": np.log(table["speciation"] / rates).mean(),

@@ -172,7 +172,8 @@ def climb(
     steps: int | None = None,
 ) -> Optimum:
     """To the nearest peak. Where a user's rate reaches zero, it slides along that edge."""
-    tolerance = max(tolerance, _SAME_HEIGHT * 10 * likelihood.costly)  # its values are rough
+    if likelihood.costly:  # its values are rough, and a climb that goes well takes under 25 steps
+        tolerance, steps = max(tolerance, 1e-3), steps or 30
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)
     best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)

@@ -138,7 +138,9 @@ def _amount(found: Findings, tested: Solved) -> str:
 def _doubt(found: Findings) -> str:
     """The likeliest other cause of a sign of extinction."""
     unequal = BALANCE.supported(found.inquiry) or LINEAGES.supported(found.inquiry)
-    if unequal and not found.chosen.lineage_specific:
+    if found.chosen.lineage_specific:
+        return "a recent rise, or lineages that differ more than these classes, gives the same sign"
+    if unequal:
         return "rates that differ among lineages give the same sign"
     if found.chosen.fractional:
         return "slight errors in dating give a bursty tree the same sign"

@@ -2,6 +2,7 @@
 
 import json
 
+import lineage_truths
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from truths import TRUTHS
 import phylofy
 from phylofy import BirthDeath, PhylofyError, PhylofyWarning, compare, diagnose
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
+from phylofy.models.catalogue import usual_candidates
 from phylofy.models.sample import make_sample
 
 
@@ -125,7 +127,7 @@ def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported()
 
 
 def test_a_second_shift_does_not_pass_for_extinction():
-    table = answers("two shifts", 500, 10, 0)
+    table = answers("two shifts", 500, 10, 0, models=[own.name for own in usual_candidates()])
     assert table["rate_change_supported"].all()
     assert not table["extinction_supported"].any()
     assert table["verdict"].str.contains("Other changes in speciation alone fit better").any()
@@ -159,10 +161,18 @@ def test_a_small_tree_cannot_tell_and_a_large_one_can():
     assert "cannot tell" not in compare(typical("yule", 300), simulations=0).verdict
 
 
-def test_an_unbalanced_tree_qualifies_the_other_answers():
-    result = compare(truths.lineage_varying(400, np.random.default_rng(SEED + 1)), simulations=0)
-    assert result.balance["rejected"]
-    assert "above all on extinction" in result.verdict
+def test_the_other_answers_allow_for_unequal_lineages_or_say_that_they_do_not():
+    times = lineage_truths.fast_clade(80, np.random.default_rng(SEED + 1), fold=8).times
+    result, plain = (compare(times, simulations=0, models=own) for own in (None, "birth-death"))
+    assert result.verdict.startswith("Lineages differ")
+    assert result.chosen == result.lineages.model
+    assert {"rate-jumps", "rate-drift"} <= {row.name for row in result.models}
+    assert result.rate_change.model.endswith("-trend")
+    assert "artefacts" not in result.verdict
+    assert plain.verdict.startswith("Lineages differ")
+    assert (plain.chosen, plain.lineages.model) == ("birth-death", None)
+    assert "above all on extinction" in plain.verdict
+    assert compare(times.ages, simulations=0).lineages is None
     assert compare(crown(30), simulations=0).balance is None
 
 

@@ -63,7 +63,7 @@ def branches(ax):
 
 
 def test_branches_have_their_ages_and_a_polytomy_is_one_split():
-    ax = figure(small(), stem_age=5).axes[0]
+    ax = figure(replace(small(), _stem_age=5)).axes[0]
     rows = {text.get_text(): text.get_position()[1] for text in ax.texts}
     a, b, c, d, e, f = (rows[f"{tip} {tip.lower()}"] for tip in "ABCDEF")
     tips = {(1, 0, a), (1, 0, b), (1, 0, c), (2, 0, d), (0.5, 0, e), (0.5, 0, f)}

@@ -18,8 +18,8 @@ from phylofy.values import Array
 
 # The middles of 13 equal slices of the normal distribution. More change no tip's rate by much.
 _QUANTILES = np.array([NormalDist().inv_cdf((k + 0.5) / 13) for k in range(13)])
-# The widest spread puts the fastest class at 7,000 times the slowest.
-_WIDEST = 2.5
+# The widest spread puts the fastest class at 1,200 times the slowest. Time grows with the fastest.
+_WIDEST = 2.0
 # A trend may change the rates by this many powers of e across a tree.
 _STEEPEST = 10.0
 # The turnover that every search starts from.

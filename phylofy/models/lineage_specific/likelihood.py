@@ -37,7 +37,7 @@ from phylofy.values import Array
 # most, and the first moves no estimate.
 _SEARCHING, _EXACT = 0.7, 0.1
 # A class that stays this many times as fast as the tree has run away, and counts as impossible.
-_RUNAWAY = 30
+_RUNAWAY = 150
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
