@@ -16,6 +16,8 @@ import numpy as np
 from calibration_study import generator
 
 import phylofy
+from phylofy.fitting.rate_summary import rate_summary
+from phylofy.hypotheses.lineages import mean_rate
 
 TRUTHS = {
     "one fast clade": lineage_truths.fast_clade,
@@ -48,7 +50,7 @@ def claims(name, number, turnover=0.0, trend=0.0):
     }
     shares["bursts"] = found.fractional_supported
     if found.lineages.model and not trend:
-        rate = found.lineages._rates.mean_rate
+        rate = mean_rate(found.lineages, rate_summary(found.fit))
         shares["mean covered"] = rate.lower <= np.mean(list(truth.rates.values())) <= rate.upper
     return shares
 

@@ -68,7 +68,7 @@ def test_renaming_built_in_models_changes_nothing_else(words, tree):
 
 def test_a_renamed_model_is_chosen_as_it_is_under_its_own_name():
     plain, renamed = (
-        phylofy.compare(SHIFTED, models=models, simulations=0)
+        phylofy.compare(SHIFTED, models=models, simulations=0, rng=1)
         for models in (["two-rate"], {"step": "two-rate"})
     )
     assert (plain.chosen, renamed.chosen) == ("two-rate", "step")

@@ -26,7 +26,7 @@ from phylofy.hypotheses.contract import Findings
 from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.gamma import gamma_test
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.lineages import allowing_for_lineages, mean_rate
+from phylofy.hypotheses.lineages import LINEAGES, allowing_for_lineages, mean_rate
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
 from phylofy.hypotheses.ranking import ModelRow, model_table
@@ -222,7 +222,7 @@ def _how_fast(found: Findings) -> str:
     if allowing_for_lineages(
         found.inquiry
     ):  # the mean of the rates that the verdict has just given
-        mean = mean_rate(found.inquiry).stated("95% interval ")
+        mean = mean_rate(LINEAGES.answer(found.inquiry), rates).stated("95% interval ")
         return f"The mean over all tips is {mean}, across two kinds of model (best: {model})."
     text = rates.sentence(found.unit, "stem" if found.fit.conditioning == "stem" else "crown")
     if (net := rates.with_role(Role.NET_RATE)) and EXTINCTION.supported(found.inquiry):

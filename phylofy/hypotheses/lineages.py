@@ -12,7 +12,7 @@ import numpy as np
 from phylofy.display import Fields, Record
 from phylofy.errors import counted
 from phylofy.fitting.branch_rates import BranchRates, branch_rates
-from phylofy.fitting.rate_summary import Quantity, quantity
+from phylofy.fitting.rate_summary import Quantity, RateSummary, quantity
 from phylofy.hypotheses import contract
 from phylofy.hypotheses.bursts import allowing_for_bursts
 from phylofy.hypotheses.clade_shifts.result import Shift
@@ -173,8 +173,11 @@ def allowing_for_lineages(inquiry: Inquiry) -> bool:
     return answer is not None and answer.model is not None
 
 
-def mean_rate(inquiry: Inquiry) -> Quantity:
-    """Of the tips, where the tests allow for lineages."""
-    answer = LINEAGES.answer(inquiry)
+def mean_rate(answer: Lineages | None, chosen: RateSummary) -> Quantity:
+    """Of the tips. Averaging over turnover raises it where there was none, so its interval takes in
+    that of the best model's own fit.
+    """
     assert answer and answer._rates and answer._rates.mean_rate  # noqa: PT018
-    return answer._rates.mean_rate
+    both = [answer._rates.mean_rate, *chosen.course]
+    ends = [end for own in both for end in (own.lower, own.upper) if end is not None]
+    return quantity(both[0].estimate, min(ends), max(ends))
