@@ -9,7 +9,7 @@ import numpy as np
 
 from phylofy.fitting.maximum import Solved, climb, maximum
 from phylofy.models.axes import Axis
-from phylofy.models.capabilities import RateEdges, Reparameterisable, Restrictable
+from phylofy.models.capabilities import RateEdges, Reparameterisable, Restrictable, Ridges
 from phylofy.models.contract import Likelihood
 from phylofy.numerics.newton import Optimum, joined
 from phylofy.numerics.profile import Profile, Surface, normal_quantile, profile
@@ -46,6 +46,12 @@ def region(solved: Solved, level: float) -> Region:
     if solved.likelihood.shifts:
         return _across_shifts(solved, level)
     count, cut = len(solved.best.value), normal_quantile(level) ** 2 / 2
+    if isinstance(likelihood := solved.likelihood, Ridges):
+        every = np.arange(count)
+        starts = likelihood.other_ridges(every, *likelihood.box)[:1]
+        solved = replace(
+            solved, peaks=(*solved.peaks, *(climb(likelihood, every, x) for x in starts))
+        )
     if not solved.peaks:
         return _widened(_region(solved, solved.best.value, level), solved, level)
     rows, points = _other_peaks(solved, cut)
@@ -156,15 +162,26 @@ def wanted_in(solved: Solved) -> Array:
     return wanted if likelihood.open_ridges else wanted & ~solved.blurred
 
 
+def _climb_roughly(
+    likelihood: Likelihood, enough: Array, rows: Array, start: Array, low: Array, high: Array
+) -> Optimum:
+    """A profile that falls below ``enough`` may only have lost its ridge, so others are tried."""
+    found = climb(likelihood, rows, start, low, high, 0.02, 10)
+    for other in likelihood.other_ridges(rows, low, high) if isinstance(likelihood, Ridges) else ():
+        if len(some := np.flatnonzero(found.value < enough[rows])):
+            again = climb(likelihood, rows[some], other[some], low[some], high[some], 0.02, 6)
+            wins = again.value > found.value[some]
+            found.put(some[wins], again.rows(wins))
+    return found
+
+
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
     likelihood, rough = solved.likelihood, solved.likelihood.costly
+    near_cut = top - normal_quantile(level) ** 2 / 3
     surface = Surface(
-        partial(
-            climb,
-            likelihood,
-            tolerance=0.02 if rough else _PROFILE_TOLERANCE,
-            steps=10 if rough else 30,
-        ),
+        partial(_climb_roughly, likelihood, near_cut)
+        if rough
+        else partial(climb, likelihood, tolerance=_PROFILE_TOLERANCE, steps=30),
         *likelihood.box,
         likelihood.typical,
         np.array([axis.nominal for axis in likelihood.axes], dtype=bool).reshape(-1, 2),

@@ -112,6 +112,17 @@ class WarmStart(Likelihood):
         """A lone start, moved nearer the maximum if the points of `Model.nested` show how."""
 
 
+class Ridges(Likelihood):
+    """A costly likelihood whose profiles have several branches."""
+
+    @abstractmethod
+    def other_ridges(self, rows: Array, low: Array, high: Array) -> list[Array]:
+        """Points within these bounds, one for each row, from which a profile may stay higher.
+
+        With nothing held, the first may lead to a peak of its own.
+        """
+
+
 class Quadrature(Likelihood):
     """Its values come from a grid, which may be finer or coarser."""
 

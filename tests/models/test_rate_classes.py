@@ -164,3 +164,12 @@ def test_what_the_classes_cannot_use_is_named():
         phylofy.fit(SMALL.ages, model="rate-jumps")
     with pytest.raises(PhylofyError, match="cannot use diversified"):
         phylofy.fit(SMALL, model="rate-drift", species=20, scheme="diversified")
+
+
+def test_an_interval_takes_in_the_peak_with_the_whole_tree_in_one_fast_class():
+    fit = phylofy.fit("example:yule", model="rate-jumps")
+    far = {"lambda": phylofy.fit_yule("example:yule").rate / 30, "spread": 1.95}
+    there = phylofy.fit("example:yule", model="rate-jumps", fixed=far)
+    assert fit.loglik - there.loglik < 1.92
+    assert fit.interval("lambda")[0] <= far["lambda"]
+    assert fit.interval("spread")[1] >= far["spread"]

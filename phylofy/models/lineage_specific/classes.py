@@ -49,6 +49,10 @@ class Classes(ABC):
     @abstractmethod
     def starts(self, usual_rate: Array) -> list[Mapping[str, Any]]: ...
 
+    def lone_classes(self, usual_rate: Array, held: Mapping[str, Array]) -> list[Mapping[str, Any]]:
+        """Parameters that put nearly the whole tree in one class. ``held`` is NaN where free."""
+        return []
+
     def notes(self) -> tuple[str, ...]:
         return ()
 
@@ -125,6 +129,18 @@ class Lognormal(Classes):
             }
             for median, spread, switching, drift in _STARTS
         ]
+
+    def lone_classes(self, usual_rate: Array, held: Mapping[str, Array]) -> list[Mapping[str, Any]]:
+        """With rare moves, the tree may be all of the fastest class, or of a fast one."""
+        options: list[Mapping[str, Any]] = []
+        for quantile in _QUANTILES[[-1, -3]]:
+            implied = np.log(usual_rate / held["lambda"]) / quantile
+            spread = np.nan_to_num(np.fmax(held["spread"], implied), nan=_WIDEST).clip(0, _WIDEST)
+            rare = {"switching": 0.02 * usual_rate, "drift": 0.03, "turnover": _TURNOVER}
+            options.append(
+                {"lambda": usual_rate / np.exp(spread * quantile), "spread": spread} | rare
+            )
+        return options
 
     def notes(self) -> tuple[str, ...]:
         moving = (

@@ -14,6 +14,7 @@ from phylofy.models.capabilities import (
     LineageClasses,
     RateCurves,
     Rates,
+    Ridges,
     WaitLaws,
 )
 from phylofy.models.lineage_specific import pruning
@@ -41,7 +42,7 @@ _RUNAWAY = 150
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing):
+class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, Ridges):
     """Its rates through time, and its waits' laws, are the means over the tree's lineages."""
 
     classes: Classes
@@ -114,6 +115,11 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing):
         if self.model.nested():  # that model's maximum is a start too
             options = options[1:2]
         return [np.broadcast_to(self.point_at(params), shape) for params in options]
+
+    def other_ridges(self, rows: Array, low: Array, high: Array) -> list[Array]:
+        held = self.params(np.where(low == high, low, np.nan))
+        options = self.classes.lone_classes(self.usual_rate[rows], held)
+        return [np.clip(self.point_at(params), low, high) for params in options]
 
     def class_chances(self, row: int, point: Array) -> ClassChances:
         rates, tree = self._rates_at(point), self._branches[row]
