@@ -17,8 +17,8 @@ from phylofy.hypotheses.parametric_bootstrap import ALPHA, Batch, ParametricBoot
 from phylofy.parallel import Workers
 from phylofy.values import Array
 
-# The number of topologies, by the most tips that get so many. It bounds the time of a huge tree.
-DRAWS = {12_000: 1999, 25_000: 999, 50_000: 499, np.inf: 199}
+# The number of topologies, by the most tips that get so many. It keeps pace with the other tests.
+DRAWS = {2500: 1999, 5000: 999, 50_000: 499, np.inf: 199}
 # The scan's part of the error rate. Colless's index has the rest, since it names no clade.
 SCAN_SHARE = 0.8
 # Splits in a batch, so that it stays in the processor's cache.
