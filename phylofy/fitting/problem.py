@@ -1,6 +1,6 @@
 """What to fit: the options, checked once, and the waits and model that they give for one tree."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -152,12 +152,12 @@ def pose(data: Data, options: FitOptions, seed: int, clade: str = "") -> Problem
         options.chosen is not None,
         (*notes, *cautions),
         seed,
-        topology_for([model], data),
+        _topology_for(model, data),
     )
 
 
-def topology_for(models: Iterable[Model], data: Data) -> Tree | None:
-    wanted = any(model.needs is Needs.TREE for model in models)
+def _topology_for(model: Model, data: Data) -> Tree | None:
+    wanted = model.needs is Needs.TREE
     return data.topology if wanted and isinstance(data, BranchingTimes) else None
 
 

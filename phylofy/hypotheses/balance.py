@@ -11,12 +11,10 @@ from phylofy.hypotheses import contract
 from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
 from phylofy.hypotheses.imbalance_score import balance_test
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.lineages import LINEAGES
+from phylofy.hypotheses.lineages import ARTEFACTS, LINEAGES
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.trees.times import BranchingTimes
 from phylofy.wording import p_text
-
-_ARTEFACTS = "answers on change and above all on extinction may be artefacts."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,7 +62,7 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         p = p_text(answer.p_value)
         return Statement(
             f"The tree is too unbalanced for one rate to fit all lineages ({p}), so these rates "
-            f"are averages, and the {_ARTEFACTS}"
+            f"are averages, and the {ARTEFACTS}"
         )
 
     def methods(self, answers: Sequence[Balance | None], simulations: int) -> Iterator[str]:
@@ -85,7 +83,7 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         if tally.share >= 0.5 and not tally.traits.lineage_specific:
             yield (
                 f"{tally.share:.0%} of the trees are too unbalanced for one rate to fit all "
-                f"lineages, so the {_ARTEFACTS}"
+                f"lineages, so the {ARTEFACTS}"
             )
 
 

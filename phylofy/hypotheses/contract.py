@@ -112,7 +112,7 @@ class HypothesisTest(ABC, Generic[A]):
     ``claim`` is what it looks for, within a sentence, and ``heading`` the same atop a column.
     ``replies`` answer the ``question`` where the claim is supported, and where it is not.
     ``bootstraps`` counts the parametric bootstraps that it runs; with none, its p-value does not
-    depend on ``--simulations``. ``warning`` goes under a table in which any clade supports it.
+    depend on ``--simulations``.
     """
 
     key: str
@@ -120,7 +120,6 @@ class HypothesisTest(ABC, Generic[A]):
     claim: str
     replies = ("yes", "no evidence")
     bootstraps = 1
-    warning = ""
 
     @property
     def claim_key(self) -> str:

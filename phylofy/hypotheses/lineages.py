@@ -27,7 +27,7 @@ from phylofy.trees.ranked import RankedTree
 from phylofy.values import Array
 from phylofy.wording import p_text, per_lineage, rounded, with_interval
 
-_ARTEFACTS = "the answers on change and above all on extinction may be artefacts."
+ARTEFACTS = "answers on change and above all on extinction may be artefacts."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -139,7 +139,7 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
         if answer is None or answer.p_value is None:
             return Statement("")
         unmodelled = answer.supported and answer.model is None
-        cautions = (f"What follows gives all lineages one rate, so {_ARTEFACTS}",) * unmodelled
+        cautions = (f"What follows gives all lineages one rate, so the {ARTEFACTS}",) * unmodelled
         return Statement(finding(answer, found.unit), cautions, first=answer.supported)
 
     def methods(self, answers: Sequence[Lineages | None], simulations: int) -> Iterator[str]:

@@ -26,11 +26,10 @@ class Claim(NamedTuple):
     wording: str
     heading: str
     bootstrapped: bool = False
-    warning: str = ""
 
 
 def known_claims() -> dict[str, Claim]:
-    tests = {t.claim_key: Claim(t.claim, t.heading, t.bootstraps > 0, t.warning) for t in TESTS}
+    tests = {t.claim_key: Claim(t.claim, t.heading, t.bootstraps > 0) for t in TESTS}
     return tests | {MISFIT: Claim("a misfit of the model", MISFIT)}
 
 

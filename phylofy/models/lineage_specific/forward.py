@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phylofy.errors import PhylofyError
+from phylofy.models.lineage_specific.branches import on_clock
 from phylofy.models.lineage_specific.classes import ClassRates
 from phylofy.models.lineage_specific.compiling import compiled
 from phylofy.trees.ranked import RankedTree, ranked
@@ -133,7 +134,7 @@ def tree_of_age(
     rates: ClassRates, age: float, share: float, limit: int, rng: np.random.Generator
 ) -> Simulated:
     """Both crown lineages are sampled, and at least three tips."""
-    end = np.expm1(rates.trend * age) / rates.trend if rates.trend else age
+    end = float(on_clock(age, rates.trend))
     for _ in range(_TRIES):
         parted, now = _grown(rates, limit + 2, end, rng)
         if len(parted) > limit:

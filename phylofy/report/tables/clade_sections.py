@@ -170,8 +170,7 @@ def claim_notes(claims: Mapping[str, ClaimCount]) -> list[str]:
             "With no simulations, the answers are by AIC alone and have no p-values, so their "
             "false discovery rate is not controlled. Run the simulations before publishing."
         )
-    warnings = (known_claims()[claim].warning for claim, count in claims.items() if count.n_alone)
-    return [*notes, *filter(None, warnings)]
+    return notes
 
 
 def shared_nu_sentences(shared: SharedNu) -> list[str]:
