@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from phylofy.cli.assignments import assignments, limits
+from phylofy.cli.own_rates import history
 from phylofy.errors import PhylofyError
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import Assumptions, ModelLike, can_sample, find_model, has_rows
@@ -18,7 +18,6 @@ from phylofy.sets.analyses import ReportOptions
 
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
-    from phylofy.models.time_dependent.own import BirthDeath
 
 
 def inputs(args: Namespace, one_model: bool) -> Inputs:
@@ -133,62 +132,6 @@ def model(args: Namespace) -> ModelLike | None:
     return own or args.model
 
 
-def history(args: Namespace) -> BirthDeath | None:
-    """It is kept with the flags, so that its covariates are read once."""
-    if args.history is None:
-        args.history = _history(args)
-    return args.history
-
-
-def _history(args: Namespace) -> BirthDeath | None:
-    if args.birth is None:
-        if args.death is not None or args.covariate or args.smooth is not None:
-            raise PhylofyError(
-                "--death, --covariate and --smooth go with --birth. Add, say, --birth lambda."
-            )
-        return None
-    if args.rate is not None:
-        raise PhylofyError("give --rate, in j, or --birth and --death, in t, not both.")
-    from phylofy.read.side_tables.opening import Columns
-
-    covariates = {}
-    for item in args.covariate:
-        name, _, source = (part.strip() for part in item.partition("="))
-        if not (name.isidentifier() and source) or name in covariates or name == "t":
-            raise PhylofyError(
-                f"--covariate cannot read {item!r}. Write NAME=FILE with a new name, as in "
-                "temp=t.csv."
-            )
-        covariates[name] = Columns(source, decimal=args.decimal, encoding=args.encoding)
-    start, bounds = assignments("--start", args.start), dict(map(_bounds, args.bounds))
-    from phylofy.models.time_dependent.own import BirthDeath
-
-    return BirthDeath(
-        args.birth,
-        args.death or "0",
-        start,
-        bounds=bounds,
-        covariates=covariates,
-        smooth=args.smooth,
-        unit=args.unit,
-    )
-
-
-def assignments(flag: str, items: Sequence[str]) -> dict[str, float]:
-    values = {}
-    for item in (part for text in items for part in text.split(",")):
-        name, _, value = (part.strip() for part in item.partition("="))
-        if name in values:
-            raise PhylofyError(f"{flag} gives {name} twice. Keep one.")
-        try:
-            values[name] = float(value)
-        except ValueError:
-            raise PhylofyError(
-                f"{flag} cannot read {item!r}. Write NAME=NUMBER, as in nu=0.7."
-            ) from None
-    return values
-
-
 def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
     """The family that the flags describe. ``known`` values can stand in for starts."""
     separable = any(value is not None for value in (args.case, args.m, args.q, args.inverse))
@@ -200,7 +143,7 @@ def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
         raise PhylofyError(
             "--start goes with --rate or --birth. Leave it out, or use --fix to hold a value."
         )
-    bounds = dict(map(_bounds, args.bounds))
+    bounds = limits(args.bounds)
     if args.rate is not None:
         return _rates(args.rate, assignments("--start", args.start), known, bounds)
     if bounds.keys() - ({"theta"} if separable else set()):
@@ -242,13 +185,3 @@ def _rates(
             f"{missing[0]} in the formula {text!r} has no value. Add --start {missing[0]}=1."
         )
     return Rates(formula, {name: start[name] for name in formula.parameters}, bounds=bounds)
-
-
-def _bounds(item: str) -> tuple[str, tuple[float | None, ...]]:
-    try:
-        name, low, high = re.split("[=,:]", item)
-        return name.strip(), tuple(float(end) if end.strip() else None for end in (low, high))
-    except ValueError:
-        raise PhylofyError(
-            f"--bounds cannot read {item!r}. Write NAME=LOW,HIGH, as in a=0,10."
-        ) from None
