@@ -1,6 +1,6 @@
 """What each release offered and computed still holds. Later releases may only add to it.
 
-The fixtures are each release's own output, from scripts/freeze_release.py.
+The fixtures are what each release added, in its own output, from scripts/freeze_release.py.
 """
 
 import csv

@@ -33,6 +33,8 @@ _SIMULATED = {
     "epochs": "--model birth-death --shift-ages 3 --mass-extinction 2 "
     "--param lambda1=0.5,lambda2=0.3,mu=0.1,survival=0.5",
     "covariate": "--birth a*exp(b*temp) --covariate temp=temp.csv --param a=0.3,b=0.1",
+    "rate-jumps": "--model rate-jumps --param lambda=0.3,spread=1,switching=0.1,turnover=0.2",
+    "rate-drift": "--model rate-drift --param lambda=0.3,spread=1,drift=0.3,turnover=0.2",
     "case-1": "--case 1 --m log(theta) --q log(j)/2 --nu 0.8 --param theta=1",
 }
 STORED = {

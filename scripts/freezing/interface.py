@@ -13,11 +13,13 @@ import numpy as np
 
 import phylofy
 
+from . import lineages
 from .commands import CLADES, INPUTS, MODELS, POSTERIOR, run
 
-COMMANDS = "fit compare diagnose report times simulate crosscheck datasets doctor".split()  # noqa: SIM905
+COMMANDS = ("fit", "compare", "diagnose", "report", "times", "simulate", "crosscheck", "lineages")
+COMMANDS += ("datasets", "doctor")
 # Only the library makes these, so their constructors are no promise.
-RESULTS = ("Fit", "Comparison", "Diagnosis", "Crosscheck")
+RESULTS = ("Fit", "Comparison", "Diagnosis", "Crosscheck", "LineageRates")
 # Each is run with --json and with --csv. Those that start with NEEDS_R call R.
 LAYOUTS = (
     "fit bursty.nwk --bootstrap 20 --seed 1",
@@ -34,6 +36,9 @@ LAYOUTS = (
     "compare bursty.nwk slowdown.nwk set.nwk --simulations 0",
     "diagnose slowdown.nwk --model exp-birth --simulations 19 --seed 1",
     f"diagnose {CLADES} --model yule --simulations 19 --seed 1",
+    lineages.SHIFTED,
+    f"lineages twice.nwk {lineages.UNMODELLED}",
+    f"lineages shifted.nwk small.nwk {lineages.UNMODELLED}",
     "times set.nwk",
     "times bursty.nwk slowdown.nwk",
     "simulate --model birth-death --param lambda=1,mu=0.5 --tips 5 --seed 1",
@@ -128,6 +133,8 @@ def results() -> dict[str, Any]:
         "Case1": phylofy.Case1(np.log, np.log),
         "Case2": phylofy.Case2(np.log, np.log),
         "Rates": phylofy.Rates(lambda j, a: a * j, start={"a": 1}),
+        "RateClasses": phylofy.RateClasses(birth=["slow", "fast"]),
+        "LineageRates": lineages.rates(),
     }
 
 
@@ -147,6 +154,7 @@ def all_attributes() -> dict[str, list[str]]:
         "Comparison": ("models", "test", "rate_change", "extinction", "balance"),
         "Diagnosis": ("goodness_of_fit", "dependence", "trend", "normality"),
         "Crosscheck": ("rows",),
+        "LineageRates": ("shifts", "tips"),
     }
     found = {name: attributes(example(name)) for name in [*results(), "Crosscheck"]}
     # A part is a mapping whose keys are also its attributes.
@@ -162,6 +170,7 @@ def python_layouts() -> dict[str, list[str]]:
         if hasattr(result, "to_dict"):
             found[f"{name}.to_dict"] = sorted(set(key_paths(result.to_dict())))
             found[f"{name}.table"] = list(result.table().columns)
+    found |= {f"lineages {kind}": keys for kind, keys in lineages.layouts().items()}
     history = phylofy.fit(INPUTS / "slowdown.nwk", model="birth-death")
     found["Fit.curve"] = list(history.curve().columns)
     clades = {name: INPUTS / f"{name}.nwk" for name in ("bursty", "slowdown")}
@@ -171,6 +180,9 @@ def python_layouts() -> dict[str, list[str]]:
         "fit_all of a model": phylofy.fit_all(INPUTS / "set.nwk", model="yule", curves=True),
         "fit_all of clades": phylofy.fit_all(clades, model="yule"),
         "compare_all of clades": phylofy.compare_all(clades, simulations=0),
+        "lineage_rates_all": phylofy.lineage_rates_all(
+            INPUTS / "twice.nwk", sampling=0.9, scheme="diversified", rng=1
+        ),
     }.items():
         found[name] = list(table.columns)
         found[f"{name}.summary"] = sorted(set(key_paths(table.attrs["summary"])))

@@ -24,6 +24,7 @@ LINES = (
     "fit example:bursty --model trend-free",
     *(f"fit bursty.nwk --rates {name}" for name in ("exp-shift", "exp-product")),
     "fit slowdown.nwk --rates sublinear-death",
+    "fit shifted.nwk --model rate-jumps --fix turnover=0,switching=0.05",
     # Sampling, conditioning and ties
     f"fit {_YULE} --model birth-death --sampling 60% --level 0.9 --bootstrap 20 --seed 1",
     f"fit {_YULE} --model birth-death --species 150 --scheme diversified",

@@ -7,6 +7,7 @@ import numpy as np
 
 import phylofy
 
+from . import lineages
 from .commands import INPUTS, run
 from .interface import results
 
@@ -107,4 +108,6 @@ RUNS = {
     "simulate a model": lambda: phylofy.simulate(**_BIRTH_DEATH).durations.tolist(),
     "simulate a tree": lambda: phylofy.load(phylofy.simulate_tree(**_BIRTH_DEATH)).ages.tolist(),
     "distributions": _distributions,
+    "lineages": lineages.estimates,
+    "rate classes": lineages.likelihoods,
 }
