@@ -22,7 +22,11 @@ def assignments(flag: str, items: Sequence[str]) -> dict[str, float]:
 
 
 def limits(items: Sequence[str]) -> dict[str, tuple[float | None, ...]]:
-    return dict(map(_bounds, items))
+    found: dict[str, tuple[float | None, ...]] = {}
+    for name, ends in map(_bounds, items):
+        if found.setdefault(name, ends) != ends:
+            raise PhylofyError(f"--bounds gives {name} twice. Keep one.")
+    return found
 
 
 def _bounds(item: str) -> tuple[str, tuple[float | None, ...]]:

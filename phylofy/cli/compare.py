@@ -24,7 +24,7 @@ def configure(parser: arguments.Parser) -> None:
     model_arguments.add_parameters(add)
     model_arguments.add_ties(add)
     model_arguments.add_history(parser)
-    model_arguments.add_family(parser, "a rate family to add to the comparison")
+    model_arguments.add_family(parser, "a rate family to add to the comparison", several=True)
 
 
 def run(args: Namespace) -> int:

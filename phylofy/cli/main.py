@@ -22,6 +22,7 @@ from phylofy.cli import (
     times,
 )
 from phylofy.cli.model_arguments import FORMULA_FLAGS, set_absent_flags
+from phylofy.cli.repeats import Parser
 from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
 from phylofy.version import __version__
@@ -35,14 +36,9 @@ _EXAMPLES = """examples:
 Each command has its own --help."""
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise PhylofyError(f"{message}. Run `{self.prog} --help` for the options and examples.")
-
-
 def build_parser() -> argparse.ArgumentParser:
     layout = argparse.RawDescriptionHelpFormatter
-    parser = _Parser(
+    parser = Parser(
         prog="phylofy",
         description=(
             "How fast did a clade split, did that change, did it come in bursts, and can you "

@@ -1,8 +1,10 @@
 """The flags that describe a model. Nothing slow is imported here, so that --help is quick."""
 
+from functools import partial
 from typing import Any
 
 from phylofy.cli.arguments import Parser
+from phylofy.cli.repeats import Joined, Once, Several
 
 FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse", "--birth", "--death")
 MODEL_NAMES = (
@@ -18,10 +20,16 @@ def set_absent_flags(parser: Parser) -> None:
     parser.set_defaults(sampling=None, species=None, scheme="uniform", stem_age=None)
     parser.set_defaults(shift_ages=None, shifts=0, shifting=None, mass_extinction=None)
     parser.set_defaults(model=None, birth=None, death=None, covariate=[], smooth=None, history=None)
+    parser.set_defaults(family_name=None)
 
 
-def add_model(add: Any, default: str) -> None:
-    add("--model", metavar="NAME", help=f"{MODEL_NAMES} or trend-free (by default, {default})")
+def add_model(add: Any, default: str, several: bool = False) -> None:
+    add(
+        "--model",
+        action=Several if several else Once,
+        metavar="NAME",
+        help=f"{MODEL_NAMES} or trend-free (by default, {default})" + "; may be repeated" * several,
+    )
 
 
 def add_sampling(add: Any, tables: bool = True) -> None:
@@ -42,7 +50,12 @@ def add_sampling(add: Any, tables: bool = True) -> None:
 
 
 def add_comparison(add: Any) -> None:
-    add("--models", metavar="A,B", help=f"the rows to compare: all, or some of {MODEL_NAMES}")
+    add(
+        "--models",
+        action=Joined,
+        metavar="A,B",
+        help=f"the rows to compare: all, or some of {MODEL_NAMES}",
+    )
     add(
         "--simulations",
         type=int,
@@ -53,9 +66,15 @@ def add_comparison(add: Any) -> None:
 
 
 def add_history(parser: Parser, fitting: bool = True) -> None:
-    add = parser.add_argument_group("rates through time (t is age)").add_argument
-    add("--birth", metavar="EXPR", help="your own speciation rate, such as 'a*exp(b*t)'")
-    add("--death", metavar="EXPR", help="your own extinction rate (0)")
+    add = parser.add_argument_group(
+        "rates through time (t is age, and N the number of species alive)"
+    ).add_argument
+    add(
+        "--birth",
+        metavar="EXPR",
+        help="your own speciation rate, in t or N, such as 'a*exp(b*t)' or 'a*(1-N/K)'",
+    )
+    add("--death", metavar="EXPR", help="your own extinction rate, in t or N (0)")
     add(
         "--covariate",
         action="append",
@@ -70,11 +89,21 @@ def add_history(parser: Parser, fitting: bool = True) -> None:
         metavar="WIDTH",
         help="average each covariate over a window this wide",
     )
-    add("--shift-ages", metavar="A,B", help="epochs that meet at these ages")
+    add("--shift-ages", action=Joined, metavar="A,B", help="epochs that meet at these ages")
     if fitting:
         add("--shifts", type=int, default=0, metavar="K", help="or at K ages to be found, up to 3")
-    add("--shifting", metavar="A,B", help="the parameters that differ by epoch (lambda)")
-    add("--mass-extinction", metavar="A,B", help="ages of mass extinctions, each with a survival")
+    add(
+        "--shifting",
+        action=Joined,
+        metavar="A,B",
+        help="the parameters that differ by epoch (lambda)",
+    )
+    add(
+        "--mass-extinction",
+        action=Joined,
+        metavar="A,B",
+        help="ages of mass extinctions, each with a survival",
+    )
     add(
         "--scheme",
         choices=("uniform", "diversified"),
@@ -86,9 +115,17 @@ def add_history(parser: Parser, fitting: bool = True) -> None:
 
 
 def add_family(
-    parser: Parser, title: str = "fractional rate families (j counts the lineages)"
+    parser: Parser,
+    title: str = "fractional rate families (j counts the lineages)",
+    several: bool = False,
 ) -> None:
-    add = parser.add_argument_group(title).add_argument
+    """A command that takes ``several`` finds them with `several.described`."""
+    how = (
+        "Repeat these for several families. --case, --m and --q pair up in order, and one that\n"
+        "is given once is shared."
+    )
+    group = parser.add_argument_group(title, how if several else None)
+    add = partial(group.add_argument, action=Several if several else Once)
     add(
         "--rates",
         metavar="NAME",

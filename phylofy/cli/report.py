@@ -26,13 +26,14 @@ def configure(parser: arguments.Parser) -> None:
     arguments.add_source(parser)
     model_arguments.add_fitting(parser)
     model_arguments.add_history(parser)
-    model_arguments.add_family(parser)
+    model_arguments.add_family(parser, several=True)
     parser.set_defaults(output="report.html")
 
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.crosschecking.crosscheck import crosscheck_if_possible
+    from phylofy.report.html.own_families import with_families
     from phylofy.report.html.page import build_page
     from phylofy.report.html.render import as_page
     from phylofy.report.request import Request
@@ -53,6 +54,8 @@ def run(args: Namespace) -> int:
     )
     check = crosscheck_if_possible(first.data, args.first_index, request.sampling_of(first))
     page = build_page(job.results, job.summary, check, request)
+    if options.each:
+        page = with_families(page, job.sides(options.each), request.unit)
     console.write([as_page(page)], args.output)
     status = job.finish()
     console.say("verdict", " ".join([*page.headline.paragraphs, *page.headline.cautions]))

@@ -4,31 +4,36 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
+from phylofy.errors import PhylofyError
+from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import covariate_tables
 from phylofy.parallel import Workers
 from phylofy.read.chunks import CHUNK_TREES
-from phylofy.read.pipeline import noting_tables, selected_entries
+from phylofy.read.entries import Entry
+from phylofy.read.parsing import parsed_chunk
+from phylofy.read.pipeline import noting_tables, selected_entries, times_of
 from phylofy.read.tables.units import YEARS, time_unit
 from phylofy.report.export import serial
 from phylofy.report.tables.set_sections import set_sections
 from phylofy.report.tables.tree_sections import tree_sections
 from phylofy.report.text import Section, as_text, table_sentences
-from phylofy.sets.analyses import Analysis, OneByOne
-from phylofy.sets.results import TreeResult
+from phylofy.sets.analyses import Analysis, OneByOne, parameters_of
+from phylofy.sets.results import Subject, TreeResult
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
 
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
+    from phylofy.sets.side_by_side import Side
 
 
 class Run:
@@ -47,7 +52,8 @@ class Run:
         self.tables = [*tables, *covariate_tables(settings.history(args))]
         rest = noting_tables(selected_entries(args.source, self.reading), self.tables)
         first = list(islice(rest, 2))
-        self.single, self._entries, self._curves = len(first) == 1, chain(first, rest), curves
+        self.single, self._curves = len(first) == 1, curves
+        self._entries: Iterator[Entry] = chain(first, rest)
         self.results: list[TreeResult] = []
 
     def analyse(
@@ -81,11 +87,33 @@ class Run:
             shared = partial(function, workers=workers, progress=advance)
             self.analyse(OneByOne(shared), assumptions=assumptions)
 
+    def parameters_of(self, options: FitOptions) -> list[str]:
+        """A model's, on the first tree that it can read. Ask before the analysis."""
+        ahead, self._entries = tee(self._entries)
+        errors = []
+        for entry in (own for each in ahead for own in parsed_chunk([each], self.reading)):
+            try:
+                return parameters_of(
+                    options, Subject(times_of(entry, self.reading), 0, entry.clade)
+                )
+            except PhylofyError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def sides(self, each: Mapping[str, FitOptions]) -> list[Side]:
+        """The results of each of several families or models that were fitted side by side."""
+        from phylofy.sets.side_by_side import sides_of
+
+        return sides_of(self.results, each, self._curves, self._pools)
+
+    @property
+    def is_shown(self) -> bool:
+        """A CSV of trees needs no pooled summary, unless it is also shown or drawn."""
+        return bool(self.args.plot or self.args.output or console.output_format(self.args) != "csv")
+
     @property
     def _pools(self) -> bool:
-        """A CSV of trees needs no pooled summary, unless it is also shown or drawn."""
-        shown = self.args.plot or self.args.output or console.output_format(self.args) != "csv"
-        return bool(shown or self.args.rows or self.args.annotate) and not self.single
+        return bool(self.is_shown or self.args.rows or self.args.annotate) and not self.single
 
     @property
     def first(self) -> TreeResult:
@@ -98,8 +126,9 @@ class Run:
         seeded: bool = False,
         each_tree: bool = False,
         csv: Iterable[str] | None = None,
+        sections: Sequence[Section] = (),
     ) -> None:
-        """``csv`` takes the place of the usual CSV."""
+        """``csv`` takes the place of the usual CSV, and ``sections`` that of the usual text."""
         kind = console.output_format(self.args)
         if kind == "json":
             summary = None if self.single else self.summary
@@ -107,18 +136,20 @@ class Run:
             pieces: Iterable[str] = serial.json_pieces(self.results, summary, seed, self.tables)
         elif kind == "csv":
             pieces = csv or serial.csv_pieces(self.results, self.summary.clades or ())
-        elif self.single or each_tree or (self.summary.clades and self.first.crosscheck):
+        elif not sections and (
+            self.single or each_tree or (self.summary.clades and self.first.crosscheck)
+        ):
             pieces = self._each_tree()
         else:
             pieces = [
-                as_text(set_sections(self.summary)),
+                as_text(sections or set_sections(self.summary)),
                 f"\nThe seed was {self.seed}.\n" if seeded else "",
             ]
         if kind == "text" and self.tables:
             pieces = chain(pieces, ["\n", as_text([Section(notes=table_sentences(self.tables))])])
         console.write(pieces, self.args.output)
         if self.args.output and not self.single and sys.stderr.isatty():
-            print(as_text(set_sections(self.summary)), file=sys.stderr)
+            print(as_text(sections or set_sections(self.summary)), file=sys.stderr)
 
     def _each_tree(self) -> Iterator[str]:
         usable = (result for result in self.results if not result.error)

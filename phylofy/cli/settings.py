@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from phylofy.cli.assignments import assignments, limits
 from phylofy.cli.own_rates import history
-from phylofy.errors import PhylofyError
+from phylofy.cli.repeats import values_of
+from phylofy.cli.several import FAMILY_FLAGS, described, in_formulas
+from phylofy.errors import PhylofyError, suggestion
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import Assumptions, ModelLike, can_sample, find_model, has_rows
+from phylofy.models.contract import Model
+from phylofy.models.rate_families.builtin import find_family
+from phylofy.models.rate_families.likelihood import NU_AXIS
+from phylofy.models.rate_families.model import family_model
 from phylofy.models.rate_families.rates import Case1, Case2, Family, Rates
 from phylofy.models.side_tables import Inputs, read_inputs
 from phylofy.read.options import checked_reading
@@ -41,7 +48,9 @@ def inputs(args: Namespace, one_model: bool) -> Inputs:
         burnin=args.burnin,
         thin=args.thin,
     )
-    samples = not one_model or args.birth is not None or can_sample(args.model)
+    samples = (
+        not one_model or args.birth is not None or any(map(can_sample, values_of(args, "model")))
+    )
     return read_inputs(
         args.source,
         reading,
@@ -75,23 +84,73 @@ def fit_options(args: Namespace, assumptions: Assumptions, curves: bool = False)
     )
 
 
-def compare_options(
-    args: Namespace, assumptions: Assumptions, single: bool, *, shares_fix: bool = False
-) -> CompareOptions:
-    """A family or a history in the flags joins the rows, with whatever is fixed in the history.
+def each_fit(
+    args: Namespace,
+    assumptions: Assumptions,
+    curves: bool,
+    parameters_of: Callable[[FitOptions], Collection[str]],
+) -> dict[str, FitOptions]:
+    """By name, each family or model in the flags. ``parameters_of`` finds those of a model."""
 
-    ``shares_fix`` says that --fix may instead be meant for a fit beside the comparison.
-    """
+    def fixable(part: Namespace) -> Collection[str]:
+        if part.model is None:
+            return _fixable_in_family(part)
+        return parameters_of(FitOptions(model=part.model, assumptions=assumptions))
+
+    parts = [args] if args.birth is not None else described(args, fixable)
+    return _by_name(fit_options(part, assumptions, curves) for part in parts)
+
+
+def _fixable_in_family(part: Namespace) -> tuple[str, ...]:
+    own = in_formulas(part) if part.rates is None else find_family(part.rates, 1).parameters
+    return (NU_AXIS.name, *own)
+
+
+def _by_name(each: Iterable[FitOptions]) -> dict[str, FitOptions]:
+    return {
+        own.chosen.name if own.chosen else f"fractional {own.family(1).name}": own for own in each
+    }
+
+
+def compare_options(args: Namespace, assumptions: Assumptions, single: bool) -> CompareOptions:
+    """Each family or history in the flags joins the rows, with whatever is fixed in it."""
+    parts = described(args, in_formulas)
+    # --fix is then for no family, and the comparison says so unless it has a history.
+    unclaimed = args.birth is not None or (len(parts) == 1 and not in_formulas(parts[0]))
+    return _comparing(args, assumptions, single, parts, args.fix if unclaimed else [])
+
+
+def _comparing(
+    args: Namespace,
+    assumptions: Assumptions,
+    single: bool,
+    parts: Sequence[Namespace],
+    history_fix: Sequence[str],
+    *,
+    holds: bool = True,
+) -> CompareOptions:
+    """``holds`` says that what is fixed in a family of formulas is fixed in its rows too."""
     from phylofy.hypotheses.candidates import CompareOptions
 
-    fixed, own = assignments("--fix", args.fix), history(args)
-    rates, named = family(args, fixed), args.model
+    own, named = history(args), args.model
+    added: list[Any] = [own] if own else [named] if named and not find_model(named).unranked else []
+    families = []
+    for part in parts:
+        fixed = assignments("--fix", part.fix)
+        if (rates := family(part, fixed)) is None:
+            continue
+        if isinstance(rates, str) and has_rows(rates):
+            added += [] if args.models is None else [rates, f"fractional-{rates}"]
+        elif isinstance(rates, str) or not (holds and fixed):
+            families.append(rates)
+        else:
+            added += _held_rows(rates, fixed)
     return CompareOptions(
         models=args.models,
-        families=[] if rates is None or has_rows(rates) else [rates],
-        added=(own,) if own else (named,) if named and not find_model(named).unranked else (),
+        families=families,
+        added=tuple(added),
         assumptions=assumptions,
-        fixed={} if shares_fix and not own else fixed,
+        fixed=assignments("--fix", history_fix),
         simulations=args.simulations,
         ties=args.ties,
         resolution=args.resolution,
@@ -100,29 +159,52 @@ def compare_options(
     )
 
 
+def _held_rows(rates: Family, fixed: dict[str, float]) -> list[Model]:
+    for name in (name for name in fixed if name not in rates.parameters):
+        raise PhylofyError(
+            f"in compare, --fix holds a parameter of your own formulas, and {name!r} is not one. "
+            + suggestion(name, rates.parameters)
+        )
+    return [family_model(rates, rates.name, bursts).fixing(fixed) for bursts in (False, True)]
+
+
 def report_options(args: Namespace, assumptions: Assumptions, single: bool) -> ReportOptions:
     """The paper's fit is always there, and it takes neither sampling nor epochs."""
-    fixed, named = assignments("--fix", args.fix), model(args)
-    rates = family(args, fixed)
-    if named is not None and rates is not None:
+    named = model(args)
+    if named is not None and any(flag in FAMILY_FLAGS for flag, _ in args.given):
         raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
-    featured = named is not None or (rates is None and assumptions.breaks)
+    parts = [args] if named is not None else described(args, _fixable_in_family)
+    if len(parts) > 1:  # a family's name may say what is fixed in it, so its rows hold that too
+        rows = described(_with_nu_free(args), _fixable_in_family)
+        comparing = _comparing(args, assumptions, single, rows, [])
+    else:
+        history_fix = args.fix if args.birth is not None else []
+        comparing = _comparing(args, assumptions, single, parts, history_fix, holds=False)
     shared = FitOptions(
         level=args.level, bootstrap=args.bootstrap, ties=args.ties, resolution=args.resolution
     )
     paper = replace(
         shared,
-        rates=rates,
         method=args.method,
         first_index=args.first_index,
-        fixed={} if featured else fixed,
         assumptions=Assumptions(stem_age=assumptions.stem_age),
     )
-    comparing = compare_options(args, assumptions, single, shares_fix=True)
-    if not featured:
-        return ReportOptions(comparing, paper, None)
-    own = replace(shared, model=named, fixed=fixed, assumptions=assumptions, curves=True)
-    return ReportOptions(comparing, paper, own)
+    held = [assignments("--fix", part.fix) for part in parts]
+    each = [(family(part, fixed), fixed) for part, fixed in zip(parts, held, strict=True)]
+    if named is not None or (each[0][0] is None and assumptions.breaks):
+        own = replace(shared, model=named, fixed=held[0], assumptions=assumptions, curves=True)
+        return ReportOptions(comparing, paper, own)
+    papers = [replace(paper, rates=rates, fixed=fixed) for rates, fixed in each]
+    if len(papers) == 1:
+        return ReportOptions(comparing, papers[0], None)
+    return ReportOptions(comparing, paper, None, each=_by_name(papers))
+
+
+def _with_nu_free(args: Namespace) -> Namespace:
+    """A comparison has each family with ``nu`` at 1 and with it free."""
+    items = (item for text in args.fix for item in text.split(","))
+    rest = [item for item in items if NU_AXIS.name not in assignments("--fix", [item])]
+    return Namespace(**vars(args) | {"fix": rest})
 
 
 def model(args: Namespace) -> ModelLike | None:
@@ -143,9 +225,9 @@ def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
         raise PhylofyError(
             "--start goes with --rate or --birth. Leave it out, or use --fix to hold a value."
         )
-    bounds = limits(args.bounds)
+    bounds, name = limits(args.bounds), args.family_name or Rates.name
     if args.rate is not None:
-        return _rates(args.rate, assignments("--start", args.start), known, bounds)
+        return _rates(args.rate, assignments("--start", args.start), known, bounds, name)
     if bounds.keys() - ({"theta"} if separable else set()):
         raise PhylofyError(
             "--bounds goes with --rate or --birth, or with --case as theta=LOW,HIGH. Change it."
@@ -163,6 +245,7 @@ def family(args: Namespace, known: dict[str, float]) -> str | Family | None:
         parse_formula(args.q, "j"),
         inverse=None if args.inverse is None else parse_formula(args.inverse, "m"),
         bounds=bounds.get("theta"),  # type: ignore[arg-type]
+        name=name,
     )
 
 
@@ -171,6 +254,7 @@ def _rates(
     start: dict[str, float],
     known: dict[str, float],
     bounds: dict[str, tuple[float | None, ...]],
+    label: str,
 ) -> Rates:
     from phylofy.models.formula import parse_formula
 
@@ -184,4 +268,6 @@ def _rates(
         raise PhylofyError(
             f"{missing[0]} in the formula {text!r} has no value. Add --start {missing[0]}=1."
         )
-    return Rates(formula, {name: start[name] for name in formula.parameters}, bounds=bounds)
+    return Rates(
+        formula, {name: start[name] for name in formula.parameters}, bounds=bounds, name=label
+    )

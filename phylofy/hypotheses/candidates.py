@@ -17,7 +17,7 @@ from phylofy.models.catalogue import (
 from phylofy.models.contract import Model, Needs
 from phylofy.models.rate_families.builtin import find_family
 from phylofy.models.rate_families.model import family_model
-from phylofy.models.rate_families.rates import Family
+from phylofy.models.rate_families.rates import Family, Rates
 from phylofy.models.time_dependent.builtin import BIRTH_DEATH
 from phylofy.values import named_numbers, whole
 
@@ -113,4 +113,7 @@ def _named_families(given: Any, n0: int) -> list[tuple[str, Family]]:
     if isinstance(given, Mapping):
         return [(str(name), find_family(rates, n0)) for name, rates in given.items()]
     listed = given if isinstance(given, list | tuple) else [given]
-    return [(family.name, family) for family in (find_family(rates, n0) for rates in listed)]
+    families = list(dict.fromkeys(find_family(rates, n0) for rates in listed))
+    unnamed = [family for family in families if family.name == Rates.name]
+    numbers = {family: f"-{k}" for k, family in enumerate(unnamed, 1) if len(unnamed) > 1}
+    return [(family.name + numbers.get(family, ""), family) for family in families]

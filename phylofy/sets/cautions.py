@@ -34,14 +34,19 @@ class CountedWarning(Fields):
     varies: bool = False
 
 
-def counted_warnings(results: Sequence[TreeResult]) -> tuple[CountedWarning, ...]:
-    """Warnings that differ only in their numbers, or in their clade's name, count as one."""
+def counted_warnings(
+    results: Sequence[TreeResult], models: Sequence[str] = ()
+) -> tuple[CountedWarning, ...]:
+    """Warnings that differ only in their numbers, or in their clade's name, count as one.
+
+    The names of ``models`` may differ only in their numbers too, and are kept apart.
+    """
     groups: dict[str, list[tuple[str, TreeResult]]] = defaultdict(list)
     kinds: dict[tuple[str, str], str] = {}
     for result in results:
         for message in result.warnings:
             if (key := (message, result.clade)) not in kinds:
-                kinds[key] = _kind(*key)
+                kinds[key] = _kind(*key) + "".join(name for name in models if name in message)
             groups[kinds[key]].append((message, result))
         if result.error:  # each error names its own place, so those with one remedy count as one
             remedy = result.error.rpartition(". ")[2]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from phylofy.display import Fields
@@ -54,7 +55,8 @@ class TreeResult:
 
     Only the first usable tree of a clade keeps its ``data``, and with it fits that can be drawn;
     but each one that was compared keeps its ``compared_waits``. In a report, ``fitted`` is the
-    rate family's and ``featured`` the model's.
+    rate family's and ``featured`` the model's. Where several families or models were fitted side
+    by side, ``each`` has their findings by name.
     """
 
     name: str = ""
@@ -74,6 +76,7 @@ class TreeResult:
     waits: WaitingTimes | None = None
     compared_waits: WaitingTimes | None = None
     fitted: Fitted | None = None
+    each: Mapping[str, TreeResult] = field(default_factory=dict)
     featured: Fit | None = None
     comparison: Comparison | None = None
     lineages: LineageRates | None = None
@@ -93,15 +96,20 @@ class TreeResult:
             return copy_with(self, data=None, lineages=without_tree(self.lineages))
         if self.data is None:
             return self
-        fitted, comparison, diagnosis = self.fitted, self.comparison, self.diagnosis
+        comparison, diagnosis = self.comparison, self.diagnosis
         return copy_with(
             self,
             data=None,
-            fitted=fitted and copy_with(fitted, fits=tuple(map(detached, fitted.fits))),
+            fitted=_detached(self.fitted),
+            each={k: copy_with(own, fitted=_detached(own.fitted)) for k, own in self.each.items()},
             featured=self.featured and detached(self.featured),
             comparison=comparison and _without_trees(comparison),
             diagnosis=diagnosis and replace(diagnosis, fit=detached(diagnosis.fit)),
         )
+
+
+def _detached(fitted: Fitted | None) -> Fitted | None:
+    return fitted and copy_with(fitted, fits=tuple(map(detached, fitted.fits)))
 
 
 def _without_trees(comparison: Comparison) -> Comparison:

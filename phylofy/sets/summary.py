@@ -100,6 +100,8 @@ def summarise(
     # A weight holds only among the trees of one clade.
     weights = weights_of(diagnosed) if kind == "posterior" else np.ones(len(diagnosed))
     checks = [result.crosscheck.agrees for result in good if result.crosscheck]
+    rows = setting.comparing.candidates(1, True) if setting.comparing else []
+    models = [*(good[0].each if good else ()), *(row.name for row in rows if row.users_own)]
     summary = Summary(
         kind=kind,
         n_trees=len(results),
@@ -110,7 +112,7 @@ def summarise(
         crosscheck=Agreeing(n=len(checks), agrees_share=sum(checks) / len(checks))
         if checks
         else None,
-        warnings=cautions.counted_warnings(results),
+        warnings=cautions.counted_warnings(results, models),
     )
     firsts: dict[str, TreeResult] = {}
     for result in results:

@@ -118,7 +118,7 @@ def test_an_unusable_tree_is_a_warning_and_damage_is_an_error(cli, file):
         ("fit example:yule --m log(theta)", "give all of"),
         ("fit example:yule --rate a*j", "--start a=1"),
         ("fit example:yule --rate __import__(j) --start a=1", "no function"),
-        ("fit example:yule --rates yule --rate j", "one family"),
+        ("diagnose example:yule --rates yule --rate j", "one family"),
         ("fit example:yule --plot figure.bmp", ".png"),
         ("fit example:yule -o no/such/folder.csv", "does not exist"),
         ("fit example:yule --thin 0", "whole number"),
