@@ -32,6 +32,8 @@ _MODULES = {
     "models.rate_families.processes": ("Process",),
     "models.rate_families.rates": ("Case1", "Case2", "Rates"),
     "models.simulation": ("SamplePath", "simulate", "simulate_path", "simulate_tree"),
+    "studies.running": ("study",),
+    "studies.result": ("Study",),
     "numerics.special": ("mittag_leffler_function",),
     "crosschecking.crosscheck": ("Crosscheck", "crosscheck"),
     "read.to_r": ("to_phylo",),

@@ -19,6 +19,7 @@ from phylofy.cli import (
     lineages,
     report,
     simulate,
+    study,
     times,
 )
 from phylofy.cli.model_arguments import FORMULA_FLAGS, set_absent_flags
@@ -27,7 +28,19 @@ from phylofy.errors import PhylofyError
 from phylofy.report.text import printable
 from phylofy.version import __version__
 
-COMMANDS = (compare, report, lineages, fit, diagnose, times, simulate, crosscheck, datasets, doctor)
+COMMANDS = (
+    compare,
+    report,
+    lineages,
+    fit,
+    diagnose,
+    times,
+    simulate,
+    study,
+    crosscheck,
+    datasets,
+    doctor,
+)
 _EXAMPLES = """examples:
   phylofy compare tree.nwk --species 120
   phylofy fit tree.nwk --model birth-death --species 120

@@ -1,9 +1,9 @@
 """How results show themselves. The lower layers reach this through `display.rendering`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from phylofy.display import Result
+from phylofy.display import Record, Result
 from phylofy.fitting.result import Fit
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.diagnosis_result import Diagnosis
@@ -47,10 +47,20 @@ def lineage_table(rates: LineageRates, rows: str) -> Any:
 
 
 def lineage_frame(results: Sequence[TreeResult], summary: Summary, rows: str) -> Any:
+    found = lineage_sets.lineage_table(results, summary, rows)
+    return records_frame(found.columns, found.rows)
+
+
+def records_frame(columns: Iterable[str], rows: Iterable[Record]) -> Any:
     import pandas
 
-    found = lineage_sets.lineage_table(results, summary, rows)
-    return for_host(pandas.DataFrame(list(found.rows), columns=list(found.columns)))
+    return for_host(pandas.DataFrame(list(rows), columns=list(columns)))
+
+
+def study_plot(study: Any, ax: Any, show: str, parameter: str | None) -> Any:
+    from phylofy.report.figures.study_plots import plot_study
+
+    return plot_study(study, ax, show, parameter)
 
 
 def nexus(rates: LineageRates) -> str:

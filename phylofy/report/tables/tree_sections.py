@@ -56,6 +56,12 @@ def _sections_of(result: Any) -> list[Section]:
 
     if isinstance(result, Comparison):
         return comparison_sections(result)
+    from phylofy.studies.result import Study
+
+    if isinstance(result, Study):
+        from phylofy.report.tables.study_sections import study_sections
+
+        return list(study_sections(result))
     return (
         diagnosis_sections(result) if isinstance(result, Diagnosis) else crosscheck_sections(result)
     )
