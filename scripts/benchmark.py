@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarking.inputs import Inputs
+from benchmarking.studies import studies
 from benchmarking.timing import Bench
 
 R_NEXUS = "lapply(ape::read.nexus(file), ape::branching.times)"
@@ -196,6 +197,7 @@ PARTS = {
     "lineages": lineages,
     "lineages-large": large_lineages,
     "compare-search": searching,
+    "study": studies,
 }
 
 

@@ -15,21 +15,19 @@ import phylofy
 def coverage(replicates):
     print("Coverage of 95% intervals, and RMSE as ls / residual / ml")
     for nu, rate in PAIRS:
+        design = {"nu": nu, "params": {"lambda": rate}, "replicates": replicates}
         for n in (30, 100):
-            rng = np.random.default_rng([n, int(100 * nu), 1])
-            model = {"nu": nu, "params": {"lambda": rate}, "events": n, "rng": rng}
-            data = [phylofy.simulate(**model) for _ in range(replicates)]
-            fits = phylofy.fit_all(data, method="all", jobs=-1)
-            covered = [
-                ((fits[f"{name}_lower"] <= truth) & (truth <= fits[f"{name}_upper"])).mean()
-                for name, truth in (("nu", nu), ("lambda", rate))
-            ]
-            methods = ("ls_", "residual_", "")
-            in_nu = " / ".join(rmse(fits[f"{m}nu"] - nu) for m in methods)
-            in_rate = " / ".join(rmse(np.log(fits[f"{m}lambda"] / rate)) for m in methods)
+            study = phylofy.study(**design, events=n, rng=int(100 * nu), jobs=-1)
+            rows = study.table().set_index(["parameter", "method"])
+            rates = study.table("replicates").query("parameter == 'lambda'").set_index("method")
+            covers = rows.coverage_of_all
+            methods = ("ls", "residual", "ml")
+            in_nu = " / ".join(f"{rows.rmse['nu', m]:.3f}" for m in methods)
+            in_rate = " / ".join(rmse(np.log(rates.estimate[m] / rate)) for m in methods)
             print(
-                f"  nu {nu:<4} lambda {rate:<4} n {n:<3}  covers nu {covered[0]:.3f}, lambda "
-                f"{covered[1]:.3f}  RMSE nu {in_nu}, ln lambda {in_rate}"
+                f"  nu {nu:<4} lambda {rate:<4} n {n:<3}  covers nu {covers['nu', 'ml']:.3f}"
+                f", lambda {covers['lambda', 'ml']:.3f}  RMSE nu {in_nu}, "
+                f"ln lambda {in_rate}"
             )
 
 

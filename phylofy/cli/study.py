@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import SUPPRESS, Namespace
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -113,12 +114,22 @@ def _design(args: Namespace) -> Design:
     from phylofy.read.pipeline import times_of
     from phylofy.studies.design import Design, checked_sizes, like_tree
 
-    args.source = args.source if args.sources else None
+    n0 = args.n0
+    if not args.sources:
+        args.source, args.n0 = None, None  # it is the drawn population, and nothing is read
     params, fixed = assignments("--param", args.param), assignments("--fix", args.fix)
     # The truth stands in only for a start that is not given, which would otherwise flatter it.
-    known = params | fixed | assignments("--start", args.start)
+    starts = assignments("--start", args.start)
+    known = params | fixed | starts
+    if args.birth is not None:
+        used = re.findall(r"\w+", f"{args.birth} {args.death}")
+        args.start = [
+            f"{name}={value!r}"
+            for name, value in params.items()
+            if name in used and name not in starts
+        ] + args.start
     assumptions, reading, tables = settings.inputs(args, one_model=True)
-    if not args.sources and (reading != Reading(n0=args.n0) or args.stem_age is not None):
+    if not args.sources and (reading != Reading() or args.stem_age is not None):
         raise PhylofyError("the options that read a tree need one. Give it, or leave them out.")
     options = FitOptions(
         rates=settings.family(args, known),
@@ -133,7 +144,7 @@ def _design(args: Namespace) -> Design:
     tips = checked_sizes("--tips", _joined(args.tips), 3)
     events = checked_sizes("--events", _joined(args.events), 1)
     design = Design(
-        options, params, args.nu, tips, events, args.age, args.n0, args.first_index, args.max_events
+        options, params, args.nu, tips, events, args.age, n0, args.first_index, args.max_events
     )
     if not args.sources:
         return design

@@ -1,7 +1,7 @@
 """What a study draws: a model, its true parameters, the sizes and the rounding."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ _TRIES, _TRIAL_DRAWS = 20, 3
 class Design:
     """``options`` name the model, with its sampling and rounding, and say how it is fitted.
 
-    ``params`` are the truth. ``source`` names the tree that it came from, if one was given.
+    The truth is the user's ``params`` and ``nu``, and then those ``fitted`` to the tree ``source``.
     """
 
     options: FitOptions
@@ -42,6 +42,7 @@ class Design:
     first_index: int | None = None
     max_events: int = MAX_EVENTS
     source: str | None = None
+    fitted: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     @property
@@ -51,6 +52,8 @@ class Design:
             raise PhylofyError("give --tips or --events, not both.")
         if not (self.tips or self.events) and self.age is None:
             raise PhylofyError("a study needs a size. Give a tree, or --tips, --events or --age.")
+        if self.first_index is not None and self.makes_trees:
+            raise PhylofyError("--first-index numbers the waits of --events. Leave it out.")
         return self.tips or self.events or (None,)
 
     @property
@@ -64,9 +67,10 @@ class Design:
     @property
     def truth(self) -> dict[str, float]:
         """With ``nu`` first, if the model has one."""
+        params = {**self.fitted, **self.params}
         if not self.fractional:
-            return dict(self.params)
-        return {"nu": 1.0} | dict(self.params) | ({} if self.nu is None else {"nu": self.nu})
+            return params
+        return {"nu": 1.0} | params | ({} if self.nu is None else {"nu": self.nu})
 
     def exact_draw(self, size: int | None, rng: np.random.Generator) -> WaitingTimes | Tree:
         params, options = self.truth, self.options
@@ -132,7 +136,7 @@ def like_tree(design: Design, data: Data, clade: str = "") -> Design:
 
     Trees of other sizes keep its share of the clade's species.
     """
-    options = replace(design.options, method="ml", bootstrap=0)
+    options = replace(design.options, method="ml", bootstrap=0, first_index=design.first_index)
     try:
         fit = fit_posed(pose(data, options, 0, clade), options)
     except PhylofyError as error:
@@ -149,7 +153,7 @@ def like_tree(design: Design, data: Data, clade: str = "") -> Design:
         options.assumptions, sampling=sampling, totals=None, within=None, groups=None, stem_age=None
     )
     observed = replace(design.options, assumptions=assumptions, resolution=fit.resolution)
-    design = replace(design, options=observed, params=params, source=data.name)
+    design = replace(design, options=observed, fitted=fit.params, source=data.name)
     if not (design.tips or design.events or design.age):
         design = _sized_like(design, fit.waits, fit.conditioning)
     if fit.conditioning == "stem" and design.makes_trees:

@@ -38,15 +38,20 @@ def point_measures(estimates: Array, truth: float | None) -> Record:
 
 
 def interval_measures(ends: Array, truth: float | None, drawn: int) -> Record:
-    """``ends`` has a row for each interval. The rest of the ``drawn`` replicates are misses."""
+    """``ends`` has a row for each interval. ``coverage`` is the share of them that hold the truth.
+
+    In ``coverage_of_all``, the rest of the ``drawn`` replicates count as misses.
+    """
     lower, upper = ends.T
-    coverage, coverage_se = None, None
+    coverage = coverage_se = of_all = None
     if truth is not None:
-        coverage, coverage_se = share(np.count_nonzero((lower <= truth) & (truth <= upper)), drawn)
+        hits = int(((lower <= truth) & (truth <= upper)).sum())
+        (coverage, coverage_se), (of_all, _) = share(hits, len(ends)), share(hits, drawn)
+    covered = {"coverage": coverage, "coverage_se": coverage_se, "coverage_of_all": of_all}
     with np.errstate(all="ignore"):
         widths = np.where(np.isfinite(ends).all(axis=1), upper - lower, np.inf)
         width, width_se = _mean(widths)
-        return {"coverage": coverage, "coverage_se": coverage_se} | _defined(
+        return covered | _defined(
             width=width,
             width_se=width_se,
             median_width=_median(widths)[0],
@@ -58,7 +63,7 @@ def interval_measures(ends: Array, truth: float | None, drawn: int) -> Record:
 def share(count: int, total: int) -> tuple[float | None, float | None]:
     if not total:
         return None, None
-    p = int(count) / total
+    p = count / total
     return p, math.sqrt(p * (1 - p) / total)
 
 

@@ -17,7 +17,7 @@ from phylofy.models.side_tables import read_inputs
 from phylofy.parallel import Progress, Workers
 from phylofy.read.loading import as_data
 from phylofy.studies.design import Design, checked_sizes, like_tree
-from phylofy.studies.replicates import Loop
+from phylofy.studies.replicates import Loop, Replicate
 from phylofy.studies.result import Study
 from phylofy.studies.tallies import Tally
 from phylofy.studies.targets import comparing, fitted_models, label_of, model_of, needs_topology
@@ -130,7 +130,8 @@ def planned(design: Design, fit: Any, method: str, simulations: int | None, seed
 
 
 def run_study(loop: Loop, count: int, workers: Workers, progress: Progress | None) -> Study:
-    design, drawn, replicates = loop.design, loop.design.options, defaultdict(list)
+    design, drawn = loop.design, loop.design.options
+    replicates: dict[int | None, list[Replicate]] = defaultdict(list)
     truths = {size: _truths(loop, size) for size in design.sizes}
     batches = list(loop.batches(count))
     for batch, found in zip(batches, workers.map(loop, batches), strict=True):
@@ -142,10 +143,11 @@ def run_study(loop: Loop, count: int, workers: Workers, progress: Progress | Non
     failures = tuple(FrozenDict(row) for tally in tallies for row in tally.failures())
     if failures and all(row["failed"] == count for row in rows):
         raise PhylofyError(f"every replicate failed: {failures[0]['cause']}")
+    truth = _drawn_truth(design)
     sampling, power = drawn.assumptions.sampling, loop.comparing is not None
     return Study(
         model=label_of(drawn),
-        truth=FrozenDict(_drawn_truth(design)),
+        truth=FrozenDict(truth),
         source=design.source,
         size_in="tips" if design.makes_trees else "waits",
         age=design.age,
@@ -161,7 +163,7 @@ def run_study(loop: Loop, count: int, workers: Workers, progress: Progress | Non
         rows=rows,
         power=tuple(FrozenDict(row) for own in tallies if power for row in own.power()),
         failures=failures,
-        warnings=(*design.warnings, *_cautions(loop, rows)),
+        warnings=(*design.warnings, *_cautions(loop, truth, rows)),
         _tallies=tallies,
     )
 
@@ -182,17 +184,20 @@ def _drawn_truth(design: Design) -> dict[str, float]:
     return {name: own.get(name, value) for name, value in design.truth.items()}
 
 
-def _cautions(loop: Loop, rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _cautions(
+    loop: Loop, truth: Mapping[str, float], rows: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
     drawn = loop.design.options
+    for name, value in loop.design.params.items():
+        if truth[name] != value:
+            yield f"{name} is {truth[name]:.4g} and not {value:g}: the other parameters settle it."
     for label, options in loop.targets.items():
         if drawn.assumptions.sampling.given and model_of(options).sampling is None:
             yield f"{label} cannot use the sampling, so it treats each tree as complete."
-        own = [row for row in rows if row["model"] == label]
-        for method in options.methods:
-            worst = max((row for row in own if row["method"] == method), key=lambda r: r["failed"])
-            if worst["failed"]:
-                yield (
-                    f"{label} by {method} failed in up to {worst['failed']:,} of "
-                    f"{worst['replicates']:,} replicates of a size, and its estimates describe "
-                    "only the rest. The table of failures gives the causes."
-                )
+    worst = max(rows, key=lambda row: row["failed"])
+    if worst["failed"]:
+        yield (
+            f"up to {worst['failed']:,} of a row's {worst['replicates']:,} replicates failed "
+            f"({worst['model']} by {worst['method']}), and its estimates describe only the rest. "
+            "The table of failures gives the causes."
+        )

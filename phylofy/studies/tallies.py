@@ -19,7 +19,7 @@ COLUMNS = (
     *("tips", "model", "method", "parameter", "truth", "mean", "median", "bias", "mad", "rmse"),
     *("coverage", "width", "failed", "replicates", "no_interval", "unbounded", "infinite"),
     *("median_width", "lower", "upper", "mean_se", "median_se", "bias_se", "mad_se", "rmse_se"),
-    *("coverage_se", "width_se"),
+    *("coverage_se", "width_se", "coverage_of_all"),
 )
 FAILURE_COLUMNS = ("tips", "model", "method", "stage", "count", "cause")
 POWER_COLUMNS = (
@@ -79,10 +79,11 @@ class Tally:
         """A fit that always failed keeps a row, with no parameter."""
         for place, fits in self._fits():
             model = place["model"]
-            found: Mapping[str | None, list[Estimate]] = {**self._found(model, fits)} or {None: []}
-            for name, own in found.items():
-                truth = self.truths[model].get(name or "")
-                row = place | {"parameter": name, "truth": truth} | self._measures(own, truth)
+            for name, own in (self._found(model, fits) or {"": []}).items():
+                truth = self.truths[model].get(name)
+                row = (
+                    place | {"parameter": name or None, "truth": truth} | self._measures(own, truth)
+                )
                 if self.targets[model].bootstrap:
                     ends = _ends((one.bootstrap_lower, one.bootstrap_upper) for one in own)
                     more = interval_measures(ends, truth, len(fits))

@@ -19,6 +19,7 @@ from phylofy.models.axes import Role
 from phylofy.models.capabilities import Quadrature
 from phylofy.models.contract import Likelihood
 from phylofy.models.sample import make_sample
+from phylofy.models.time_dependent.epochs import shift_names
 from phylofy.trees.times import Data
 from phylofy.values import Array
 
@@ -35,7 +36,7 @@ def true_values(
     pairs = []
     for data in trials:
         with suppress(PhylofyError):  # the replicates will fail in the same way, and say why
-            pairs.append((_likelihood(drawn, data, given), _likelihood(fitted, data, {})))
+            pairs.append((_likelihood(drawn, data, given), _likelihood(fitted, data, given)))
     if not pairs:
         return dict(given) if _same_model(drawn, fitted) else {}
     own, other = pairs[0]
@@ -50,7 +51,9 @@ def true_values(
         if all(
             abs(_height(a, truth) - _height(b, truth | shared)) < _SAME_HEIGHT for a, b in pairs
         ):
-            return _identified(other, truth | shared) | shared
+            ages = other.model.given_ages.shifts  # those that it searches were held at the truth
+            searched = {name: truth[name] for name in shift_names(len(ages)) if name in truth}
+            return _identified(other, truth | shared) | searched | shared
     return shared
 
 

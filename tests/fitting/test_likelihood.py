@@ -147,16 +147,10 @@ def test_the_unit_of_time_leaves_nu_alone(times, rates):
 
 
 def test_intervals_cover():
-    rng = np.random.default_rng(SEED + 1)
-    table = phylofy.fit_all(
-        [simulate(nu=0.5, params={"lambda": 0.5}, events=30, rng=rng) for _ in range(2000)]
-    )
-    for name in ("nu", "lambda"):
-        assert (
-            0.92
-            <= ((table[f"{name}_lower"] <= 0.5) & (table[f"{name}_upper"] >= 0.5)).mean()
-            <= 0.98
-        )
+    design = {"nu": 0.5, "params": {"lambda": 0.5}, "events": 30, "method": "ml"}
+    nu, rate = phylofy.study(**design, replicates=2000, rng=SEED + 1).rows
+    assert 0.92 <= nu["coverage_of_all"] <= 0.98
+    assert 0.92 <= rate["coverage_of_all"] <= 0.98
 
 
 def test_a_users_function_matches_the_built_in_family():

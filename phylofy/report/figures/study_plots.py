@@ -10,7 +10,7 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.report.figures import canvas
-from phylofy.report.text import printable
+from phylofy.report.text import percentage, printable
 from phylofy.studies.result import Study
 from phylofy.values import choice
 
@@ -54,11 +54,13 @@ def _estimates(study: Study, rows: list[Row], title: str, ax: Any) -> Any:
 
 
 def _coverage(study: Study, rows: list[Row], title: str, ax: Any) -> Any:
-    ax = canvas.prepared(ax, title, study.size_in, "% of replicates ± 2 se")
+    ax = canvas.prepared(ax, title, study.size_in, "% of intervals ± 2 se")
     if not (known := [row for row in rows if row["coverage"] is not None]):
-        ax.text(0.5, 0.5, "There is no true value to cover.", ha="center", transform=ax.transAxes)
+        ax.text(0.5, 0.5, "No truth, or no interval.", ha="center", transform=ax.transAxes)
         ax.set_axis_off()
         return ax
+    if worst := max((row["failed"] + row["no_interval"]) / row["replicates"] for row in known):
+        canvas.subtitle(ax, f"Up to {percentage(worst)} of a point's replicates had no interval.")
     ax.axhline(100 * study.level, color=canvas.GREY, linestyle="--", label="nominal")
     return _lines(ax, _by_fit(known), partial(_percent, "coverage"))
 

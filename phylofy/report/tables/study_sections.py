@@ -1,5 +1,6 @@
 """A simulation study as sections."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -55,11 +56,12 @@ def _with_error(share: float | None, error: float | None) -> str:
 def _estimates(study: Study, model: str, rows: Sequence[Row]) -> Section:
     """A heading row gives each parameter's truth, which keeps the table narrow."""
     header = ["", study.size_in, "median", "bias (se)", "mad", "rmse", "coverage (se)", "width"]
+    header += ["failed", "no CI"]
     cells, notes = [], []
     for name in dict.fromkeys(row["parameter"] for row in rows):
         own = [row for row in rows if row["parameter"] == name]
-        truth = "" if own[0]["truth"] is None else f" = {figure(own[0]['truth'], 3)}"
-        cells.append([shorten(name or "no estimate", 10) + truth, *[""] * len(header)])
+        truth = ["truth", _brief(own[0]["truth"], 3)]
+        cells.append([shorten(name or "no estimate", 12), *truth, *[""] * (len(header) - 3)])
         methods = [row["method"] for row in own]
         cells += map(_cells, sorted(own, key=lambda row: methods.index(row["method"])))
     truthless = dict.fromkeys(row["parameter"] for row in rows if row["truth"] is None)
@@ -69,28 +71,33 @@ def _estimates(study: Study, model: str, rows: Sequence[Row]) -> Section:
             "coverage to measure."
         )
     title = f"Fitted: {model}" + (f", holding {_assigned(study.fixed)}" if study.fixed else "")
-    return Section(title, (), [*header, "failed"], cells, "l" + "r" * len(header), notes)
+    return Section(title, (), header, cells, "l" + "r" * (len(header) - 1), notes)
+
+
+def _brief(value: float | None, digits: int) -> str:
+    return re.sub(r"e\+?(-?)0*", r"e\1", figure(value, digits))
 
 
 def _cells(row: Row) -> list[str]:
-    error = "" if row["bias_se"] is None else f" ({figure(row['bias_se'], 2)})"
+    error = "" if row["bias_se"] is None else f" ({_brief(row['bias_se'], 2)})"
     return [
         f"  {row['method']}",
         f"{row['tips']:,}",
-        figure(row["median"], 3),
-        figure(row["bias"], 2) + error,
-        figure(row["mad"], 2),
-        figure(row["rmse"], 2),
+        _brief(row["median"], 3),
+        _brief(row["bias"], 2) + error,
+        _brief(row["mad"], 2),
+        _brief(row["rmse"], 2),
         _with_error(row["coverage"], row["coverage_se"]),
-        figure(row["median_width"], 2),
+        _brief(row["median_width"], 2),
         f"{row['failed']:,}",
+        f"{row['no_interval']:,}",
     ]
 
 
 def _key(study: Study) -> Iterator[str]:
     yield (
-        f"Coverage is of {100 * study.level:g}% intervals; a fit with none is a miss. Width is "
-        "their median, and se is the Monte Carlo error."
+        f"Coverage and median width are of the {100 * study.level:g}% intervals (CI) that were "
+        "found; se is the Monte Carlo error."
     )
     for key, what in (("infinite", "an infinite estimate"), ("unbounded", "an open interval")):
         if most := max(row[key] for row in study.rows):
