@@ -62,7 +62,9 @@ def _coverage(study: Study, rows: list[Row], title: str, ax: Any) -> Any:
     if worst := max((row["failed"] + row["no_interval"]) / row["replicates"] for row in known):
         canvas.subtitle(ax, f"Up to {percentage(worst)} of a point's replicates had no interval.")
     ax.axhline(100 * study.level, color=canvas.GREY, linestyle="--", label="nominal")
-    return _lines(ax, _by_fit(known), partial(_percent, "coverage"))
+    low, high = _lines(ax, _by_fit(known), partial(_percent, "coverage")).get_ylim()
+    ax.set_ylim(max(low, -3), min(high, 101))
+    return ax
 
 
 def _power(study: Study, ax: Any) -> Any:
@@ -112,6 +114,7 @@ def _lines(
     ax.set_xlim(sizes[0] * np.exp(-0.12 * span), sizes[-1] * np.exp(0.12 * span))
     ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
     ax.set_xticks([], minor=True)
-    if series:
-        canvas.legend(ax, "best")
+    if series:  # beneath the axes, since the bars leave no corner free
+        columns = max(1, 72 // (7 + max(map(len, series))))
+        canvas.legend(ax, "upper center", bbox_to_anchor=(0.5, -0.2), ncols=columns)
     return ax
