@@ -79,20 +79,20 @@ def install_r():
 
 def put_r_on_the_path():
     """The tests run Rscript, which R's installer for Windows leaves off the path."""
-    folder = os.path.dirname(asked_of_doctor("r_program('Rscript')"))
+    folder = os.path.dirname(asked_of_doctor("doctor.r_program('Rscript')"))
     if folder and not shutil.which("Rscript"):
         os.environ["PATH"] += os.pathsep + folder
 
 
 def asked_of_doctor(call):
-    code = f"from phylofy.r.doctor import *; print({call})"
+    code = f"from phylofy.r import doctor; print({call})"
     return subprocess.check_output([PYTHON, "-c", code], text=True, cwd=ROOT).strip()
 
 
 def install_rpy2():
-    missing = faults(doctor())
-    if "rpy2" in missing and "R" not in missing:
-        requirement = asked_of_doctor("rpy2_requirement(r_version())")
+    """The whole of `doctor` would spend seconds on loading R's packages."""
+    lacking = "(version := doctor.r_version()) and not doctor._rpy2_check(version).ok"
+    if requirement := asked_of_doctor(f"doctor.rpy2_requirement(version) if {lacking} else ''"):
         print(f"Installing {requirement}, which matches this R", flush=True)
         pip_install("--no-cache-dir", requirement)  # a cached build may be for another R
 
@@ -143,14 +143,18 @@ def main():
     if "--newest" in sys.argv:
         sys.exit(on_newest_stack())
     with_r = "--no-r" not in sys.argv
-    with ThreadPoolExecutor() as background:  # both installs are slow, and neither needs the other
+    # Most of what is installed is never imported, and the rest is imported by many processes. So
+    # Python compiles each module when it is first used, and must be free to keep it.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    with ThreadPoolExecutor() as background:  # in each pair, neither install needs the other
         installing = background.submit(install_r) if with_r else None
-        prepare("test")
-    if installing:
-        installing.result()
-        put_r_on_the_path()
-        install_rpy2()
-        install_for_reticulate()
+        prepare("test", "--no-compile")
+        if installing:
+            installing.result()
+            put_r_on_the_path()
+            installing = background.submit(install_for_reticulate)
+            install_rpy2()
+            installing.result()
     if WINDOWS:
         os.environ["PYTHONUTF8"] = "1"  # the tests read the manual and the fixtures as text
     checks = doctor()

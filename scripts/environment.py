@@ -25,7 +25,7 @@ def pip_install(*arguments):
     return subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode == 0
 
 
-def prepare(extra=""):
+def prepare(extra="", *pip_options):
     """Install the project, unless its requirements are as they were at the last install."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("phylofy needs Python 3.11 or later. Install it, and run this again.")
@@ -40,6 +40,6 @@ def prepare(extra=""):
             venv.create(VENV, with_pip=True, symlinks=not WINDOWS)
         except subprocess.CalledProcessError:
             sys.exit("Python has no venv module here. On Debian: apt-get install python3-venv")
-    if not pip_install("--editable", f".[{extra}]" if extra else "."):
+    if not pip_install(*pip_options, "--editable", f".[{extra}]" if extra else "."):
         sys.exit("pip failed; its message is above.")
     stamp.touch()

@@ -9,7 +9,7 @@ from hypothesis import settings
 from support import STARTUP, python_path, strict_json
 
 from phylofy.cli.main import main
-from phylofy.r.doctor import doctor
+from phylofy.r import doctor
 from phylofy.r.session import library_path_kept
 
 NEEDS_R = pytest.StashKey[bool]()
@@ -21,9 +21,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@cache
+# It takes seconds to load every R package, and this process's R does not change.
+doctor.doctor = cache(doctor.doctor)
+
+
 def r_faults():
-    return [check for check in doctor() if not check.ok and check.name != "laser"]
+    return [check for check in doctor.doctor() if not check.ok and check.name != "laser"]
 
 
 @pytest.fixture
