@@ -13,8 +13,8 @@ from phylofy.report.tables.set_sections import set_title
 from phylofy.report.tables.side_sections import overview, side_rows, side_section
 from phylofy.report.tables.tree_sections import tree_title
 from phylofy.report.text import Section
-from phylofy.sets.analyses import COMPARE_POINTER, fitted_each
-from phylofy.sets.side_by_side import Side, joint_summary, with_every_fit
+from phylofy.sets.analyses import COMPARE_POINTER
+from phylofy.sets.side_by_side import Side, fitted_each, joint_summary, with_every_fit
 
 
 def side_by_side(job: Run, each: Mapping[str, FitOptions]) -> int:

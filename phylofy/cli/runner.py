@@ -25,7 +25,7 @@ from phylofy.report.export import serial
 from phylofy.report.tables.set_sections import set_sections
 from phylofy.report.tables.tree_sections import tree_sections
 from phylofy.report.text import Section, as_text, table_sentences
-from phylofy.sets.analyses import Analysis, OneByOne, parameters_of
+from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.results import Subject, TreeResult
 from phylofy.sets.streaming import analysed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
@@ -89,6 +89,8 @@ class Run:
 
     def parameters_of(self, options: FitOptions) -> list[str]:
         """A model's, on the first tree that it can read. Ask before the analysis."""
+        from phylofy.sets.side_by_side import parameters_of
+
         ahead, self._entries = tee(self._entries)
         errors = []
         for entry in (own for each in ahead for own in parsed_chunk([each], self.reading)):

@@ -13,7 +13,6 @@ from phylofy.fitting.problem import FitOptions, Problem, pose
 from phylofy.fitting.result import Fit, all_warnings, nu_of, traits
 from phylofy.fitting.yule import fit_yule
 from phylofy.models.catalogue import Assumptions
-from phylofy.models.sample import make_sample
 from phylofy.models.within_tree import for_tree
 from phylofy.parallel import Progress, Workers
 from phylofy.sets.results import FailedFit, Fitted, Subject, TreeResult
@@ -61,24 +60,8 @@ def fitted(options: FitOptions, trees: Sequence[Subject]) -> list[TreeResult | P
     ]
 
 
-def fitted_each(
-    each: Mapping[str, FitOptions], trees: Sequence[Subject]
-) -> list[TreeResult | PhylofyError]:
-    """Several families or models, by name. A tree fails only if they all do."""
-    found: list[TreeResult | PhylofyError] = []
-    for results in zip(*(fitted(options, trees) for options in each.values()), strict=True):
-        if any(isinstance(result, TreeResult) for result in results):
-            found.append(_side_by_side(dict(zip(each, results, strict=True))))
-        elif len(set(map(str, results))) == 1:
-            found.append(results[0])
-        else:
-            reasons = (f"{name}: {error}" for name, error in zip(each, results, strict=True))
-            found.append(PhylofyError(" ".join(reasons)))
-    return found
-
-
-def _side_by_side(results: Mapping[str, TreeResult | PhylofyError]) -> TreeResult:
-    """A warning says whose it is, unless they all have it."""
+def together(results: Mapping[str, TreeResult | PhylofyError]) -> TreeResult:
+    """One tree's findings by family. A warning says whose it is, unless they all have it."""
     each = {
         name: own if isinstance(own, TreeResult) else TreeResult(error=str(own))
         for name, own in results.items()
@@ -91,15 +74,6 @@ def _side_by_side(results: Mapping[str, TreeResult | PhylofyError]) -> TreeResul
             is_shared = len(usable) > 1 and all(note in other.warnings for other in usable)
             warnings.append(note if is_shared else f"{name}: {note}")
     return TreeResult(each=each, warnings=tuple(dict.fromkeys(warnings)))
-
-
-def parameters_of(options: FitOptions, tree: Subject) -> list[str]:
-    """Those that can be fixed. Some models know them only once they have seen a tree."""
-    problem = pose(tree.data, options, tree.seed, tree.clade)
-    sample = make_sample(problem.waits, options.ties, options.resolution, problem.tree)
-    return [
-        axis.name for axis in problem.model.settled(sample).likelihood(sample).axes if axis.shown
-    ]
 
 
 def _gathered(
@@ -231,7 +205,7 @@ def reported(
     assert family.fitted is not None
     said = {*known, *(n for f in family.fitted.fits if f.method == "ml" for n in all_warnings(f))}
     more = (label + note for note in own if note not in said)
-    sides = _side_by_side(
+    sides = together(
         {name: attempt(_on_trial, side, tree, inquiry) for name, side in options.each.items()}
     )
     return replace(

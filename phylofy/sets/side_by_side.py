@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from phylofy.fitting.problem import FitOptions
-from phylofy.sets.results import FailedFit, TreeResult
+from phylofy.errors import PhylofyError
+from phylofy.fitting.problem import FitOptions, pose
+from phylofy.models.sample import make_sample
+from phylofy.sets.analyses import fitted, together
+from phylofy.sets.results import FailedFit, Subject, TreeResult
 from phylofy.sets.summary import Summary, summarise
 from phylofy.values import copy_with
 
@@ -32,6 +35,31 @@ class Side:
             "rates": model.name if model else self.options.family(1).name,
             "model": model.name if model else None,
         }
+
+
+def fitted_each(
+    each: Mapping[str, FitOptions], trees: Sequence[Subject]
+) -> list[TreeResult | PhylofyError]:
+    """Several families or models, by name. A tree fails only if they all do."""
+    found: list[TreeResult | PhylofyError] = []
+    for results in zip(*(fitted(options, trees) for options in each.values()), strict=True):
+        if any(isinstance(result, TreeResult) for result in results):
+            found.append(together(dict(zip(each, results, strict=True))))
+        elif len(set(map(str, results))) == 1:
+            found.append(results[0])
+        else:
+            reasons = (f"{name}: {error}" for name, error in zip(each, results, strict=True))
+            found.append(PhylofyError(" ".join(reasons)))
+    return found
+
+
+def parameters_of(options: FitOptions, tree: Subject) -> list[str]:
+    """Those that can be fixed. Some models know them only once they have seen a tree."""
+    problem = pose(tree.data, options, tree.seed, tree.clade)
+    sample = make_sample(problem.waits, options.ties, options.resolution, problem.tree)
+    return [
+        axis.name for axis in problem.model.settled(sample).likelihood(sample).axes if axis.shown
+    ]
 
 
 def sides_of(
