@@ -46,6 +46,11 @@ for tree in dendropy.Tree.yield_from_files([{!r}], "nexus"):
     tree.internal_node_ages(ultrametricity_precision=1e-5)"""
 
 R_MEDUSA = "fit <- geiger::medusa(ape::read.tree(commandArgs(TRUE)), warnings = FALSE, ncores = 1)"
+R_DDD = """ages <- ape::branching.times(ape::read.tree(commandArgs(TRUE)))
+fit <- DDD::dd_ML(ages, ddmodel = 1, cond = 1, verbose = FALSE)"""
+NAIVE = f"import sys; sys.path.append({str(Path(__file__).parent)!r}); import naive_diversity"
+DENSE = """naive_diversity.loglik(
+    data.ages, lambda n: np.maximum(0.174 - n / 1508, 0), lambda n: 0.062 + 0 * n, 1, 263)"""
 # The last release in which compare made no search for clades.
 BEFORE_LINEAGES = "d8e8e1b"
 
@@ -175,6 +180,19 @@ def large_lineages(bench, files):
             bench.show(f"lineages, {tips:,} tips, {kind}", ours, repeats=1)
 
 
+def diversity(bench, files):
+    """DDD is no peer here unless this R has it. Dense matrices in SciPy always are."""
+    whales, model = files.whales(), "'logistic-extinction'"
+    setup = f"data = phylofy.load({whales!r}); phylofy.fit(data, model={model})"
+    peers = {"one dense likelihood": bench.code(DENSE, f"{setup}; {NAIVE}", 1)}
+    if not subprocess.run([files.geiger, "-e", "library(DDD)"], capture_output=True).returncode:
+        peers["DDD"] = bench.process(files.geiger, "-e", R_DDD, whales)
+    fit = bench.code(f"phylofy.fit(data, model={model})", setup, 3)
+    bench.show("logistic-extinction, the whales", fit, **peers)
+    intervals = bench.code(INTERVALS.format(f", model={model}"), setup, 3)
+    bench.show("the same with intervals", intervals, **peers)
+
+
 def searching(bench, files):
     """What the search for clades adds to compare, where lineages do not differ."""
     for tips, repeats in ((200, 3), (1000, 3), (10_000, 1)):
@@ -197,6 +215,7 @@ PARTS = {
     "lineages": lineages,
     "lineages-large": large_lineages,
     "compare-search": searching,
+    "diversity": diversity,
     "study": studies,
 }
 

@@ -6,14 +6,12 @@ The parts are tips, claims, power and fits. But for fits, the trees come from `l
 which shares no code with the models, and none of its processes is one that they assume.
 """
 
-import argparse
-import warnings
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import lineage_truths
 import numpy as np
 from calibration_study import generator
+from shares import main
 
 import phylofy
 from phylofy.fitting.rate_summary import rate_summary
@@ -76,24 +74,5 @@ PARTS = {
 }
 
 
-def quietly(measure, number):
-    warnings.simplefilter("ignore", phylofy.PhylofyWarning)
-    return measure(number)
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(PARTS))
-    parser.add_argument("--trees", type=int, default=100)
-    parser.add_argument("--jobs", type=int, default=2)
-    args = parser.parse_args()
-    with ProcessPoolExecutor(args.jobs) as pool:
-        for label, measure in (cell for part in args.parts for cell in PARTS[part].items()):
-            rows = list(pool.map(partial(quietly, measure), range(args.trees)))
-            keys = dict.fromkeys(key for row in rows for key in row)
-            means = (f"{k} {np.mean([row[k] for row in rows if k in row]):.3f}" for k in keys)
-            print(f"{label}: {', '.join(means)}", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, PARTS)

@@ -13,7 +13,8 @@ import warnings
 from pathlib import Path
 
 import phylofy
-from phylofy.models.catalogue import MODELS
+from phylofy.models.catalogue import MODELS, can_sample
+from phylofy.models.sampling import checked_sampling
 from phylofy.read.side_tables import read_species
 
 SPECIAL_CASES = {
@@ -22,6 +23,8 @@ SPECIAL_CASES = {
     "two-rate-extinction": ["two-rate", "birth-death"],
     "power": ["yule"],
     "logistic": ["yule"],
+    "power-extinction": ["power", "birth-death"],
+    "logistic-extinction": ["logistic", "birth-death"],
     "exp-birth": ["birth-death"],
     "exp-death": ["birth-death"],
     "exp-both": ["exp-birth", "exp-death"],
@@ -38,7 +41,9 @@ SLACK = 1e-6
 def faults(path, species):
     """How many fits were tried, and what went wrong."""
     tree, maxima, found = phylofy.load(path), {}, []
-    names = [name for name in MODELS if species is None or MODELS[name].sampling is not None]
+    names = [name for name in MODELS if species is None or can_sample(name)]
+    sampling = checked_sampling(None, species)
+    names = [n for n in names if not MODELS[n].with_sampling(sampling).too_large(tree.n_tips)]
     for name in names:
         try:
             fit = phylofy.fit(tree, model=name, species=species)

@@ -53,6 +53,28 @@ def forward_tree(
     raise ValueError("the clade hardly ever survives: raise its birth rate or its sampling")
 
 
+def crowded_tree(
+    birth: Callable[[int], float], death: float, age: float, rng: Generator, sampling: float = 1
+) -> BranchingTimes:
+    """As `forward_tree`, with speciation a function of the number of species alive."""
+    for _ in range(100_000):
+        splits, now = [age], age
+        while splits and max(splits) == age:
+            count = len(splits) + 1
+            rate = birth(count) + death
+            if not rate or (now := now - rng.exponential() / rate / count) <= 0:
+                break
+            if rng.random() * rate < death:
+                _remove(splits, rng.integers(count))
+            else:
+                splits.insert(rng.integers(count), now)
+        for tip in np.flatnonzero(rng.random(len(splits) + 1) >= sampling)[::-1]:
+            _remove(splits, tip)
+        if len(splits) > 1 and max(splits) == age:
+            return _from_splits(splits)
+    raise ValueError("the clade hardly ever survives: raise its birth rate or its sampling")
+
+
 def _remove(splits: list[float], tip: int) -> None:
     """The tip's neighbours parted at the older of the splits beside it."""
     if beside := range(max(tip - 1, 0), min(tip + 1, len(splits))):

@@ -8,8 +8,9 @@ from phylofy.cli.repeats import Joined, Once, Several
 
 FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse", "--birth", "--death")
 MODEL_NAMES = (
-    "yule, birth-death, two-rate, two-rate-extinction, power, logistic, exp-birth, exp-death, "
-    "exp-both, skyline, fractional-yule, fractional-power, fractional-logistic, "
+    "yule, birth-death, two-rate, two-rate-extinction, power, logistic, power-extinction, "
+    "logistic-extinction, exp-birth, exp-death, exp-both, "
+    "skyline, fractional-yule, fractional-power, fractional-logistic, "
     "fractional-birth-death, rate-jumps, rate-drift, rate-jumps-trend, rate-drift-trend"
 )
 

@@ -72,7 +72,11 @@ def curves(solved: Solved, found: Region, level: float, ages: Array) -> list[Cur
             step = max(1, ages.shape[1] // 50)
             targets = likelihood.sample.ages[:, :1] * _TARGETS if few else ages[:, ::step]
             z = normal_quantile(level)
-            more = _tangents(solved, z) if likelihood.costly else _extremes(solved, own, targets, z)
+            more = (
+                _tangents(solved, z)
+                if likelihood.model.costly
+                else _extremes(solved, own, targets, z)
+            )
             rim = np.concatenate([rim, more[found.owner]], axis=1)
         spread = np.array(
             RateCurves.of(found.likelihood).rates(np.arange(len(rim)), rim, ages[found.owner])

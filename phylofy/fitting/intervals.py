@@ -176,7 +176,7 @@ def _climb_roughly(
 
 
 def _profile(solved: Solved, top: Array, wanted: Array, level: float) -> Profile:
-    likelihood, rough = solved.likelihood, solved.likelihood.costly
+    likelihood, rough = solved.likelihood, solved.likelihood.coarse
     near_cut = top - normal_quantile(level) ** 2 / 3
     surface = Surface(
         partial(_climb_roughly, likelihood, near_cut)

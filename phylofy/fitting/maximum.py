@@ -69,7 +69,7 @@ def maximum(
             starts = likelihood.starts()
             if len(starts) == 1 and isinstance(likelihood, WarmStart):
                 starts = [likelihood.nearer(starts[0], embedded)]
-            starts += embedded * likelihood.costly
+            starts += embedded * likelihood.coarse
         many = len(starts) > _FEW
         peaks = (
             _from_many(likelihood, [*starts, *embedded]) if many else _from_few(likelihood, starts)
@@ -85,7 +85,7 @@ def maximum(
             elif not _reach(likelihood, best, embedded, nested):
                 break
         # On a boundary the derivatives are taken just inside it, but the value can be exact.
-        edge = on_boundary(likelihood, rows, best.point).any(axis=1) | likelihood.costly
+        edge = on_boundary(likelihood, rows, best.point).any(axis=1) | likelihood.coarse
         if edge.any():
             exact = likelihood.values(rows[edge], best.point[edge])
             best.value[edge] = np.where(np.isfinite(exact), exact, -np.inf)
@@ -172,7 +172,7 @@ def climb(
     steps: int | None = None,
 ) -> Optimum:
     """To the nearest peak. Where a user's rate reaches zero, it slides along that edge."""
-    if likelihood.costly:  # its values are rough, and a climb that goes well takes under 25 steps
+    if likelihood.coarse:  # its values are rough, and a climb that goes well takes under 25 steps
         tolerance, steps = max(tolerance, 1e-3), steps or 30
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)

@@ -78,6 +78,7 @@ class CompareOptions:
                 listed = [m for m in listed if m not in own or not self.fixed]
                 listed.append(replace(broken, name=model.name + suffix))
         for label, family in _named_families(self.families, n0):
+            label += "-family" * (label == Rates.name and any(m.name == label for m in own))
             listed += [family_model(family, label, fractional) for fractional in (False, True)]
         return listed
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from phylofy.hypotheses.bursts import allowing_for_bursts
-from phylofy.hypotheses.delta_aic import aic_of, best_of
+from phylofy.hypotheses.delta_aic import best_of
 from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.lineages import allowing_for_lineages
@@ -11,6 +11,7 @@ from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, is_sound
 from phylofy.hypotheses.rate_change import RATE_CHANGE
 from phylofy.hypotheses.rate_classes import describing_models
+from phylofy.hypotheses.slowdown import cost_of, describing
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import EXP_BIRTH
 
@@ -26,12 +27,11 @@ def choose(inquiry: Inquiry) -> Choice:
     if allowing_for_lineages(inquiry):  # with extinction, which widens the intervals as it should
         return Choice(best_of(inquiry.fitter, describing_models(inquiry)))
     bursty, extinction = allowing_for_bursts(inquiry), EXTINCTION.supported(inquiry)
-    if not (varying := RATE_CHANGE.supported_models(inquiry)):
+    if not (varying := describing(inquiry, RATE_CHANGE.supported_models(inquiry))):
         return Choice(_constant(inquiry, bursty, extinction))
     if extinction and not bursty and inquiry.fitter.sample.is_tree:
         varying = _with_extinction(inquiry, varying) or varying
-    # By AIC alone, a searched shift would describe most gradual changes too.
-    cost = {model: aic_of(inquiry.fitter, model) + model.search_cost for model in varying}
+    cost = {model: cost_of(inquiry, model) for model in varying}
     chosen, *others = sorted(varying, key=cost.__getitem__)
     close = (model for model in others if cost[model] < cost[chosen] + ABOUT_AS_GOOD)
     return Choice(chosen, next((m for m in close if m.search_cost != chosen.search_cost), None))

@@ -30,7 +30,7 @@ from phylofy.hypotheses.lineages import LINEAGES, allowing_for_lineages, mean_ra
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
 from phylofy.hypotheses.ranking import ModelRow, model_table
-from phylofy.hypotheses.rate_classes import trend_statistic
+from phylofy.hypotheses.rate_change import RATE_CHANGE
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
@@ -40,6 +40,7 @@ from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.trees.times import BranchingTimes, Data, waits_of
 from phylofy.values import Seed, copy_with, seed_from
+from phylofy.wording import listed
 
 
 def compare(
@@ -136,8 +137,8 @@ def opened(
     tree = data.topology if isinstance(data, BranchingTimes) else None
     sample = make_sample(waits, options.ties, options.resolution, tree)
     assumptions.sampling.total(sample.tips)
-    listed = options.candidates(waits.n0 or int(sample.j.max()), sample.is_tree)
-    rows = tuple(assumptions.sampled(model.settled(sample)) for model in listed)
+    models = options.candidates(waits.n0 or int(sample.j.max()), sample.is_tree)
+    rows = tuple(assumptions.sampled(model.settled(sample)) for model in models)
     notes = [
         *unmatched,
         *assumptions.sampling.cautions(sample.tips),
@@ -146,7 +147,6 @@ def opened(
     notes += dict.fromkeys(note for model in rows for note in model.cautions)
     steps = _Steps(progress, options.simulations) if progress else None
     bootstrap = ParametricBootstrap(options.simulations, seed, workers or Workers(), steps)
-    takes_classes = options.models is None or any(model.lineage_specific for model in rows)
     return Inquiry(
         data,
         waits,
@@ -155,7 +155,7 @@ def opened(
         assumptions,
         bootstrap,
         options.only_if_leading,
-        takes_classes,
+        options.models is None,
         notes,
     )
 
@@ -180,22 +180,19 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
         sample, sampling = inquiry.fitter.sample, inquiry.assumptions.sampling
         if inquiry.diversified:
             BURSTS.answer(inquiry)  # it still has a use for the models that go
-            inquiry.candidates = _comparable(inquiry)
-        table = model_table(inquiry.candidates, inquiry.fitter)
+            inquiry.asked = _comparable(inquiry)
+        table = _table(inquiry, ())
         if not any(row.error is None for row in table):
             raise PhylofyError(f"no model could be fitted. {table[0].name}: {table[0].error}")
         answers = {test.key: test.answer(inquiry) for test in TESTS}
-        if allowing_for_lineages(inquiry):
-            classes = trend_statistic(inquiry)
-            more = [
-                m for m in (*classes.nulls, *classes.alternatives) if m not in inquiry.candidates
-            ]
-            table = model_table([*inquiry.candidates, *more], inquiry.fitter)
+        added = RATE_CHANGE.added_rows(inquiry)
+        table = _table(inquiry, added) if added else table
         if progress := inquiry.bootstrap.progress:  # for the simulations that no test needed
             progress(sum(test.bootstraps for test in TESTS) * options.simulations)
         chosen, rival = choose(inquiry)
         fit = _fit_of(chosen, inquiry, options)
         found = Findings(inquiry, chosen, rival, fit, rate_summary(fit), options.unit)
+        answers = {test.key: test.described(answers[test.key], found) for test in TESTS}
         gamma = gamma_test(inquiry.waits, sampling, inquiry.bootstrap.seed)
         return Comparison(
             models=table,
@@ -209,12 +206,22 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
             ties=options.ties,
             resolution=float(sample.resolution[0]) or None,
             seed=inquiry.bootstrap.seed,
-            warnings=(*inquiry.waits.warnings, *inquiry.notes, *_table_notes(table, inquiry)),
+            warnings=(
+                *inquiry.waits.warnings,
+                *inquiry.notes,
+                *_table_notes(table, inquiry, added),
+            ),
             _answers=answers,
             _how_fast=_how_fast(found),
             _statements={test.key: test.statement(answers[test.key], found) for test in TESTS},
             _unit=options.unit,
         )
+
+
+def _table(inquiry: Inquiry, added: tuple[Model, ...]) -> tuple[ModelRow, ...]:
+    tips, rows = inquiry.fitter.sample.tips, inquiry.candidates
+    more = [model for model in added if model not in rows and not model.too_large(tips)]
+    return model_table([*rows, *more], inquiry.fitter, inquiry.incomplete)
 
 
 def _how_fast(found: Findings) -> str:
@@ -254,21 +261,30 @@ def _fit_of(model: Model, inquiry: Inquiry, options: CompareOptions) -> Fit:
     return fit
 
 
-def _table_notes(table: Sequence[ModelRow], inquiry: Inquiry) -> list[str]:
+def _table_notes(
+    table: Sequence[ModelRow], inquiry: Inquiry, added: tuple[Model, ...]
+) -> list[str]:
     notes = [f"{row.name} could not be fitted: {row.error}" for row in table if row.error]
     # A boundary is routine for a model that loses, so it stays in the table alone.
     notes += [
         f"{row.name}: {doubt}" for row in table if not row.fractional for doubt in row._doubts
     ]
     sample = inquiry.fitter.sample
-    using, ignoring = (
-        [m.name for m in inquiry.candidates if (m.sampling is None) == k] for k in (False, True)
-    )
+    large = {
+        model.name: reason
+        for model in (*inquiry.asked, *added)
+        if model not in inquiry.candidates and (reason := model.too_large(sample.tips))
+    }
+    notes += [f"{listed(large)} had to be left out: {why}." for why in set(large.values())]
+    # Where the usual rows cannot use the sampling, the table's own mark says enough.
+    ignoring = [
+        m.name for m in inquiry.asked if not m.sampling and (m.users_own or not inquiry.usual_rows)
+    ]
     if ignoring and inquiry.incomplete:
+        apart = ", and they have no weights" * any(row.uses_sampling for row in table)
         notes.append(
-            f"only {', '.join([*using, 'gamma'])} use the sampling fraction. {', '.join(ignoring)} "
-            "cannot: they treat the tree as complete, so their rates describe the sampled tree "
-            "and not the clade."
+            f"{listed(ignoring)} cannot use the sampling fraction, so the rates there describe the "
+            f"sampled tree and not the clade{apart}."
         )
     if sample.resolution[0]:
         rounded = f"fits ties as ages rounded to {sample.resolution[0]:.3g}"

@@ -151,6 +151,10 @@ class HypothesisTest(ABC, Generic[A]):
     def supported(self, inquiry: Inquiry) -> bool:
         return self.outcome(self.answer(inquiry)).supported
 
+    def described(self, answer: A, found: Findings) -> A:
+        """The answer with whatever the chosen model adds to it."""
+        return answer
+
     def columns(self, answer: A) -> Record:
         """For a tree's row of CSV."""
         return prefixed(self.key, answer)

@@ -138,7 +138,7 @@ def _statistics(solved: Solved) -> Array:
 
 def _simulated(solved: Solved, batch: Batch) -> tuple[Array, Array]:
     likelihood, same_age = solved.likelihood, solved.likelihood.model.dated
-    if likelihood.costly:  # a refit could only bring them nearer, so p errs on the high side
+    if likelihood.model.costly:  # a refit could only bring them nearer, so p errs on the high side
         sample = drawn(solved, *batch, same_age)
         refit = Solved(likelihood.on(sample), solved.best.rows(np.zeros(len(sample), int)))
     else:

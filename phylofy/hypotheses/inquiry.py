@@ -16,23 +16,33 @@ from phylofy.trees.waits import WaitingTimes
 
 @dataclass
 class Inquiry:
-    """``candidates`` are the table's models, with the sampling where they can use it.
+    """``asked`` are the models to compare, with the sampling where they can use it.
 
     ``answers`` has those of the tests that have run. In a set of trees, ``only_if_leading`` lets a
-    test skip its simulations where AIC has settled the matter already. Unless it ``takes_classes``,
-    the user's own list of models has none that lets lineages differ.
+    test skip its simulations where AIC has settled the matter already. Unless it has the
+    ``usual_rows``, the user has chosen the models.
     """
 
     data: Data
     waits: WaitingTimes
     fitter: Fitter
-    candidates: tuple[Model, ...]
+    asked: tuple[Model, ...]
     assumptions: Assumptions
     bootstrap: ParametricBootstrap
     only_if_leading: bool = False
-    takes_classes: bool = True
+    usual_rows: bool = True
     notes: list[str] = field(default_factory=list)
     answers: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def candidates(self) -> tuple[Model, ...]:
+        """Those that can take a tree of this size. If none can, each will say why."""
+        tips = self.fitter.sample.tips
+        return tuple(model for model in self.asked if not model.too_large(tips)) or self.asked
+
+    @property
+    def takes_classes(self) -> bool:
+        return self.usual_rows or any(model.lineage_specific for model in self.asked)
 
     def as_listed(self, model: Model) -> Model:
         """With this tree's sampling, and under its name in the table if it is there."""
@@ -41,8 +51,9 @@ class Inquiry:
 
     @property
     def tree_wide(self) -> list[Model]:
-        """The candidates that give all lineages one rate."""
-        return [model for model in self.candidates if not model.lineage_specific]
+        """The models that give all lineages one rate, as the tests can simulate with them."""
+        quick = (model.in_simulations() for model in self.asked if not model.lineage_specific)
+        return [model for model in quick if model]
 
     def traits(self, model: Model) -> Traits:
         return traits_of(self.fitter[model].likelihood)
@@ -78,6 +89,6 @@ class Inquiry:
         return replace(
             self,
             fitter=Fitter(self.fitter.sample.without(-1)),
-            candidates=tuple(assumptions.sampled(model) for model in self.candidates),
+            asked=tuple(assumptions.sampled(model) for model in self.asked),
             assumptions=assumptions,
         )

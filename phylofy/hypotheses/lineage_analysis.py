@@ -158,7 +158,7 @@ def _topology(data: Data) -> Tree:
 def _fitted_models(inquiry: Inquiry) -> tuple[Model, ...]:
     """The user's own choice must fit. If the built-in ones do not, DR and the shifts remain."""
     if inquiry.candidates:
-        (row,) = model_table(inquiry.candidates, inquiry.fitter)
+        (row,) = model_table(inquiry.candidates, inquiry.fitter, inquiry.incomplete)
         if row.error:
             raise PhylofyError(f"{row.name} could not be fitted: {row.error}")
         inquiry.notes += [f"{row.name}: {doubt}" for doubt in row._doubts]

@@ -39,6 +39,7 @@ class ModelTest(HypothesisTest[ModelAnswer]):
     method: str
     unaided = 2.0
     on_boundary = False
+    answer_type = ModelAnswer
 
     @abstractmethod
     def models(self, inquiry: Inquiry) -> DeltaAic:
@@ -62,12 +63,12 @@ class ModelTest(HypothesisTest[ModelAnswer]):
 
     def run(self, inquiry: Inquiry) -> ModelAnswer:
         if (statistic := self.statistic(inquiry)) is None:
-            return ModelAnswer()
+            return self.answer_type()
         delta, truth = self.observed(inquiry, statistic), self.null_model(inquiry, statistic)
         p_value: float | None = chi_squared_p(delta, self.on_boundary)
         if not truth.lineage_specific:
             p_value = inquiry.calibrate(self.claim, self.stream, statistic, delta, truth).p_value
-        return ModelAnswer(
+        return self.answer_type(
             supported=delta >= self.unaided if p_value is None else delta >= 0 and p_value <= ALPHA,
             p_value=p_value,
             model=best_of(inquiry.fitter, statistic.alternatives).name,

@@ -63,20 +63,23 @@ def is_sound(fitter: Fitter, model: Model) -> bool:
     return fitter.sample.memo[key]
 
 
-def model_table(models: Sequence[Model], fitter: Fitter) -> tuple[ModelRow, ...]:
-    """Best first."""
+def model_table(models: Sequence[Model], fitter: Fitter, incomplete: bool) -> tuple[ModelRow, ...]:
+    """Best first. In an ``incomplete`` tree, the rows that cannot use the sampling describe
+    another clade, so they come after the others and have no weights.
+    """
     rows = [_row(model, fitter) for model in models]
-    lowest = min((row.aic for row in rows if row.aic is not None), default=0)
-    total = sum(math.exp((lowest - row.aic) / 2) for row in rows if row.aic is not None)
-    rows = [
-        row
-        if row.aic is None
-        else replace(
-            row, delta_aic=row.aic - lowest, weight=math.exp((lowest - row.aic) / 2) / total
+    fitted = {k: row.aic for k, row in enumerate(rows) if row.aic is not None}
+    ranked = {k: aic for k, aic in fitted.items() if incomplete and rows[k].uses_sampling} or fitted
+    lowest = min(ranked.values(), default=0)
+    support = {k: math.exp((lowest - aic) / 2) for k, aic in ranked.items()}
+    for k, aic in ranked.items():
+        rows[k] = replace(
+            rows[k], delta_aic=aic - lowest, weight=support[k] / sum(support.values())
         )
-        for row in rows
-    ]
-    return tuple(sorted(rows, key=lambda row: math.inf if row.aic is None else round(row.aic, 7)))
+    order = sorted(
+        range(len(rows)), key=lambda k: (k not in ranked, round(fitted.get(k, math.inf), 7))
+    )
+    return tuple(rows[k] for k in order)
 
 
 def _row(model: Model, fitter: Fitter) -> ModelRow:

@@ -4,9 +4,13 @@ Bursts make a steady rate look as if it shifted, so with bursts this is asked of
 models.
 """
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from phylofy.fitting.rate_summary import RateSummary
+from phylofy.hypotheses import slowdown
 from phylofy.hypotheses.bursts import allowing_for_bursts
 from phylofy.hypotheses.contract import Findings, Statement
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
@@ -16,6 +20,7 @@ from phylofy.hypotheses.model_test import ModelAnswer, ModelTest
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.ranking import is_sound
 from phylofy.hypotheses.rate_classes import trend_statistic
+from phylofy.hypotheses.slowdown import Driver
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
 from phylofy.wording import p_text, rounded, with_interval
@@ -24,10 +29,26 @@ from phylofy.wording import p_text, rounded, with_interval
 _RECENT = 0.1
 # A fold change hides a hump that rises this far beyond both ends, or ends that differ this little.
 _HUMP, _LEVEL = 1.2, 1.05
+_DRIVERS = {
+    "diversity": "Diversity dependence fits that clearly better than a slowdown in time.",
+    "time": "A slowdown in time fits that clearly better than diversity dependence.",
+    None: "The tree cannot tell diversity dependence from a slowdown in time.",
+}
 _MISSING_SPECIES = "Missing species give the same slowdown, and no sampling fraction was given."
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RateChange(ModelAnswer):
+    """In a slowdown, ``diversity_lead`` is the lead in AIC of diversity dependence over a change
+    in time, and ``follows`` names the one that is clearly better, if either is.
+    """
+
+    diversity_lead: float | None = None
+    follows: Driver | None = None
+
+
 class RateChangeTest(ModelTest):
+    answer_type = RateChange
     key = "rate_change"
     heading = "change"
     question = "Did the rate change?"
@@ -48,9 +69,12 @@ class RateChangeTest(ModelTest):
         constant = constant_rates(inquiry, bursty)
         listed = [model for model in inquiry.tree_wide if model.fractional == bursty]
         varying = [model for model in listed if model.varies]
-        if inquiry.incomplete:
-            # A model that ignores the missing species would find a slowdown in them.
-            varying = [model for model in varying if model.sampling is not None] or varying
+        # A model that ignores the missing species would find a slowdown in them.
+        able = [model for model in varying if model.sampling or not inquiry.incomplete]
+        slow = [
+            m for m in inquiry.candidates if m.varies and m.in_simulations() != m and not bursty
+        ]
+        varying = able or slow or varying
         if not is_sound(inquiry.fitter, constant.birth_death):
             varying = []
         others = (model for model in listed if not model.varies and model.sampling is not None)
@@ -66,6 +90,27 @@ class RateChangeTest(ModelTest):
         """Those that could describe the change, or none if it is not supported."""
         statistic = self.statistic(inquiry)
         return statistic.alternatives if statistic and self.supported(inquiry) else ()
+
+    def added_rows(self, inquiry: Inquiry) -> tuple[Model, ...]:
+        """The models that its answer brings into the table."""
+        if allowing_for_lineages(inquiry):
+            classes = trend_statistic(inquiry)
+            return (*classes.nulls, *classes.alternatives)
+        return slowdown.added_rows(inquiry, self.supported_models(inquiry))
+
+    def described(self, answer: ModelAnswer, found: Findings) -> ModelAnswer:
+        assert isinstance(answer, RateChange)
+        own = slowdown.slowdown(found.inquiry, self.supported_models(found.inquiry))
+        return replace(answer, diversity_lead=own.lead, follows=own.follows) if own else answer
+
+    def methods(self, answers: Sequence[ModelAnswer], simulations: int) -> Iterator[str]:
+        yield from super().methods(answers, simulations)
+        if any(own["diversity_lead"] is not None for own in answers):
+            yield (
+                "A slowdown was put down to diversity (Etienne et al. 2012) or to time only where "
+                f"that kind of model led the other by {slowdown.CLEAR_LEAD:g} AIC units; "
+                "diversity also had to beat a free trend."
+            )
 
     def statement(self, answer: ModelAnswer, found: Findings) -> Statement:
         if answer.model is None:
@@ -84,7 +129,9 @@ class RateChangeTest(ModelTest):
         ages += map(rounded, [*known.shifts * (not shifts), *known.mass_extinctions])
         when = f"at age {' and '.join(ages)}" if ages else "between then and now"
         text = f"{given}he rate changed ({p}): {_how(before, after, rates)} {when}."
-        if rival := found.rival:
+        if answer["diversity_lead"] is not None:
+            text += f" {_DRIVERS[answer['follows']]}"
+        elif rival := found.rival:
             kind = "a sudden shift" if rival.search_cost else "no such shift"
             text += f" A model with {kind} ({inquiry.named(rival)}) fits about as well."
         cautions = []

@@ -11,6 +11,10 @@ from phylofy.errors import PhylofyError
 
 # The log of a number near the end of floating point's range.
 LOG_LIMIT = 690.0
+# A slope may change a rate by this many powers of e across a tree. Beyond that it is a step.
+STEEPEST = 50.0
+# Extinction is sought up to this many times the tree's usual rate of splitting.
+DEADLIEST = 100.0
 
 
 class Unit(Enum):
@@ -88,6 +92,29 @@ def log_axis(
     top = min(float(_log(high)), LOG_LIMIT)
     ends = float(_log(max(low, 0))), top, float(_log(start))
     return Axis(name, role, *ends, _log, _exp, nominal=(False, top == LOG_LIMIT))
+
+
+def slope(name: str, role: Role) -> Axis:
+    return Axis(name, role, -STEEPEST, STEEPEST, 0, per="age", nominal=(True, True))
+
+
+def plain_extinction(name: str) -> Axis:
+    """Not on the log scale, so that 0 is reached exactly."""
+    return Axis(
+        name, Role.EXTINCTION, 0, DEADLIEST, 0, typical=0.5, per="rate", nominal=(False, True)
+    )
+
+
+def _reciprocal(value: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return np.divide(1, value)
+
+
+def reciprocal_axis(name: str, role: Role, least: float, usual: float) -> Axis:
+    """For a limit. No limit at all is then the ordinary point 0."""
+    return Axis(
+        name, role, 0.0, 1 / least, 0.0, _reciprocal, _reciprocal, 1 / usual, neutral=np.inf
+    )
 
 
 def checked_coordinate(axis: Axis, value: float) -> float:

@@ -1,6 +1,6 @@
 """What a likelihood may offer beyond its values. It inherits from each one that it has.
 
-The first four give users something, and whatever needs one says so when it is missing. The rest
+The first five give users something, and whatever needs one says so when it is missing. The rest
 only help the search.
 """
 
@@ -106,6 +106,30 @@ class LineageClasses(Capability):
         return np.zeros(len(points))
 
 
+class SpeciesCurve(NamedTuple):
+    """The number of species alive, given the tree: its mean and its 95% range at each age.
+
+    Speciation equals extinction at the ``equilibrium``, and stops at the ``ceiling``.
+    """
+
+    age: Array
+    mean: Array
+    lower: Array
+    upper: Array
+    equilibrium: float | None
+    ceiling: float | None
+
+
+class Diversity(Capability):
+    """For the number of species through time."""
+
+    lack = "does not follow the species that are missing from the tree"
+
+    @abstractmethod
+    def species(self, point: Array) -> SpeciesCurve:
+        """For the first tree."""
+
+
 class WarmStart(Likelihood):
     @abstractmethod
     def nearer(self, start: Array, nested: Sequence[Array]) -> Array:
@@ -113,7 +137,7 @@ class WarmStart(Likelihood):
 
 
 class Ridges(Likelihood):
-    """A costly likelihood whose profiles have several branches."""
+    """A coarse likelihood whose profiles have several branches."""
 
     @abstractmethod
     def other_ridges(self, rows: Array, low: Array, high: Array) -> list[Array]:

@@ -19,10 +19,11 @@ from phylofy.values import choice
 
 if TYPE_CHECKING:
     from phylofy.models.clade_sampling import CladeTable, Groups
+    from phylofy.models.diversity_dependent.own import DiversityDependent
     from phylofy.models.lineage_specific.own import RateClasses
     from phylofy.models.time_dependent.own import BirthDeath
 
-ModelLike = Union[str, "BirthDeath", "RateClasses"]
+ModelLike = Union[str, "BirthDeath", "DiversityDependent", "RateClasses"]
 
 
 class _Unasked(str):
@@ -36,8 +37,8 @@ _RANKED = {
     "yule": "time_dependent.builtin:YULE",
     "birth-death": "time_dependent.builtin:BIRTH_DEATH",
     "two-rate": "time_dependent.builtin:TWO_RATE",
-    "power": "rate_families.model:CLASSICAL_POWER",
-    "logistic": "rate_families.model:CLASSICAL_LOGISTIC",
+    "power": "diversity_dependent.builtin:POWER",
+    "logistic": "diversity_dependent.builtin:LOGISTIC",
     "exp-birth": "time_dependent.builtin:EXP_BIRTH",
     "fractional-yule": "rate_families.model:FRACTIONAL_YULE",
     "fractional-power": "rate_families.model:FRACTIONAL_POWER",
@@ -46,6 +47,8 @@ _RANKED = {
 }
 _ON_REQUEST = {
     "two-rate-extinction": "time_dependent.builtin:TWO_RATE_EXTINCTION",
+    "logistic-extinction": "diversity_dependent.builtin:LOGISTIC_EXTINCTION",
+    "power-extinction": "diversity_dependent.builtin:POWER_EXTINCTION",
     "exp-death": "time_dependent.builtin:EXP_DEATH",
     "exp-both": "time_dependent.builtin:EXP_BOTH",
     "skyline": "time_dependent.skyline:SKYLINE",
@@ -86,7 +89,7 @@ def has_rows(rates: str | Family) -> bool:
 
 
 def _is_users_model(model: Any) -> bool:
-    """A `BirthDeath` or `RateClasses`, each of which keeps its `Model`."""
+    """A `BirthDeath`, `DiversityDependent` or `RateClasses`, each of which keeps its `Model`."""
     return isinstance(getattr(model, "_model", None), Model)
 
 
@@ -146,10 +149,7 @@ class Assumptions:
         return replace(self, sampling=Sampling(), totals=None), (note,)
 
     def sampled(self, model: Model) -> Model:
-        """A model that cannot use the sampling is left as it is."""
-        if model.sampling in (None, self.sampling):
-            return model
-        return replace(model, sampling=self.sampling)
+        return model.with_sampling(self.sampling)
 
     def with_breaks(self, model: Model) -> Model:
         if not self.breaks:
@@ -179,9 +179,9 @@ class Assumptions:
         return replace(data, stem=self.stem_age - float(data.ages[0]))
 
 
-def can_sample(model: ModelLike | None) -> bool:
+def can_sample(model: ModelLike | Model | None) -> bool:
     """The rate families, which a fit uses where it is given no model, cannot."""
-    return model is not None and find_model(model).sampling is not None
+    return model is not None and bool(find_model(model).with_sampling(Sampling(0.5)).sampling)
 
 
 def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | None:
@@ -196,7 +196,9 @@ def chosen_model(model: Any, rates: Any, assumptions: Assumptions) -> Model | No
     if model is None and assumptions.breaks and rates is None:
         model = "birth-death"
     found = find_model("fractional-yule" if model is None else model)
-    if assumptions.sampling.given and found.sampling is None:
+    if assumptions.sampling.given and assumptions.sampled(found).sampling is None:
+        if can_sample(found):
+            replace(found, sampling=assumptions.sampling).require_scheme()
         subject = "a fractional rate family" if model is None else f"the {found.name} model"
         raise PhylofyError(
             f"{subject} cannot use a sampling fraction: it treats the tree as complete. Choose "

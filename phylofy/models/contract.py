@@ -46,14 +46,16 @@ class Model(ABC):
     only in them are equal, so a name can change no result.
 
     It allows for ``extinction``, for a rate that ``varies`` through time, and for bursts if it is
-    ``fractional``; ``nu`` is then its first axis. A ``lineage_specific`` one lets lineages differ.
+    ``fractional``; ``nu`` is then its first axis. A ``lineage_specific`` one lets lineages differ,
+    and one that varies ``by_diversity`` follows the number of species and not the age.
     One that is ``pulled_only`` makes no claim about
     speciation and extinction apart, and one of ``deaths`` is a pure death process. A model that is
     a ``users_own`` may have parameters in any unit, and several peaks.
 
     ``sampling`` is None if it can only treat the tree as
     complete, and otherwise follows one of its ``schemes``. ``fixed`` holds parameters at values.
-    ``unranked`` says why its AIC cannot be set beside the others', if it cannot.
+    ``unranked`` says why its AIC cannot be set beside the others', if it cannot. A ``costly``
+    one is spared whatever would take thousands of its likelihood's values.
     """
 
     name: str = field(compare=False)
@@ -65,12 +67,14 @@ class Model(ABC):
     fractional: bool = False
     pulled_only: bool = False
     lineage_specific: bool = False
+    by_diversity: bool = False
     deaths: bool = False
     users_own: bool = False
     sampling: Sampling | None = None
     schemes: tuple[str, ...] = ("uniform",)
     fixed: tuple[tuple[str, float], ...] = ()
     unranked: str = ""
+    costly: ClassVar[bool] = False
 
     @abstractmethod
     def bind(self, sample: Sample) -> "Likelihood":
@@ -85,6 +89,11 @@ class Model(ABC):
         return {Needs.WAITS: True, Needs.AGES: sample.is_tree, Needs.TREE: has_tree}[self.needs]
 
     def require_data(self, sample: Sample) -> None:
+        self.require_scheme()
+        if reason := self.too_large(sample.tips):
+            raise PhylofyError(
+                f"{reason}. Fit a part of it with --clade, or a slowdown in time with exp-birth."
+            )
         if self.can_read(sample):
             return
         if sample.is_tree:
@@ -96,6 +105,26 @@ class Model(ABC):
         raise PhylofyError(
             f"the {self.name} model needs {self.needs.value}, but these are {given}. {remedy}"
         )
+
+    def require_scheme(self) -> None:
+        if self.sampling and self.sampling.scheme not in self.schemes:
+            raise PhylofyError(
+                f"{self.name} cannot use {self.sampling.scheme} sampling. Use birth-death or an "
+                "exp- model for the rates, trend-free for nu, or a table of each clade's own "
+                "fraction (--sampling) for rates among lineages."
+            )
+
+    def too_large(self, tips: int) -> str:
+        """Why it cannot take a tree of so many tips, if it cannot."""
+        return ""
+
+    def with_sampling(self, sampling: Sampling) -> "Model":
+        """A model that cannot use it is left as it is."""
+        return self if self.sampling in (None, sampling) else replace(self, sampling=sampling)
+
+    def in_simulations(self) -> "Model | None":
+        """What a test searches its simulated trees with in its place, if it is too slow itself."""
+        return self
 
     def fixing(self, values: Params) -> Self:
         fixed = tuple((dict(self.fixed) | dict(values)).items())
@@ -162,13 +191,12 @@ class Likelihood(ParameterSpace, ABC):
     """Methods that take ``rows`` work on those trees of the sample, in any order and with repeats.
 
     Where the data cannot separate parameters, their intervals are open if it has ``open_ridges``,
-    and otherwise there are none. A ``costly`` one is searched on rough `outputs`, and is spared
-    whatever would take thousands of them.
+    and otherwise there are none. A ``coarse`` one is searched on rough `outputs`.
     """
 
     model: Model
     open_ridges: ClassVar[bool] = True
-    costly: ClassVar[bool] = False
+    coarse: ClassVar[bool] = False
 
     @abstractmethod
     def values(self, rows: Array, points: Array) -> Array:

@@ -29,6 +29,7 @@ class Traits:
     users_own: bool = False
     uses_sampling: bool = False
     lineage_specific: bool = False
+    costly: bool = False
     deaths: bool = False
     citation: str = ""
     needs: Needs = Needs.AGES
@@ -81,6 +82,7 @@ def declared(model: Model, roles: Mapping[str, Role]) -> Traits:
         users_own=model.users_own,
         uses_sampling=model.sampling is not None,
         lineage_specific=model.lineage_specific,
+        costly=model.costly,
         deaths=model.deaths,
         citation=model.citation,
         needs=model.needs,

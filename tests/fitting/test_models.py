@@ -17,7 +17,9 @@ TIMES = truths.history(80, lambda t: 1 + 0.3 * t, 0.6, np.random.default_rng(SEE
 CUT = stats.chi2.ppf(0.95, 1) / 2
 NESTED = {
     "yule": ["birth-death", "two-rate", "power", "logistic", "skyline", "fractional-yule"],
-    "birth-death": ["exp-birth", "exp-death"],
+    "birth-death": ["exp-birth", "exp-death", "power-extinction", "logistic-extinction"],
+    "power": ["power-extinction"],
+    "logistic": ["logistic-extinction"],
     "exp-birth": ["exp-both"],
     "exp-death": ["exp-both"],
     "fractional-yule": ["fractional-power", "fractional-logistic", "fractional-birth-death"],
@@ -277,7 +279,7 @@ def test_every_way_to_give_the_sampling_agrees(sampling):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "power", "sampling": 0.5}, "power model cannot use a sampling"),
+        ({"model": "fractional-power", "sampling": 0.5}, "power model cannot use a sampling"),
         ({"sampling": 0.5}, "cannot use a sampling.*fractional-birth-death"),
         ({"model": "yule", "species": 79}, "80 tips, more than the clade's 79"),
         ({"model": "yule", "species": 90, "sampling": 0.5}, "Keep one"),

@@ -187,15 +187,16 @@ def test_with_no_simulations_there_are_answers_and_no_p_values():
 def test_sampling_is_used_by_those_that_can_and_marks_the_rest(cli):
     times = typical("yule, sampled", 200)
     assert compare(times, simulations=19, rng=SEED + 1).rate_change["supported"]
-    with pytest.warns(PhylofyWarning, match="power, logistic, .* cannot"):
-        result = compare(times, sampling=0.3, simulations=19, rng=SEED + 1)
+    with pytest.warns(PhylofyWarning, match="fractional-power cannot .* no weights"):
+        compare(times, sampling=0.3, models="yule,fractional-power", simulations=0)
+    result = compare(times, sampling=0.3, simulations=19, rng=SEED + 1)
     assert result.chosen == "yule"
     assert result.fit.interval("lambda")[0] < 1 < result.fit.interval("lambda")[1]
     rows = {row["name"]: row for row in result.models}
     assert rows["two-rate"]["loglik"] == pytest.approx(
         phylofy.fit(times, model="two-rate", sampling=0.3).loglik
     )
-    assert "logistic *" in repr(result)
+    assert "fractional-logistic *" in repr(result)
 
 
 def test_aics_are_never_compared_across_schemes():

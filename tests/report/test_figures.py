@@ -162,7 +162,7 @@ def test_a_familys_figures_draw_the_data():
 def test_weights_mark_the_models_that_ignore_the_sampling():
     ax = drawn(phylofy.compare(TIMES, sampling=0.5, simulations=0).plot)
     assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(1)
-    assert {"yule", "power *"} <= {label.get_text() for label in ax.get_yticklabels()}
+    assert {"yule", "fractional-power *"} <= {label.get_text() for label in ax.get_yticklabels()}
 
 
 def rows_of(ax):

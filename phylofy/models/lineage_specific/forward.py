@@ -11,7 +11,7 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.models.lineage_specific.branches import on_clock
 from phylofy.models.lineage_specific.classes import ClassRates
-from phylofy.models.lineage_specific.compiling import compiled
+from phylofy.numerics.compiling import compiled
 from phylofy.trees.ranked import RankedTree, ranked
 from phylofy.trees.tree import Tree, from_ordered_ages
 from phylofy.values import Array

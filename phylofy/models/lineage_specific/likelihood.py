@@ -47,7 +47,7 @@ class RateClassLikelihood(LineageClasses, RateCurves, WaitLaws, Drawing, Ridges)
 
     classes: Classes
     sampling: Sampling
-    costly = True
+    coarse = True
 
     @cached_property
     def _branches(self) -> list[Branches]:

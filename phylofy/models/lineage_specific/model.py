@@ -22,11 +22,11 @@ class RateClassModel(Model):
     needs: Needs = Needs.TREE
     lineage_specific: bool = True
     simpler: tuple["RateClassModel", ...] = ()
+    costly = True
 
     def bind(self, sample: Sample) -> Likelihood:
         from phylofy.models.lineage_specific.likelihood import RateClassLikelihood
 
-        self._require_uniform()
         usual = float(self.classes.usual_rate(sample, self.sampling).mean())
         return RateClassLikelihood(
             model=self,
@@ -59,7 +59,7 @@ class RateClassModel(Model):
     ) -> Tree:
         from phylofy.models.lineage_specific.forward import forward_tree, tree_of_age
 
-        self._require_uniform()
+        self.require_scheme()
         given = dict(self.fixed) | dict(params)
         require_all(self.name, self.names, given)
         rates = self.classes.rates(given)
@@ -73,13 +73,6 @@ class RateClassModel(Model):
                 f"{self.name} is simulated by --tips, or by --age without --species. Give one."
             )
         return tree_of_age(rates, age, self.sampling.fraction, limit, rng).tree
-
-    def _require_uniform(self) -> None:
-        if self.sampling.scheme not in self.schemes:
-            raise PhylofyError(
-                f"{self.name} cannot use diversified sampling. Give each clade's own fraction "
-                "instead, as a table for --sampling."
-            )
 
 
 def _built_in(name: str, meaning: str, citation: str, jumps: bool) -> tuple[RateClassModel, ...]:

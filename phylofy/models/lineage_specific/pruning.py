@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phylofy.models.lineage_specific.compiling import compiled
+from phylofy.numerics.compiling import compiled
 from phylofy.values import Array
 
 

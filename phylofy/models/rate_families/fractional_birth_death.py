@@ -34,7 +34,6 @@ class FractionalBirthDeath(Model):
     sampling: Sampling = Sampling()
 
     def bind(self, sample: Sample) -> Likelihood:
-        self._require_uniform()
         j, rho = sample.j, self.sampling.share(sample.tips)
         x = j / (j.max() + 1)
         design = j[:, None] * np.column_stack([1 - x + rho * x, rho * x])
@@ -61,7 +60,7 @@ class FractionalBirthDeath(Model):
         rng: np.random.Generator,
     ) -> WaitingTimes:
         """The exact process: a birth-death wait ``w`` becomes ``w^(1/nu)`` times a stable."""
-        self._require_uniform()
+        self.require_scheme()
         if tips is None or age is not None:
             raise PhylofyError(f"{self.name} is simulated by its number of tips. Give only --tips.")
         rates = dict(params)
@@ -70,13 +69,6 @@ class FractionalBirthDeath(Model):
         logs = np.log(np.append(tree.durations, tree.censored or 0)) / nu
         waits = np.exp(np.clip(logs + log_stable(nu, logs.shape, rng), -690, 690))
         return replace(tree, durations=waits[:-1], censored=float(waits[-1]))
-
-    def _require_uniform(self) -> None:
-        if self.sampling.scheme != "uniform":
-            raise PhylofyError(
-                f"{self.name} cannot use diversified sampling. Use birth-death for the rates, and "
-                "trend-free for nu."
-            )
 
 
 def _predict(design: Array, points: Array) -> Prediction:

@@ -1,6 +1,6 @@
 """A rate family as a model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from phylofy.models.rate_families.likelihood import NU_AXIS, FamilyLikelihood, O
 from phylofy.models.rate_families.predictors import predictor_for
 from phylofy.models.rate_families.rates import Family, declaration
 from phylofy.models.sample import Sample
+from phylofy.models.sampling import Sampling
 from phylofy.models.space import Params
 from phylofy.trees.waits import WaitingTimes
 
@@ -18,9 +19,13 @@ CAHOY_AND_POLITO = "Cahoy and Polito 2014"
 
 @dataclass(frozen=True, kw_only=True)
 class FamilyModel(Model):
-    """With ``nu`` free if it is ``fractional``, and otherwise held at 1 and not reported."""
+    """With ``nu`` free if it is ``fractional``, and otherwise held at 1 and not reported.
+
+    ``with_hidden_species`` has the same rates where some species are not in the tree.
+    """
 
     family: Family
+    with_hidden_species: Model | None = field(default=None, compare=False)
 
     def bind(self, sample: Sample) -> Likelihood:
         predictor = predictor_for(self.family, sample.j)
@@ -38,6 +43,16 @@ class FamilyModel(Model):
         classical = family_model(self.family, self.family.name, False)
         nests_yule = declaration(self.family).nests_yule
         return (classical, FRACTIONAL_YULE) if nests_yule else (classical,)
+
+    def with_sampling(self, sampling: Sampling) -> Model:
+        if self.with_hidden_species and sampling.given and sampling.scheme == "uniform":
+            return replace(
+                self.with_hidden_species, name=self.name, fixed=self.fixed, sampling=sampling
+            )
+        return self
+
+    def with_extinction(self) -> Model | None:
+        return self.with_hidden_species and self.with_hidden_species.with_extinction()
 
     def simulate(
         self,
@@ -72,6 +87,7 @@ def family_model(family: Family, label: str, fractional: bool) -> FamilyModel:
         needs=Needs.WAITS,
         fractional=fractional,
         varies=said.varies,
+        by_diversity=said.varies,
         deaths=said.deaths,
         users_own=said.users_own,
         family=family,

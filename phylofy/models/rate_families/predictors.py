@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.models.axes import Axis, Role, log_axis
+from phylofy.models.axes import Axis, Role, log_axis, reciprocal_axis
 from phylofy.models.rate_families.builtin import logistic_rate, power_rate
 from phylofy.models.rate_families.rate_differences import differentiate
 from phylofy.models.rate_families.rates import (
@@ -75,11 +74,8 @@ def predictor_for(family: Family, j: Array) -> Predictor:
             linear=True,
         )
     if family.function is logistic_rate:
-        # In 1/K, no limit is the ordinary point 0. K stays above j, where the rates are positive.
-        top = (1 - 1e-6) / j.max()
-        crowding = Axis(
-            "K", Role.COUNT, 0.0, top, 0.0, _reciprocal, _reciprocal, top, neutral=np.inf
-        )
+        least = j.max() / (1 - 1e-6)  # the rates are positive only while K is above j
+        crowding = reciprocal_axis("K", Role.COUNT, least, least)
         return Predictor((log_axis("lambda", Role.SPECIATION), crowding), partial(_logistic, j))
     axes = tuple(_user_axis(family, name, j) for name in family.parameters)
     return Predictor(axes, partial(_numerical, family, axes, j), numerical=True)
@@ -116,11 +112,6 @@ def _numerical(family: Rates, axes: tuple[Axis, ...], j: Array, points: Array) -
     typical = np.where(start == 0, 1, abs(start))
     rows = [differentiate(at, point, low, high, typical) for point in points]
     return Prediction(*map(np.array, zip(*rows, strict=True)))
-
-
-def _reciprocal(value: Any) -> Any:
-    with np.errstate(divide="ignore"):
-        return np.divide(1, value)
 
 
 def _user_axis(family: Rates, name: str, j: Array) -> Axis:

@@ -5,19 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phylofy.models.axes import Role, log_axis
+from phylofy.models.axes import Role, log_axis, plain_extinction, slope
 from phylofy.models.contract import Needs
 from phylofy.models.space import Params
 from phylofy.models.time_dependent.constant import ConstantLikelihood
 from phylofy.models.time_dependent.epochs import Epochs
 from phylofy.models.time_dependent.likelihood import TimeDependentLikelihood
 from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.shapes import (
-    Shape,
-    no_extinction,
-    plain_extinction,
-    slope,
-)
+from phylofy.models.time_dependent.shapes import Shape, no_extinction
 from phylofy.models.turnover import NET_AXES
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array

@@ -17,13 +17,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from phylofy.models.axes import Role
+from phylofy.models.axes import DEADLIEST, Role
 from phylofy.models.capabilities import Drawing, Quadrature, RateCurves, Rates, WaitLaws, WarmStart
 from phylofy.models.sample import Sample
 from phylofy.models.time_dependent.drawing import drawer_for
 from phylofy.models.time_dependent.epochs import shift_names
 from phylofy.models.time_dependent.grid import FEW_KNOTS, Grid, grid_for
-from phylofy.models.time_dependent.shapes import DEADLIEST
 from phylofy.models.time_dependent.starts import starting_params
 from phylofy.models.time_dependent.timeline import Course, Timeline
 from phylofy.numerics.panels import Panels

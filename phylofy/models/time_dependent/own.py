@@ -1,31 +1,30 @@
 """A user's own time-dependent model."""
 
 import inspect
-import numbers
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, suggestion
+from phylofy.errors import PhylofyError
 from phylofy.models.axes import Axis
-from phylofy.models.formula import Formula, parse_formula
-from phylofy.models.functions import Bounds, Elementwise, is_function, parameter_names
+from phylofy.models.functions import Bounds
+from phylofy.models.own_rate import OwnRate, meaning_of, require_used
 from phylofy.models.parameters import checked_start
+from phylofy.models.probing import probed
 from phylofy.models.sample import Sample
 from phylofy.models.space import Params
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.time_dependent.model import TimeDependentModel
-from phylofy.models.time_dependent.probing import probed
 from phylofy.models.time_dependent.shapes import Shape
 from phylofy.read.side_tables.covariates import Series, read_series
 from phylofy.read.side_tables.opening import Columns
 from phylofy.read.tables.choosing import TableUse
-from phylofy.values import Array, FrozenDict, finite
+from phylofy.values import Array, FrozenDict
 
 _RESERVED = re.compile(r"nu|(survival|shift)\d*")
 
@@ -70,7 +69,7 @@ class BirthDeath:
     def _model(self) -> TimeDependentModel:
         tables = self.covariates
         birth, death = (
-            _OwnRate.of(k, getattr(self, k), self.start, tables) for k in ("birth", "death")
+            OwnRate.of(k, getattr(self, k), "t", self.start, tables) for k in ("birth", "death")
         )
         used = dict.fromkeys(birth.names + death.names)
         names = tuple(name for name in used if name not in tables)
@@ -80,17 +79,9 @@ class BirthDeath:
             )
         for name in filter(_RESERVED.fullmatch, names):
             raise PhylofyError(f"a model's parameter cannot be called {name}. Rename it.")
-        for name in (*self.start, *self.bounds):
-            if (
-                name not in names
-                and name[:-1] not in (names if name[-1].isdigit() else ())
-                and name.rstrip("0123456789") not in names
-                and not _RESERVED.fullmatch(name)
-            ):
-                hint = suggestion(name, names) if names else "Remove it."
-                raise PhylofyError(
-                    f"--start or --bounds names {name!r}, which no rate uses. {hint}"
-                )
+        require_used(
+            (name for name in (*self.start, *self.bounds) if not _is_added(name, names)), names
+        )
         every = _called_by(self.birth) | _called_by(self.death) | dict(tables)
         shape = OwnShape(
             birth=birth,
@@ -104,23 +95,20 @@ class BirthDeath:
             covariates=FrozenDict(every),
             spanning=tuple(tables.values()),
         )
-        texts = [
-            rate.function.text for rate in (birth, death) if isinstance(rate.function, Formula)
-        ]
-        meaning = "speciation {} and extinction {}".format(*texts) if len(texts) == 2 else ""
-        steady = (
-            len(texts) == 2
-            and not tables
-            and "t" not in birth.function.steps + death.function.steps
-        )
         return TimeDependentModel(
             name=self.name,
-            meaning=meaning,
+            meaning=meaning_of(birth, death),
             shape=shape,
-            varies=not steady,
+            varies=not (birth.is_steady and death.is_steady),
             extinction=not death.is_zero,
             users_own=True,
         )
+
+
+def _is_added(name: str, names: tuple[str, ...]) -> bool:
+    """Whether epochs or mass extinctions may add such a parameter to these."""
+    in_epoch = name[-1].isdigit() and (name[:-1] in names or name.rstrip("0123456789") in names)
+    return in_epoch or bool(_RESERVED.fullmatch(name))
 
 
 def _called_by(function: Any) -> dict[str, Covariate]:
@@ -133,76 +121,6 @@ def _called_by(function: Any) -> dict[str, Covariate]:
         return {}
     named = {**seen.globals, **seen.nonlocals}
     return {name: value for name, value in named.items() if isinstance(value, Covariate)}
-
-
-@dataclass(frozen=True, eq=False)
-class _OwnRate:
-    """A user's rate, for many versions of the parameters at once."""
-
-    function: Any
-    names: tuple[str, ...]
-    covariates: Mapping[str, Covariate]
-
-    @classmethod
-    def of(
-        cls, kind: str, given: Any, start: Params, covariates: Mapping[str, Covariate]
-    ) -> "_OwnRate":
-        if isinstance(given, numbers.Real):
-            given = repr(finite(kind, given))
-        if isinstance(given, str):
-            formula = parse_formula(given, "t", parameters=True)
-            return cls(formula, formula.parameters, covariates)
-        if not is_function(given):
-            raise PhylofyError(
-                f"{kind} is {given!r}. Give a function of age, a formula or a number."
-            )
-        return cls(given, parameter_names(given, (*start, *covariates)), covariates)
-
-    @property
-    def is_zero(self) -> bool:
-        """Whether it is a formula with no parameters that comes to nothing."""
-        if self.names or not isinstance(self.function, Formula) or "t" in self.function.steps:
-            return False
-        return not np.any(self.function(np.zeros(1)))
-
-    @cached_property
-    def _tables(self) -> dict[str, Callable[..., Any]]:
-        used = {name: table for name, table in self.covariates.items() if name in self.names}
-        # np.interp would copy a read-only array at every call.
-        return {
-            name: partial(np.interp, xp=v.ages.copy(), fp=v.values.copy())
-            for name, v in used.items()
-        }
-
-    @cached_property
-    def _each(self) -> Elementwise:
-        return Elementwise(self.function, self._tables)
-
-    def __call__(self, t: Array, params: Mapping[str, Array]) -> Array:
-        own: dict[str, Any] = {
-            name: params[name] for name in self.names if name not in self.covariates
-        }
-        if isinstance(self.function, Formula):
-            own |= {name: table(t) for name, table in self._tables.items()}
-            value = np.asarray(self.function(t, **own), dtype=float)
-            return value.reshape(value.shape or (1, 1, 1, 1))
-        rows, versions = np.broadcast_shapes(t.shape, *(value.shape for value in own.values()))[:2]
-        columns = [np.broadcast_to(v[:, :, 0, 0], (rows, versions)).tolist() for v in own.values()]
-        result = np.empty((rows, versions, *t.shape[2:]))
-        for row in range(rows):
-            ages, seen = t[row % len(t)].ravel(), dict[tuple[float, ...], Array]()
-            for version in range(versions):
-                values = tuple(column[row][version] for column in columns)
-                if values not in seen:
-                    seen[values] = self._one(ages, dict(zip(own, values, strict=True)))
-                result[row, version] = seen[values].reshape(t.shape[2:])
-        return result
-
-    def _one(self, ages: Array, params: dict[str, float]) -> Array:
-        try:
-            return self._each(ages, **params)
-        except OverflowError:  # Python's math functions raise where NumPy's return infinity
-            return np.full(len(ages), np.inf)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -248,6 +166,8 @@ class OwnShape(Shape):
                     f"{name} is an unknown name in the rates. If it is a parameter, add --start "
                     f"{name}=VALUE or --fix {name}=VALUE; if it is a table, --covariate "
                     f"{name}=FILE."
+                    + " For the number of species, use DiversityDependent."
+                    * (name == "N")
                 )
             start[name] = given[name] if name in given else by_epoch[0]
         ages = np.linspace(0, sample.ages[:, 0].min(), 24)[None, None, :, None]

@@ -13,21 +13,6 @@ from phylofy.values import Array
 
 # From ages, and parameters that broadcast against them, to each lineage's rate.
 Rate = Callable[[Array, Mapping[str, Array]], Array]
-# A slope may change a rate by this many powers of e across a tree. Beyond that it is a step.
-STEEPEST = 50.0
-# Extinction is sought up to this many times the tree's usual rate of splitting.
-DEADLIEST = 100.0
-
-
-def slope(name: str, role: Role) -> Axis:
-    return Axis(name, role, -STEEPEST, STEEPEST, 0, per="age", nominal=(True, True))
-
-
-def plain_extinction(name: str) -> Axis:
-    """Not on the log scale, so that 0 is reached exactly."""
-    return Axis(
-        name, Role.EXTINCTION, 0, DEADLIEST, 0, typical=0.5, per="rate", nominal=(False, True)
-    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

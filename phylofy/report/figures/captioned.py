@@ -8,11 +8,12 @@ from typing import Any
 from phylofy.fitting.result import Fit, is_inside_model
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
-from phylofy.models.capabilities import Drawing, WaitLaws
+from phylofy.models.capabilities import Diversity, Drawing, WaitLaws
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.report.export.declarations import declared_columns, declared_models, parameters_in
 from phylofy.report.export.rows import columns_of, tree_row
 from phylofy.report.figures.canvas import Plots, Tall
+from phylofy.report.figures.diversity_plot import plot_diversity
 from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
 from phylofy.report.figures.forest_plot import draw_forest, height_of
 from phylofy.report.figures.forest_rows import FREE_NU, forest_of, parameters_of
@@ -73,7 +74,14 @@ def _rates(picture: RatesPicture, unit: str) -> Plots:
 
 
 def rates_plots(fit: Fit, unit: str) -> Plots:
-    return _rates(picture_of(fit), unit) if has_rates(fit) else {}
+    plots = _rates(picture_of(fit), unit) if has_rates(fit) else {}
+    if offers(fit, Diversity):
+        caption = (
+            f"Species alive, given the tree and the estimates of the {model_name(fit)} model. "
+            "Speciation equals extinction at the equilibrium, and stops at the ceiling."
+        )
+        plots[caption] = partial(plot_diversity, fit, unit=unit)
+    return plots
 
 
 def pooled_rates_plots(fit: PooledFit | None, tables: Mapping[str, Covariate], unit: str) -> Plots:
@@ -107,7 +115,7 @@ def profile_plots(fit: Fit, unit: str) -> Plots:
     """Of a searched shift if there is one, since its age is then the finding."""
     if not (fit.converged and free_parameters(fit)):
         return {}
-    if solved_of(fit).likelihood.costly and fit.n_waits > _MOST_COSTLY_WAITS:
+    if solved_of(fit).likelihood.model.costly and fit.n_waits > _MOST_COSTLY_WAITS:
         return {}
     name = (*solved_of(fit).likelihood.shifts, *free_parameters(fit))[0]
     caption = f"The profile likelihood of {name} in the {model_name(fit)} model."

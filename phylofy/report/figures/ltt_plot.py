@@ -114,7 +114,7 @@ def _simulated_times(fit: Fit, is_tree: bool, shown: Array, rng: Seed) -> Array:
     if is_tree and not exact:
         # The more there are to choose from, the less is stretched. Their waits bound the work.
         count = int(np.clip(5e6 / len(waits), _BAND_DRAWS, 20 * _BAND_DRAWS))
-    if likelihood.costly:  # its trees are grown one split at a time
+    if likelihood.model.costly:  # its trees are grown one split at a time
         count = int(np.clip(2e5 / len(waits), _BAND_DRAWS / 4, min(count, 4 * _BAND_DRAWS)))
     parts = []
     for batch in batches(likelihood.sample, count, seed_from(rng)):

@@ -104,7 +104,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
     with np.errstate(all="ignore"):
         centre = float(np.clip(axis.to_working(estimate), *walls))
         reach = np.clip(_reach(axis, centre, ends, typical), *walls)
-        if own.costly and axis.logged and not (ends and np.isfinite(ends[1])):
+        if own.model.costly and axis.logged and not (ends and np.isfinite(ends[1])):
             reach[1] = min(reach[1], centre + np.log(3))  # its cost grows with the rates
         sides = [np.linspace(centre, end, _steps(own)) for end in reach]
         if chart is None or own.shifts:
@@ -118,7 +118,7 @@ def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tup
 
 def _steps(likelihood: Likelihood) -> int:
     """The points on each side. A large tree's profile is nearly a parabola, and needs few."""
-    if likelihood.costly:
+    if likelihood.model.costly:
         return int(np.clip(3000 / likelihood.sample.tips, 5, 12))
     return 9 if likelihood.shifts else 20
 
@@ -136,7 +136,7 @@ def _peaks(solved: Solved) -> Array:
     """The highest few. Far from the estimate, the profile may run over another of them."""
     high = (p for p in solved.peaks if p.value[0] > solved.best.value[0] - _DEEPEST)
     distinct = {round(p.value[0], 2): p.point for p in (*high, solved.best)}
-    most = 1 if solved.likelihood.costly else 4
+    most = 1 if solved.likelihood.model.costly else 4
     return np.concatenate([distinct[height] for height in sorted(distinct)[-most:]])
 
 
@@ -148,8 +148,8 @@ def _followed(chart: Likelihood, k: int, points: Array, coordinates: Array) -> l
         low[:, k] = high[:, k] = coordinate
         found = climb(chart, rows, np.clip(points, low, high), low, high, 1e-4)
         points = np.where(found.converged[:, None], found.point, points)
-        # A costly likelihood is climbed on rough values, but its maximum is an exact one.
-        values = chart.values(rows, points) if chart.costly else found.value
+        # A coarse likelihood is climbed on rough values, but its maximum is an exact one.
+        values = chart.values(rows, points) if chart.coarse else found.value
         heights.append(values[found.converged].max() if found.converged.any() else np.nan)
     return heights
 

@@ -51,7 +51,14 @@ def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
         if own := [k for k in range(len(rows)) if fractional[k] == bursty]:
             label, widths = "fractional" if bursty else "classical", [weights[k] or 0 for k in own]
             bars = ax.barh(own, widths, color=colour, hatch=hatch, edgecolor="white", label=label)
-            texts = ["failed" if weights[k] is None else f"{weights[k]:.2f}" for k in own]
+            texts = [
+                f"{weights[k]:.2f}"
+                if weights[k] is not None
+                else "failed"
+                if sampled[k]
+                else "no weight"
+                for k in own
+            ]
             ax.bar_label(bars, texts, padding=3, fontsize=8)
     shown = [
         printable(shorten(n, 30)) + " *" * (not s) for n, s in zip(names, sampled, strict=True)

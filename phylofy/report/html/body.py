@@ -140,7 +140,7 @@ def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Reque
     if summary.diagnosis:
         checks = set_sections.set_diagnosis_section(summary.diagnosis)
         own = [] if request.named else ["Each tree is checked against the model that it chose."]
-        if any(tree.featured and traits(tree.featured).lineage_specific for tree in good):
+        if any(tree.featured and traits(tree.featured).costly for tree in good):
             own.append(comparison_sections.NOT_REFITTED)
         parts[CHECKS].append(replace(checks, notes=own))
     if comparison:

@@ -171,7 +171,7 @@ def _reading_notes(tree: TreeResult) -> list[str]:
     notes = [note for note in tree.featured.notes if note != ONLY_PULLED]
     if tree.diagnosis and not tree.diagnosis.rejected:
         notes.append(tree.diagnosis.verdict)
-        notes += [NOT_REFITTED] * traits(tree.featured).lineage_specific
+        notes += [NOT_REFITTED] * traits(tree.featured).costly
     return notes
 
 

@@ -31,7 +31,7 @@ def _models(comparisons: Sequence[Comparison]) -> Iterator[str]:
     yield f"We ranked {counted(len(rows), 'model')} by AIC: {names}."
     ignoring = sorted(name for name, row in rows.items() if not row.uses_sampling)
     if ignoring and any(own.sampling < 1 for own in comparisons):
-        yield f"Of these, {listed(ignoring)} treated the tree as complete."
+        yield f"Of these, {listed(ignoring)} treated the tree as complete, and shared no weight."
 
 
 def _tests(comparisons: Sequence[Comparison], simulations: int) -> Iterator[str]:

@@ -15,6 +15,10 @@ _WORKS = {
     "Macroevolutionary perspectives to environmental change. Ecology Letters 16, 72-85.",
     "Cox 1972": "Cox, D. R. (1972). Regression models and life-tables. Journal of the Royal "
     "Statistical Society B 34, 187-220.",
+    "Etienne et al. 2012": "Etienne, R. S., Haegeman, B., Stadler, T., Aze, T., Pearson, P. N., "
+    "Purvis, A. and Phillimore, A. B. (2012). Diversity-dependence brings molecular phylogenies "
+    "closer to agreement with the fossil record. Proceedings of the Royal Society B 279, "
+    "1300-1309.",
     "Höhna et al. 2019": "Höhna, S. and others (2019). A Bayesian approach for estimating "
     "branch-specific speciation and extinction rates. bioRxiv, doi:10.1101/555805.",
     "Maliet et al. 2019": "Maliet, O., Hartig, F. and Morlon, H. (2019). A model with many small "

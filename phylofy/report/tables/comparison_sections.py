@@ -12,7 +12,7 @@ from phylofy.models.traits import ONLY_PULLED
 from phylofy.report.text import Section, decimals, figure
 from phylofy.wording import per_lineage, rounded, with_interval
 
-NOT_REFITTED = "Simulations from rate classes are not refitted, so a check's p errs high."
+NOT_REFITTED = "Simulations from this model are not refitted, so a check's p errs high."
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
@@ -107,7 +107,7 @@ def models_section(comparison: Comparison) -> Section:
     rows = [_model_row(model, comparison) for model in models]
     notes = [f"{model.name} failed: {model.error}" for model in models if model.error]
     if sampling < 1 and not all(model.uses_sampling for model in models):
-        notes.append("* cannot use the sampling fraction, and treats the tree as complete.")
+        notes.append("* treats the tree as complete, and shares no weight with the others.")
     if comparison.best != comparison.chosen:
         notes.append(
             f"{comparison.best} has the lowest AIC, but the tests choose {comparison.chosen}."
@@ -134,7 +134,7 @@ def diagnosis_sections(diagnosis: Diagnosis) -> list[Section]:
     ]
     header = ["test", "statistic", "p"]
     note = f"Calibrated by {diagnosis.simulations} simulations from the fit, seed {diagnosis.seed}."
-    note += f" {NOT_REFITTED}" * traits(diagnosis.fit).lineage_specific
+    note += f" {NOT_REFITTED}" * traits(diagnosis.fit).costly
     sections = [Section("Checks of the model", [diagnosis.verdict], header, rows, "lrr", [note])]
     if tests := [
         [t.name, figure(t.statistic), t.note or figure(t.p_value)] for t in diagnosis.normality

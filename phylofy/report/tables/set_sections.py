@@ -101,7 +101,7 @@ def set_models_section(comparison: PooledComparison) -> Section:
             model.name + ("" if model.uses_sampling else " *"),
             f"{model.chosen_share:.0%}",
             f"{model.best_share:.0%}",
-            decimals(model.mean_weight, 3),
+            decimals(model.mean_weight if model.uses_sampling or model.mean_weight else None, 3),
         ]
         for model in comparison.models
     ]

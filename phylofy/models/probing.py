@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from phylofy.models.axes import Axis, Role, log_axis
+from phylofy.models.axes import STEEPEST, Axis, Role, log_axis, plain_extinction
 from phylofy.models.functions import Bounds
 from phylofy.models.space import Params
-from phylofy.models.time_dependent.shapes import STEEPEST, plain_extinction
 from phylofy.values import Array
 
 # From parameters to speciation and extinction at some ages, shaped (2, ages).
