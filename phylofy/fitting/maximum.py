@@ -62,7 +62,7 @@ def maximum(
     likelihood: Likelihood, starts: Sequence[Array] | None = None, nested: Sequence[Solved] = ()
 ) -> Solved:
     """Each tree's maximum, which is no lower than that of any ``nested`` model."""
-    rows = np.arange(len(likelihood.sample))
+    rows, model = np.arange(len(likelihood.sample)), likelihood.model
     with np.errstate(all="ignore"):
         embedded = [_embedded(likelihood, simpler) for simpler in nested]
         if starts is None:
@@ -77,7 +77,7 @@ def maximum(
         best = _highest(peaks)
         for _ in range(5):  # a finer grid can move the maximum, which may then need a finer one
             # Smooth rates that have not converged are running off to where no grid would do.
-            usable = np.isfinite(best.value) & (best.converged | likelihood.model.users_own)
+            usable = np.isfinite(best.value) & (best.converged | model.users_own | model.costly)
             points = np.where(usable[:, None], best.point, np.clip(starts[0], *likelihood.box))
             finer = likelihood.refined(points) if isinstance(likelihood, Quadrature) else likelihood
             if finer is not likelihood:
@@ -174,6 +174,8 @@ def climb(
     """To the nearest peak. Where a user's rate reaches zero, it slides along that edge."""
     if likelihood.coarse:  # its values are rough, and a climb that goes well takes under 25 steps
         tolerance, steps = max(tolerance, 1e-3), steps or 30
+    elif likelihood.model.costly:  # one that crawls is better refined than continued
+        steps = steps or 60
     if low is None or high is None:
         low, high = (end[rows] for end in likelihood.box)
     best = maximise(_on_rows(likelihood, rows), start, low, high, tolerance, steps)

@@ -281,10 +281,10 @@ def _table_notes(
         m.name for m in inquiry.asked if not m.sampling and (m.users_own or not inquiry.usual_rows)
     ]
     if ignoring and inquiry.incomplete:
-        apart = ", and they have no weights" * any(row.uses_sampling for row in table)
+        apart = ", and get no weights" * any(row.uses_sampling for row in table)
         notes.append(
-            f"{listed(ignoring)} cannot use the sampling fraction, so the rates there describe the "
-            f"sampled tree and not the clade{apart}."
+            f"{listed(ignoring)} cannot use the sampling fraction. Such rows describe the sampled "
+            f"tree, not the clade{apart}."
         )
     if sample.resolution[0]:
         rounded = f"fits ties as ages rounded to {sample.resolution[0]:.3g}"

@@ -23,8 +23,8 @@ from phylofy.values import Array
 
 # Beyond this many events in a step, implicit steps cost less than the series.
 _MOST_EVENTS = 250
-# Such a step is checked against one of this many parts, with an error 2,000 times its own.
-_SUBSTEPS, _TOLERANCE = 2, 1e-7
+# Such a step is checked against one of this many parts, which must come this near it.
+_SUBSTEPS, _TOLERANCE = 2, 1e-9
 # States this far below the peak are dropped, in logs.
 _DEPTH = 44.0
 # Where no species can hide, a tilt this small leaves a window of a few states.
@@ -100,7 +100,7 @@ def forward(
     Its steps are there if it is to ``record`` them.
     """
     chances = survivals(guide[0], guide[1], waits, share)
-    cut, tolerance = math.exp(-_DEPTH * effort), _TOLERANCE / effort**6
+    cut, tolerance = math.exp(-_DEPTH * effort), _TOLERANCE / effort**4
     q, low, log_scale, tilt, stride = np.ones(1), 0, 0.0, 1.0, np.inf
     steps = [(0, 0, 0.0, 1.0, 1.0, 0, q)]
     for wait in range(len(waits)):
