@@ -31,7 +31,7 @@ def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.sets.analyses import compared
 
-    job = runner.Run(args)
+    job = runner.Run(args, steady=True)
     options = settings.compare_options(args, job.assumptions, job.single)
     job.simulate(partial(compared, options), args.simulations, options.assumptions, options)
     job.write(seeded=True)

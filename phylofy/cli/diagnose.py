@@ -35,7 +35,7 @@ def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.sets.analyses import diagnosed
 
-    job = runner.Run(args, one_model=True)
+    job = runner.Run(args, one_model=True, steady=True)
     options = settings.fit_options(args, job.assumptions)
     job.simulate(
         partial(diagnosed, options, args.simulations), args.simulations, options.assumptions

@@ -66,7 +66,7 @@ def run(args: Namespace) -> int:
     from phylofy.report.export.lineage_sets import lineage_table
     from phylofy.sets.analyses import with_lineages
 
-    job = runner.Run(args)
+    job = runner.Run(args, steady=True)
     # Only a CSV has rows to choose, so to choose them is to ask for one.
     args.csv |= args.rows is not None and not args.json
     args.rows, fixed = args.rows or "tips", settings.assignments("--fix", args.fix)

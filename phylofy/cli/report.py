@@ -39,7 +39,7 @@ def run(args: Namespace) -> int:
     from phylofy.report.request import Request
     from phylofy.sets.analyses import reported
 
-    job = runner.Run(args, curves=True)
+    job = runner.Run(args, curves=True, steady=True)
     options = settings.report_options(args, job.assumptions, job.single)
     comparing = options.comparing
     job.simulate(partial(reported, options), args.simulations, comparing.assumptions, comparing)

@@ -27,7 +27,7 @@ from phylofy.report.tables.tree_sections import tree_sections
 from phylofy.report.text import Section, as_text, table_sentences
 from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.results import Subject, TreeResult
-from phylofy.sets.streaming import analysed
+from phylofy.sets.streaming import analysed, given_seed, recorded_seed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
 
@@ -40,15 +40,24 @@ class Run:
     """One command on one source. ``curves`` says that its fits have rates through time to pool.
 
     ``results`` and ``summary`` are there once it has been analysed. ``tables`` say which columns
-    were read. ``one_model`` says that it fits only the model that its flags name.
+    were read. ``one_model`` says that it fits only the model that its flags name. ``steady`` says
+    that the default seed comes from the data, and ``seed`` is the one to record.
     """
 
     summary: Summary
+    seed: int
 
-    def __init__(self, args: Namespace, curves: bool = False, *, one_model: bool = False) -> None:
+    def __init__(
+        self,
+        args: Namespace,
+        curves: bool = False,
+        *,
+        one_model: bool = False,
+        steady: bool = False,
+    ) -> None:
         console.check_outputs(args)
         self.assumptions, self.reading, tables = settings.inputs(args, one_model)
-        self.args, self.seed = args, seed_from(args.seed)
+        self.args, self._seed = args, (given_seed if steady else seed_from)(args.seed)
         self.tables = [*tables, *covariate_tables(settings.history(args))]
         rest = noting_tables(selected_entries(args.source, self.reading), self.tables)
         first = list(islice(rest, 2))
@@ -66,8 +75,9 @@ class Run:
         bar = nullcontext(None) if self.single else console.progress("trees")
         with Workers(self.args.jobs) as workers, bar as advance:
             self.results = analysed(
-                self._entries, self.reading, analysis, self.seed, workers, advance, chunk
+                self._entries, self.reading, analysis, self._seed, workers, advance, chunk
             )
+            self.seed = recorded_seed(self._seed, self.results)
             setting = Setting(assumptions or Assumptions(), comparing, self.seed, workers)
             self.summary = summarise(self.results, self._curves, self._pools, setting)
 

@@ -38,8 +38,9 @@ from phylofy.models.side_tables import covariate_tables, read_inputs
 from phylofy.models.within_tree import for_tree
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
+from phylofy.trees.seeds import seed_for
 from phylofy.trees.times import BranchingTimes, Data, waits_of
-from phylofy.values import Seed, copy_with, seed_from
+from phylofy.values import Seed, copy_with
 from phylofy.wording import listed
 
 
@@ -99,7 +100,7 @@ def compare(
     data = as_data(source)
     with Workers(jobs, executor) as workers:
         try:
-            result = compare_data(data, options, seed_from(rng), workers, progress)
+            result = compare_data(data, options, seed_for(data, rng), workers, progress)
         except PhylofyError as error:
             raise PhylofyError(f"{data.name}: {error}") from None
     emit(note for note in result.warnings if note not in data.warnings)

@@ -22,7 +22,8 @@ from phylofy.models.rate_families.builtin import YULE
 from phylofy.models.rate_families.rates import Separable
 from phylofy.models.side_tables import read_inputs
 from phylofy.parallel import Progress, Workers
-from phylofy.values import Array, Seed, seed_from, whole
+from phylofy.trees.seeds import seed_for
+from phylofy.values import Array, Seed, whole
 
 DEFAULT_SIMULATIONS = 499
 
@@ -70,7 +71,7 @@ def diagnose(
     options = FitOptions(model=model, assumptions=inputs.assumptions)
     fitted = fit if isinstance(fit, Fit) else fitting.fit_source(fit, options, inputs)
     with Workers(jobs, executor) as workers:
-        result = diagnose_fit(fitted, simulations, seed_from(rng), workers, progress)
+        result = diagnose_fit(fitted, simulations, seed_for(fitted.waits, rng), workers, progress)
     emit(note for note in result.warnings if note not in fitted.warnings)
     return result
 

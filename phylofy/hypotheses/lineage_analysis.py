@@ -26,9 +26,10 @@ from phylofy.models.side_tables import read_inputs
 from phylofy.parallel import Progress, Workers, one_thread
 from phylofy.read.loading import as_data
 from phylofy.trees.dr_statistic import dr_statistic
+from phylofy.trees.seeds import seed_for
 from phylofy.trees.times import BranchingTimes, Data
 from phylofy.trees.tree import Tree
-from phylofy.values import Seed, copy_with, named_numbers, seed_from
+from phylofy.values import Seed, copy_with, named_numbers
 
 # The search, the fits and the rates.
 STEPS = 3
@@ -68,7 +69,7 @@ def lineage_rates(
     data = as_data(source)
     with Workers(jobs, executor) as workers:
         try:
-            result = rates_in(data, options, seed_from(rng), workers, progress)
+            result = rates_in(data, options, seed_for(data, rng), workers, progress)
         except PhylofyError as error:
             raise PhylofyError(f"{data.name}: {error}") from None
     emit(note for note in result.warnings if note not in data.warnings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -23,7 +24,7 @@ from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.options import ReadingOptions, checked_reading
 from phylofy.read.pipeline import noting_tables, selected_entries
 from phylofy.sets.analyses import Analysis, OneByOne, compared, fitted
-from phylofy.sets.streaming import analysed
+from phylofy.sets.streaming import analysed, given_seed, recorded_seed
 from phylofy.sets.summary import Setting, counted_messages, summarise
 from phylofy.values import Seed, named_numbers, seed_from
 from phylofy.version import __version__
@@ -97,9 +98,16 @@ def fit_all(
         curves=curves,
     )
     with Workers(jobs, executor) as workers:
-        setting = Setting(inputs.assumptions, None, seed_from(rng), workers)
+        setting = Setting(inputs.assumptions, workers=workers)
         frame, messages = _frame(
-            source, inputs, [model], partial(fitted, options), setting, progress, curves=curves
+            source,
+            inputs,
+            [model],
+            partial(fitted, options),
+            setting,
+            seed_from(rng),
+            progress,
+            curves=curves,
         )
     frame.attrs["seed"] = frame.attrs["seed"] if bootstrap else None
     emit(messages)
@@ -161,9 +169,16 @@ def compare_all(
     )
     analysis = OneByOne(partial(compared, options))
     with Workers(jobs, executor) as workers:
-        setting = Setting(inputs.assumptions, options, seed_from(rng), workers)
+        setting = Setting(inputs.assumptions, options, workers=workers)
         frame, messages = _frame(
-            source, inputs, each_given(models), analysis, setting, progress, chunk=4
+            source,
+            inputs,
+            each_given(models),
+            analysis,
+            setting,
+            given_seed(rng),
+            progress,
+            chunk=4,
         )
     emit(messages)
     return frame
@@ -175,15 +190,17 @@ def _frame(
     models: Sequence[object],
     analysis: Analysis,
     setting: Setting,
+    seed: int | None,
     progress: Progress | None,
     *,
     chunk: int = CHUNK_TREES,
     curves: bool = False,
 ) -> tuple[Any, list[str]]:
-    tables, seed = [*inputs.tables, *covariate_tables(*models)], setting.seed
+    tables = [*inputs.tables, *covariate_tables(*models)]
     entries = noting_tables(selected_entries(source, inputs.reading), tables)
     results = analysed(entries, inputs.reading, analysis, seed, setting.workers, progress, chunk)
-    summary = summarise(results, curves, setting=setting)
+    seed = recorded_seed(seed, results)
+    summary = summarise(results, curves, setting=replace(setting, seed=seed))
     frame = rendering().frame(results, summary)
     frame.attrs.update(summary=summary.to_dict(), seed=seed, version=__version__)
     frame.attrs["tables"] = [table.to_dict() for table in tables]

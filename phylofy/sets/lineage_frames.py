@@ -14,9 +14,9 @@ from phylofy.parallel import Progress, Workers
 from phylofy.read.options import ReadingOptions, checked_reading
 from phylofy.read.pipeline import noting_tables, selected_entries
 from phylofy.sets.analyses import OneByOne, with_lineages
-from phylofy.sets.streaming import analysed
+from phylofy.sets.streaming import analysed, given_seed, recorded_seed
 from phylofy.sets.summary import Setting, counted_messages, summarise
-from phylofy.values import Seed, choice, named_numbers, seed_from
+from phylofy.values import Seed, choice, named_numbers
 from phylofy.version import __version__
 
 
@@ -61,14 +61,16 @@ def lineage_rates_all(
     options = LineageOptions(
         model, named_numbers("fixed", fixed), inputs.assumptions, ties, resolution
     )
-    tables, seed = list(inputs.tables), seed_from(rng)
+    tables, seed = list(inputs.tables), given_seed(rng)
     entries = noting_tables(selected_entries(source, inputs.reading), tables)
     analysis = OneByOne(partial(with_lineages, options))
     with Workers(jobs, executor) as workers:
         results = analysed(entries, inputs.reading, analysis, seed, workers, progress, 2)
     summary = summarise(results, setting=Setting(inputs.assumptions))
     frame = rendering().lineage_frame(results, summary, rows)
-    frame.attrs.update(summary=summary.to_dict(), seed=seed, version=__version__)
+    frame.attrs.update(
+        summary=summary.to_dict(), seed=recorded_seed(seed, results), version=__version__
+    )
     frame.attrs["tables"] = [table.to_dict() for table in tables]
     emit(counted_messages(summary))
     return frame

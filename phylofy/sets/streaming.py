@@ -18,22 +18,28 @@ from phylofy.read.pipeline import times_of
 from phylofy.sets.analyses import Analysis
 from phylofy.sets.grouping import labelled
 from phylofy.sets.results import Subject, TreeResult
+from phylofy.trees.seeds import seed_for
 from phylofy.trees.times import BranchingTimes, Data, waits_of
-from phylofy.values import copy_with
+from phylofy.values import Seed, copy_with, seed_from
 
 T = TypeVar("T")
+# The seed of a set under which each tree takes its data's own, whatever else the set holds.
+OWN_SEEDS = 0
 
 
 def analysed(
     entries: Iterator[Entry],
     reading: Reading,
     analysis: Analysis,
-    seed: int,
+    seed: int | None,
     workers: Workers,
     progress: Progress | None = None,
     chunk: int = CHUNK_TREES,
 ) -> list[TreeResult]:
-    """A result for each tree, in order. One that failed has an ``error`` and ends nothing."""
+    """A result for each tree, in order. One that failed has an ``error`` and ends nothing.
+
+    With no ``seed``, each tree takes its data's own.
+    """
     batches = workers.map(partial(_analyse_chunk, reading, analysis, seed), chunks(entries, chunk))
     results = []
     for result in _only_firsts_whole(result for batch in batches for result in batch):
@@ -47,6 +53,18 @@ def analysed(
     return labelled(results)
 
 
+def given_seed(rng: Seed) -> int | None:
+    return None if rng is None else seed_from(rng)
+
+
+def recorded_seed(seed: int | None, results: Sequence[TreeResult]) -> int:
+    """The seed that gives these results again."""
+    if seed is not None:
+        return seed
+    only = results[0].data if len(results) == 1 else None
+    return OWN_SEEDS if only is None else seed_for(only)
+
+
 def _only_firsts_whole(results: Iterable[TreeResult]) -> Iterator[TreeResult]:
     seen = set()
     for result in results:
@@ -56,7 +74,7 @@ def _only_firsts_whole(results: Iterable[TreeResult]) -> Iterator[TreeResult]:
 
 
 def _analyse_chunk(
-    reading: Reading, analysis: Analysis, seed: int, entries: list[Entry]
+    reading: Reading, analysis: Analysis, seed: int | None, entries: list[Entry]
 ) -> list[TreeResult]:
     results: dict[int, TreeResult] = {}
     loaded: list[tuple[Entry, Subject]] = []
@@ -65,7 +83,7 @@ def _analyse_chunk(
         if isinstance(data, PhylofyError):
             results[entry.number] = _failure(entry, data)
         else:
-            loaded.append((entry, Subject(data, _tree_seed(seed, entry), entry.clade)))
+            loaded.append((entry, Subject(data, _tree_seed(seed, entry, data), entry.clade)))
     for (entry, tree), found in zip(loaded, _findings(analysis, loaded), strict=True):
         tips = 0 if entry.alone else _tips_key(tree.data)
         n_tips = tree.data.n_tips if isinstance(tree.data, BranchingTimes) else None
@@ -119,9 +137,13 @@ def _contained(entry: Entry, work: Callable[[], T]) -> T | PhylofyError:
         )
 
 
-def _tree_seed(seed: int, entry: Entry) -> int:
+def _tree_seed(seed: int | None, entry: Entry, data: Data) -> int:
     """A named clade's seeds do not depend on which others are in the run."""
-    if entry.alone and not entry.clade:
+    if seed is not None and entry.alone and not entry.clade:
+        return seed
+    if seed is None or seed == OWN_SEEDS:
+        return seed_for(data)
+    if entry.clade and seed == seed_for(data):  # as a run on this clade alone recorded it
         return seed
     own = [_digest(name_key(entry.clade)), entry.position] if entry.clade else [entry.number]
     return int(np.random.SeedSequence([seed, *own]).generate_state(1)[0])
