@@ -1,12 +1,13 @@
-"""Time phylofy beside its releases, ape, geiger, DendroPy and pymittagleffler, in one run.
+"""Time phylofy beside ape, geiger, DDD, DendroPy and pymittagleffler, for docs/validation.md.
 
     python scripts/benchmark.py [PART ...] [--inputs FOLDER] [--cpu] [--geiger RSCRIPT]
 
 With no PART it runs them all, which takes about twenty minutes. It writes its own trees, unless the
 folder has them: post.trees (1,000 BEAST-style trees of 200 tips) and t100.nwk to t200000.nwk.
 Each time is the best of several runs, taken in turn with the peer's. Commands run as an installed
-package does, from bytecode. It needs git, R with ape, and a Unix. The part `lineages` needs geiger
-too, in that R or in the one whose Rscript is given.
+package does, from bytecode. It needs R with ape, and a Unix. The part `lineages` needs geiger
+too, in that R or in the one whose Rscript is given. To look for a slowdown, `--release COMMIT`
+times that commit as well, in the tasks that every release can do.
 """
 
 import argparse
@@ -51,8 +52,6 @@ fit <- DDD::dd_ML(ages, ddmodel = 1, cond = 1, verbose = FALSE)"""
 NAIVE = f"import sys; sys.path.append({str(Path(__file__).parent)!r}); import naive_diversity"
 DENSE = """naive_diversity.loglik(
     data.ages, lambda n: np.maximum(0.174 - n / 1508, 0), lambda n: 0.062 + 0 * n, 1, 263)"""
-# The last release in which compare made no search for clades.
-BEFORE_LINEAGES = "d8e8e1b"
 
 
 def numerics(bench, files):
@@ -193,15 +192,6 @@ def diversity(bench, files):
     bench.show("the same with intervals", intervals, **peers)
 
 
-def searching(bench, files):
-    """What the search for clades adds to compare, where lineages do not differ."""
-    for tips, repeats in ((200, 3), (1000, 3), (10_000, 1)):
-        trees = {"Yule": files.yule(tips), "slowing": files.slowing(tips)}
-        for kind, tree in trees.items():
-            ours = partial(bench.command, "compare", tree, "--seed", "1")
-            bench.beside_release(f"compare, {tips:,} tips, {kind}", ours, repeats, BEFORE_LINEAGES)
-
-
 PARTS = {
     "numerics": numerics,
     "reading": reading,
@@ -214,7 +204,6 @@ PARTS = {
     "time-dependent": time_dependent,
     "lineages": lineages,
     "lineages-large": large_lineages,
-    "compare-search": searching,
     "diversity": diversity,
     "study": studies,
 }
@@ -226,6 +215,7 @@ def main():
     parser.add_argument("--inputs", type=Path, help="a folder of trees; any that it lacks are made")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
     parser.add_argument("--geiger", default="Rscript", metavar="RSCRIPT", help="an R with geiger")
+    parser.add_argument("--release", metavar="COMMIT", help="time this commit too; needs git")
     args = parser.parse_args()
     if unknown := set(args.parts) - PARTS.keys():
         parser.error(f"there is no part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
@@ -233,7 +223,8 @@ def main():
         f"{os.cpu_count()} cores; {'CPU' if args.cpu else 'elapsed'} time; ratios are ours/theirs"
     )
     with tempfile.TemporaryDirectory() as name:
-        bench, files = Bench(Path(name), args.cpu), Inputs(Path(name), args.inputs, args.geiger)
+        bench = Bench(Path(name), args.cpu, args.release)
+        files = Inputs(Path(name), args.inputs, args.geiger)
         for part in args.parts or PARTS:
             PARTS[part](bench, files)
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "419f54a"
 # Memory is measured from a small process, as a child starts with its parent's high-water mark.
 _PROBE = """
 import resource, subprocess, sys, time
@@ -31,10 +30,10 @@ class Cost(NamedTuple):
 
 
 class Bench:
-    """It unpacks releases into ``scratch``, and keeps every version's bytecode there."""
+    """It unpacks any ``release`` into ``scratch``, and keeps every version's bytecode there."""
 
-    def __init__(self, scratch, cpu):
-        self.scratch, self.cpu = scratch, cpu
+    def __init__(self, scratch, cpu, release=None):
+        self.scratch, self.cpu, self.release = scratch, cpu, release
         self.command("compare", "example:yule")()
 
     def unpacked(self, release):
@@ -77,9 +76,10 @@ class Bench:
         lines.append(f"cat(sum(system.time({code})[{'1:2' if self.cpu else 3}]))")
         return lambda: Cost(*self._numbers(["Rscript", "-e", "; ".join(filter(None, lines)), file]))
 
-    def beside_release(self, task, timer_for, repeats=3, release=RELEASE, **peers):
+    def beside_release(self, task, timer_for, repeats=3, **peers):
         """``timer_for`` makes the timer for a ``root``."""
-        peers = {release: timer_for(root=self.unpacked(release)), **peers}
+        if self.release:
+            peers = {self.release: timer_for(root=self.unpacked(self.release)), **peers}
         self.show(task, timer_for(), repeats, **peers)
 
     def show(self, task, ours, repeats=3, **peers):
