@@ -1,4 +1,4 @@
-"""Other R packages' fits of the histories that phylofy also fits.
+"""Other R packages' fits of the time-dependent models that phylofy also fits.
 
 Each takes a clean binary tree, such as `phylofy.trees.times.binary_tree` makes, conditions on its
 crown age, and includes ``ln (n-1)!`` in its log-likelihood.

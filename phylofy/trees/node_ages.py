@@ -1,4 +1,8 @@
-"""The node ages of an ultrametric tree, and the longest inter-birth time that is a tie."""
+"""The node ages of an ultrametric tree, and the longest inter-birth time that is a tie.
+
+Rounded lengths move the splits by up to the *jitter*: the range of the tips' heights that rounding
+can explain, or that two sister tips share. `ties.tie_limit` says when the waits within it are ties.
+"""
 
 from dataclasses import dataclass
 

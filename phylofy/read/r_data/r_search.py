@@ -1,4 +1,8 @@
-"""Finding the trees and times inside R objects, and choosing among them."""
+"""Finding the trees and times inside R objects, and choosing among them.
+
+Trees come first, then a tree kept inside a result such as that of ``phytools::ltt``, then numeric
+vectors and data frames, and then matrices. Among several of one kind, the user names one.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,10 @@
-"""A covariate's table: its ages, in the tree's unit of time, and its values."""
+"""A covariate's table: its ages, in the tree's unit of time, and its values.
+
+The ages are the column headed as an age, a time or a unit of time, or else the first of two; never
+a depth or a calendar year. The values are headed value or by the covariate's name, or else are the
+only column that is no age, depth, error or count. A row that lacks either is left out, with a
+warning. A number far from the rest that is no known code for a gap is used, and a warning names it.
+"""
 
 import re
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""From a covariate's times to ages: which way they run, and in what unit."""
+"""From a covariate's times to ages: which way they run, and in what unit.
+
+Times that are all negative become ages, with a warning, and times well to both sides of 0 are
+refused. Ages are converted only when both units are known. Otherwise they are used as written, with
+a warning if they are in a unit other than Ma, or have none and pass the age of the Earth in Ma.
+"""
 
 import re
 

@@ -1,4 +1,8 @@
-"""How many species each clade has: from a table of totals, a taxonomy or BAMM's sampling file."""
+"""How many species each clade has: from a table of totals, a taxonomy or BAMM's sampling file.
+
+Counts of genera, or of the species that were sampled, are never taken for a total. A count such as
+4.000 is refused unless the decimal mark is given, or another count settles it.
+"""
 
 import re
 from collections.abc import Collection, Sequence

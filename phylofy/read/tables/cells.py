@@ -1,4 +1,8 @@
-"""A row of text cells, and the numbers in them in either decimal convention."""
+"""A row of text cells, and the numbers in them in either decimal convention.
+
+Thousands may be marked by a comma, a point, a space or an apostrophe. An error after a number, as
+in ``3.2 ± 0.1`` or ``3.2 (2.9-3.5)``, is dropped with a warning.
+"""
 
 import re
 from dataclasses import dataclass

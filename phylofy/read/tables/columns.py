@@ -1,4 +1,9 @@
-"""Which column of a table holds the times, and the tables of times that are no tree's."""
+"""Which column of a table holds the times, and the tables of times that are no tree's.
+
+It is the one headed age, time, height or wait, or else the only numeric one apart from row names.
+Counts of lineages through time, and clades' ages with their richness, are refused unless the
+column is named, since their rows are not a tree's splits.
+"""
 
 import re
 

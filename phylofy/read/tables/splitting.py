@@ -1,4 +1,8 @@
-"""Splitting a table's text into remarks and rows of cells."""
+"""Splitting a table's text into remarks and rows of cells.
+
+Remarks stand behind ``#`` or ``%``, or within ``/* */``. Cells are parted by commas, semicolons,
+tabs, bars or spaces, which may also trail.
+"""
 
 import csv
 import re

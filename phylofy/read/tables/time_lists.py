@@ -1,4 +1,9 @@
-"""The lists of times in a table: a spreadsheet, a CSV file, a data frame or R's console."""
+"""The lists of times in a table: a spreadsheet, a CSV file, a data frame or R's console.
+
+A column headed wait holds waits. Times that are all negative are before the present, and times
+from 0 at the root, with a row for each tip, are turned into ages; both bring a warning. A unit in
+the heading is never converted: a warning gives the scale that would.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The one likelihood of histories, against other packages and plain quadrature."""
+"""The likelihood of time-dependent models, against other packages and plain quadrature."""
 
 import math
 import shlex
