@@ -86,7 +86,7 @@ def pooled_fit(fits: Sequence[Fit], weights: Array, with_curve: bool = False) ->
         logged = traits(first).roles[name] is not Role.BURSTINESS and first.method == "ml"
         own = weights[[name in table for table in tables]]
         params[name] = _pooled(np.array(rows, dtype=float), own, first.level, logged)
-    drawn = with_curve and first.model and all(map(has_curve, sound))
+    drawn = with_curve and first.model and all(map(has_curve, sound)) and sound[0].converged
     return PooledFit(
         method=first.method,
         rates=first.rates,

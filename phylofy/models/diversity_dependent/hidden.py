@@ -24,7 +24,7 @@ from phylofy.values import Array
 # Beyond this many events in a step, implicit steps cost less than the series.
 _MOST_EVENTS = 250
 # Such a step is checked against one of this many parts, which must come this near it.
-_SUBSTEPS, _TOLERANCE = 2, 1e-9
+_SUBSTEPS, _TOLERANCE = 2, 1e-8
 # States this far below the peak are dropped, in logs.
 _DEPTH = 44.0
 # Where no species can hide, a tilt this small leaves a window of a few states.

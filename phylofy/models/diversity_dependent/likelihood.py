@@ -8,7 +8,7 @@ constant rates, and where no species is hidden.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -25,8 +25,8 @@ from phylofy.models.capabilities import (
 from phylofy.models.diversity_dependent import hidden
 from phylofy.models.diversity_dependent.conditioning import log_survival
 from phylofy.models.diversity_dependent.drawing import drawn_waits
-from phylofy.models.diversity_dependent.mean_field import first_guess, survivals
 from phylofy.models.diversity_dependent.shapes import Dependence, Table, require_valid, stated
+from phylofy.models.diversity_dependent.stretches import Limits, Posterior, Stretches, stretches_of
 from phylofy.models.rounding import log_either_window
 from phylofy.values import Array
 
@@ -36,20 +36,8 @@ _HEADROOM = 8
 _OPERATIONS = 1e5
 # At this effort a window's depth is the whole range of floating point.
 _MOST_EFFORT = 16
-# Even a poor guide has settled after this many rounds, if it ever will.
-_MOST_ROUNDS = 8
-
-
-class _Pass(NamedTuple):
-    """The results of `hidden.posterior`."""
-
-    value: float
-    known: Array
-
-    @property
-    def mean_rates(self) -> Array:
-        """Speciation and extinction in each wait."""
-        return self.known.mean(axis=1).T[:2].copy()
+# No stretch is longer than this share of the tree's age, for the likelihood and for its curves.
+_CUTS, _FINE_CUTS = np.linspace(0, 1, 33), np.linspace(0, 1, 201)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,11 +57,12 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
         return self.sample.yule_rate / self.share
 
     @cached_property
-    def _lineages(self) -> Array:
-        return self.sample.j.astype(np.int64)
+    def _stretches(self) -> list[Stretches]:
+        ages = enumerate(self.sample.ages[:, 0])
+        return [stretches_of(self.sample, row, age * _CUTS) for row, age in ages]
 
     @property
-    def _limits(self) -> tuple[float, int, float]:
+    def _limits(self) -> Limits:
         work = _OPERATIONS * self.effort**2 * (self.total + 100) * (1 + self.total / 1000)
         return self.share, self.effort, work
 
@@ -83,18 +72,6 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
             part = points[first : first + step]
             params = {a.name: a.to_natural(part[:, k]) for k, a in enumerate(self.axes)}
             yield from self.shape.tables(params, most, len(part))
-
-    def _settled(self, table: Table, waits: Array, lineages: Array) -> _Pass:
-        """A window misses part of the likelihood if its guide is poor. So each pass is guided by
-        the rates that the last one found, until that gains nothing.
-        """
-        data = table.birth, table.death, waits.copy(), lineages
-        found = _Pass(*hidden.posterior(*data, first_guess(*data, self.share), *self._limits))
-        for _ in range(_MOST_ROUNDS * bool(np.isfinite(found.value))):
-            last, found = found, _Pass(*hidden.posterior(*data, found.mean_rates, *self._limits))
-            if not found.value > last.value + 1e-7:
-                return found if found.value > last.value - 1e-7 else last
-        return found
 
     def values(self, rows: Array, points: Array) -> Array:
         return self.outputs(rows, points[:, None])[0, :, 0]
@@ -107,7 +84,7 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
                 first, *others = self._tables(points[k])
                 if first is None:
                     continue
-                found = self._settled(first, self.sample.waits[row], self._lineages)
+                found = self._stretches[row].settled(first, self._limits)
                 if np.isfinite(found.value):
                     guide = found.mean_rates
                     values[k, 0] = self._observed(row, found) - self._survival(row, first)
@@ -115,11 +92,10 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
         return np.where(np.isfinite(values), values, -np.inf)[None]
 
     def _guided(self, row: int, table: Table, guide: Array) -> float:
-        waits = self.sample.waits[row].copy()
-        data = table.birth, table.death, waits, self._lineages, guide, *self._limits
+        own, survival = self._stretches[row], self._survival(row, table)
         if self._as_they_stand(row):
-            return hidden.forward(*data, False)[0] - self._survival(row, table)
-        return self._observed(row, _Pass(*hidden.posterior(*data))) - self._survival(row, table)
+            return own.forward(table, guide, self._limits) - survival
+        return self._observed(row, own.posterior(table, guide, self._limits)) - survival
 
     def _survival(self, row: int, table: Table) -> float:
         return log_survival(*table, int(self.sample.j[0]), self.sample.ages[row, 0], self.share)
@@ -130,11 +106,11 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
             keep[:-1].all() and (keep[-1] or not sample.waits[row, -1])
         )
 
-    def _observed(self, row: int, found: _Pass) -> float:
+    def _observed(self, row: int, found: Posterior) -> float:
         """Without the waits that are left out, and with the effect of rounding."""
         if self._as_they_stand(row):
             return found.value
-        sample, rates = self.sample, self._wait_rates(row, found)
+        sample, rates = self.sample, found.wait_rates
         waits, left_out, events = sample.waits[row], ~sample.keep[row], sample.events[row]
         value = (
             found.value + (rates * waits)[left_out].sum() - np.log(rates[:-1][left_out[:-1]]).sum()
@@ -144,38 +120,17 @@ class DiversityLikelihood(WaitLaws, RateCurves, Drawing, Diversity, Quadrature):
             value += log_either_window(steps, waits[events] == 0).sum()
         return value
 
-    def _wait_rates(self, row: int, found: _Pass) -> Array:
-        """The rate at which the tree splits in each wait."""
-        waits, (birth, death) = self.sample.waits[row].copy(), found.mean_rates
-        seen = survivals(birth, death, waits, self.share)
-        # By age, (ln p)' = lambda - mu - lambda p. That loses its digits in a very short wait.
-        long = waits * (birth + death) > 1e-4
-        pulled = birth - death + np.diff(np.log(seen)) / np.where(long, waits, 1)
-        pulled = np.where(long, pulled, birth * (seen[:-1] + seen[1:]) / 2)
-        return np.maximum(pulled, 1e-300) * self.sample.j
-
     def wait_laws(self, rows: Array, points: Array) -> tuple[Array, Array]:
         rates = np.full((len(rows), len(self.sample.j)), np.nan)
         with np.errstate(all="ignore"):
             for k, table in enumerate(self._tables(points)):
                 if table is not None:
-                    found = self._settled(table, self.sample.waits[rows[k]], self._lineages)
-                    rates[k] = self._wait_rates(rows[k], found)
+                    rates[k] = self._stretches[rows[k]].settled(table, self._limits).wait_rates
             return np.ones(len(rows)), np.log(rates)
 
     def _through_time(self, row: int, table: Table, ages: Array) -> Array:
-        """The columns of `hidden.posterior` at these ages, and then the chance of leaving a tip."""
-        own = self.sample.ages[row]
-        ages = np.clip(ages, 0, own[0])
-        marks = np.setdiff1d(np.append(ages, np.linspace(0, own[0], 201)), own)
-        order = np.argsort(-(ends := np.append(own, marks)), kind="stable")
-        ends, waits = ends[order], -np.diff(ends[order])
-        lineages = self._lineages[np.cumsum(order < len(own))[:-1] - 1]
-        found = self._settled(table, waits, lineages)
-        known, (birth, death) = found.known, found.mean_rates
-        seen = survivals(birth, death, waits, self.share)
-        at_ends = np.column_stack([np.concatenate([known[:, 0], known[-1:, 1]]), seen])
-        return at_ends[np.searchsorted(-ends, -ages, side="right") - 1].T
+        cuts = np.append(ages, self.sample.ages[row, 0] * _FINE_CUTS)
+        return stretches_of(self.sample, row, cuts).settled(table, self._limits).at(ages)
 
     def rates(self, rows: Array, points: Array, ages: Array) -> Rates:
         """Each is a mean over the number of species that the tree makes likely at that age."""
