@@ -49,8 +49,9 @@ def pytest_runtest_makereport(item):
 
 
 @pytest.fixture
-def cli(capsys):
-    """Run the command line in this process."""
+def cli(capsys, monkeypatch):
+    """Run the command line in this process. What it says must not depend on how long it takes."""
+    monkeypatch.setattr("phylofy.cli.progress.QUIET", 3600)
 
     def run(*words):
         status = main(list(map(str, words)))

@@ -3,8 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from phylofy.display import Record
@@ -79,24 +78,3 @@ def draw(plots: Mapping[str, Callable[[Any], Any]], path: str) -> None:
 
 def unit(args: Namespace) -> str:
     return args.unit or canvas.DEFAULT_UNIT
-
-
-@contextmanager
-def progress(noun: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """A progress bar, shown only on a terminal and gone when the work is done."""
-    if not sys.stderr.isatty():
-        yield lambda count: None
-        return
-    from rich import console, progress
-
-    columns = (
-        noun,
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(
-        *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(noun, total=total)
-        yield lambda count: bar.advance(task, count)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from itertools import chain, islice, tee
 from typing import TYPE_CHECKING
 
 from phylofy.cli import console, settings
+from phylofy.cli.progress import Stages
 from phylofy.errors import PhylofyError
 from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import covariate_tables
-from phylofy.parallel import Workers
+from phylofy.parallel import Progress, Workers
 from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.entries import Entry
 from phylofy.read.parsing import parsed_chunk
@@ -26,6 +27,7 @@ from phylofy.report.tables.set_sections import set_sections
 from phylofy.report.tables.tree_sections import tree_sections
 from phylofy.report.text import Section, as_text, table_sentences
 from phylofy.sets.analyses import Analysis, OneByOne
+from phylofy.sets.grouping import holds_clades
 from phylofy.sets.results import Subject, TreeResult
 from phylofy.sets.streaming import analysed, given_seed, recorded_seed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
@@ -34,6 +36,9 @@ from phylofy.values import seed_from
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
     from phylofy.sets.side_by_side import Side
+
+# Up to this many clades are read ahead, so that progress can say how many are left.
+_MOST_COUNTED = 1000
 
 
 class Run:
@@ -61,7 +66,11 @@ class Run:
         self.tables = [*tables, *covariate_tables(settings.history(args))]
         rest = noting_tables(selected_entries(args.source, self.reading), self.tables)
         first = list(islice(rest, 2))
-        self.single, self._curves = len(first) == 1, curves
+        self.single, self._curves, self.stage = len(first) == 1, curves, Stages()
+        ahead = 2
+        if first[0].clade != first[-1].clade:
+            first, ahead = [*first, *islice(rest, _MOST_COUNTED - 1)], _MOST_COUNTED + 1
+        self._total = len(first) if len(first) < ahead else None
         self._entries: Iterator[Entry] = chain(first, rest)
         self.results: list[TreeResult] = []
 
@@ -72,14 +81,22 @@ class Run:
         assumptions: Assumptions | None = None,
         comparing: CompareOptions | None = None,
     ) -> None:
-        bar = nullcontext(None) if self.single else console.progress("trees")
-        with Workers(self.args.jobs) as workers, bar as advance:
-            self.results = analysed(
-                self._entries, self.reading, analysis, self._seed, workers, advance, chunk
-            )
+        with Workers(self.args.jobs) as workers:
+            with self._set_stage("trees", self._total) as advance:
+                self.results = analysed(
+                    self._entries, self.reading, analysis, self._seed, workers, advance, chunk
+                )
             self.seed = recorded_seed(self._seed, self.results)
             setting = Setting(assumptions or Assumptions(), comparing, self.seed, workers)
-            self.summary = summarise(self.results, self._curves, self._pools, setting)
+            shares_nu = comparing and holds_clades(self.results)
+            with self._set_stage("summary and shared nu" if shares_nu else "summary"):
+                self.summary = summarise(self.results, self._curves, self._pools, setting)
+
+    def _set_stage(
+        self, noun: str, total: int | None = None
+    ) -> AbstractContextManager[Progress | None]:
+        """One tree counts its simulations instead."""
+        return nullcontext() if self.single else self.stage(noun, total)
 
     def simulate(
         self,
@@ -93,7 +110,7 @@ class Run:
         if not self.single:
             self.analyse(OneByOne(function), 2, assumptions, comparing)
             return
-        with Workers(self.args.jobs) as workers, console.progress(noun, total) as advance:
+        with Workers(self.args.jobs) as workers, self.stage(noun, total) as advance:
             shared = partial(function, workers=workers, progress=advance)
             self.analyse(OneByOne(shared), assumptions=assumptions)
 

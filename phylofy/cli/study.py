@@ -72,6 +72,7 @@ def _add_analysis(parser: arguments.Parser) -> None:
 
 def run(args: Namespace) -> int:
     from phylofy.cli import console
+    from phylofy.cli.progress import Stages
     from phylofy.hypotheses.candidates import DEFAULT_SIMULATIONS
     from phylofy.parallel import Workers
     from phylofy.studies.running import planned, replicate_count, run_study
@@ -87,7 +88,8 @@ def run(args: Namespace) -> int:
     fit, seed = _joined(args.fit), seed_from(args.seed)
     loop = planned(design, fit, args.method, simulations if args.power else None, seed)
     total = count * len(design.sizes)
-    with Workers(args.jobs) as workers, console.progress("replicates", total) as advance:
+    stage = Stages()
+    with Workers(args.jobs) as workers, stage("replicates", total) as advance:
         study = run_study(loop, count, workers, advance)
     console.write(_pieces(study, args), args.output)
     if args.seed is None and console.output_format(args) == "csv":
