@@ -20,15 +20,15 @@ def per_lineage(unit: str | None, fractional: bool) -> str:
     return f"per lineage per ({unit})^nu" if fractional else f"per lineage per {unit}"
 
 
-def p_text(p_value: float | None) -> str:
+def p_text(p_value: float | None, borderline: bool = False) -> str:
     if p_value is None:
         return "by AIC alone"
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    return ("p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}") + ", borderline" * borderline
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str], last: str = "and") -> str:
     words = list(items)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def ranged(values: Iterable[float], form: str) -> str:

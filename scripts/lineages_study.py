@@ -14,8 +14,6 @@ from calibration_study import generator
 from shares import main
 
 import phylofy
-from phylofy.fitting.rate_summary import rate_summary
-from phylofy.hypotheses.lineages import mean_rate
 
 TRUTHS = {
     "one fast clade": lineage_truths.fast_clade,
@@ -48,7 +46,7 @@ def claims(name, number, turnover=0.0, trend=0.0):
     }
     shares["bursts"] = found.fractional_supported
     if found.lineages.model and not trend:
-        rate = mean_rate(found.lineages, rate_summary(found.fit))
+        rate = found.rate
         shares["mean covered"] = rate.lower <= np.mean(list(truth.rates.values())) <= rate.upper
     return shares
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from support import ROOT
 
 import phylofy
+from phylofy.fitting.result import traits
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.models import catalogue
 
@@ -72,7 +73,7 @@ def test_a_renamed_model_is_chosen_as_it_is_under_its_own_name():
         for models in (["two-rate"], {"step": "two-rate"})
     )
     assert (plain.chosen, renamed.chosen) == ("two-rate", "step")
-    assert renamed.verdict == plain.verdict.replace("two-rate", "step")
+    assert renamed.verdict == plain.verdict
 
 
 @pytest.mark.parametrize(("death", "assumes_none"), [("e * a", False), ("0", True)])
@@ -81,7 +82,7 @@ def test_a_users_model_is_said_to_lack_extinction_only_if_it_does(death, assumes
     model = phylofy.BirthDeath("a * exp(b * t)", death, start, name="exp-birth")
     comparison = phylofy.compare(SLOWDOWN, models=[model], simulations=0)
     assert comparison.fit.params.keys() == start.keys()
-    assert ("it assumes no extinction" in comparison.verdict) == assumes_none
+    assert traits(comparison.fit).assumes_no_extinction == assumes_none
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from typing import Any
 
 from phylofy.cli.arguments import Parser
 from phylofy.cli.repeats import Joined, Once, Several
+from phylofy.defaults import DEFAULT_SIMULATIONS
 
 FORMULA_FLAGS = ("--m", "--q", "--rate", "--inverse", "--birth", "--death")
 MODEL_NAMES = (
@@ -60,9 +61,10 @@ def add_comparison(add: Any) -> None:
     add(
         "--simulations",
         type=int,
-        default=199,
+        default=DEFAULT_SIMULATIONS,
         metavar="N",
-        help="the most trees simulated for each test (199); 0 judges by fixed AIC leads",
+        help="the most trees simulated for each test (by default 199, and up to 1999 while in "
+        "doubt); 0 judges by fixed AIC leads",
     )
 
 

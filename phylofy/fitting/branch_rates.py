@@ -8,7 +8,6 @@ import numpy as np
 from phylofy.fitting.curves import Band
 from phylofy.fitting.importance import weighted_points
 from phylofy.fitting.maximum import Solved
-from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.models.capabilities import ClassChances, LineageClasses
 from phylofy.numerics.profile import normal_quantile
 from phylofy.values import Array
@@ -27,8 +26,8 @@ class BranchRates:
 
     Those of tips are for the present, and those of branches are over both of their ends.
     An estimate is the posterior's geometric mean, or its mean where a rate may be 0 or less.
-    ``tip_means`` are plain means of speciation, for averages over clades, and ``mean_rate`` is
-    theirs, with the doubt about the parameters. ``weights`` has each model's share.
+    ``tip_means`` are plain means of speciation, for averages over clades, and ``mean_rate`` and
+    ``mean_net`` are over all tips, each with two ends. ``weights`` has each model's share.
     """
 
     tip_speciation: Band
@@ -36,8 +35,9 @@ class BranchRates:
     branch_speciation: Band
     branch_net: Band
     weights: tuple[float, ...]
-    tip_means: Array | None = None
-    mean_rate: Quantity | None = None
+    tip_means: Array
+    mean_rate: Array
+    mean_net: Array
 
 
 def branch_rates(fits: Sequence[Solved]) -> BranchRates:
@@ -61,14 +61,19 @@ def branch_rates(fits: Sequence[Solved]) -> BranchRates:
     nodes, shares = np.arange(found[0].chances.shape[1]), repeats / _POINTS
     tips = nodes[len(nodes) // 2 :]
     means = np.array([own.chances[0, tips] @ own.birth for own in found])
-    mean, logs = float(shares @ means.mean(axis=1)), np.log(means.mean(axis=1))
-    reach = float(np.exp(normal_quantile(0.95) * np.sqrt(shares @ (logs - shares @ logs) ** 2)))
+    nets = np.array([own.chances[0, tips].mean(axis=0) @ (own.birth - own.death) for own in found])
+
+    def reach(values: Array) -> Array:
+        deviation = np.sqrt(shares @ (values - shares @ values) ** 2)
+        return normal_quantile(0.95) * deviation * np.array([0, -1, 1])
+
     return BranchRates(
         *_bands(found, shares, tips, ends=1),
         *_bands(found, shares, nodes, ends=2),
         weights=tuple(np.bincount(owner, weights, len(fits)).tolist()),
         tip_means=shares @ means,
-        mean_rate=quantity(mean, mean / reach, mean * reach),
+        mean_rate=shares @ means.mean(axis=1) * np.exp(reach(np.log(means.mean(axis=1)))),
+        mean_net=shares @ nets + reach(nets),
     )
 
 

@@ -41,13 +41,13 @@ class Maximised:
     def solved(self) -> Solved:
         return self.batch.rows(np.array([self.row]))
 
-    def _region(self, level: float) -> Region:
+    def region(self, level: float) -> Region:
         if level not in self._regions:
             self._regions[level] = region(self.solved, level)
         return self._regions[level]
 
     def intervals(self, level: float) -> Intervals:
-        return _intervals(self.solved, self._region(level), 0)
+        return _intervals(self.solved, self.region(level), 0)
 
     def curve(self, ages: Array | None, level: float) -> Curve:
         likelihood = self.solved.likelihood
@@ -59,7 +59,7 @@ class Maximised:
                 f"the tree says nothing before its age of {oldest:.6g}. Give younger ages."
             )
         chosen = RateCurves.of(likelihood).curve_ages() if ages is None else ages[None]
-        return curves(self.solved, self._region(level), level, chosen)[0]
+        return curves(self.solved, self.region(level), level, chosen)[0]
 
 
 def ml_fits(

@@ -8,11 +8,13 @@ from dataclasses import dataclass, fields
 
 from phylofy.display import Fields, Record
 from phylofy.hypotheses import contract
-from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
+from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Tally
 from phylofy.hypotheses.imbalance_score import balance_test
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.lineages import ARTEFACTS, LINEAGES
-from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.lineages import ARTEFACTS, LINEAGES, has_findings
+from phylofy.hypotheses.parametric_bootstrap import ALPHA, is_borderline
+from phylofy.hypotheses.verdict import Statement
+from phylofy.numerics.weighted import mean
 from phylofy.trees.times import BranchingTimes
 from phylofy.wording import p_text
 
@@ -24,6 +26,7 @@ class Balance(Fields):
     rejected: bool
     p_value: float
     statistic: float
+    borderline: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,22 +50,28 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         if test is None:
             return None
         rejected = test.p_value <= ALPHA
-        return Balance(rejected=rejected, p_value=test.p_value, statistic=test.statistic)
+        return Balance(
+            rejected=rejected,
+            p_value=test.p_value,
+            statistic=test.statistic,
+            borderline=is_borderline(test.p_value, test.simulations) and test.simulations > 0,
+        )
 
     def outcome(self, answer: Balance | None) -> Outcome:
         if answer is None:
             return contract.UNTESTED
         evidence = Evidence(None, None, answer.p_value)
-        return Outcome(True, answer.rejected, answer.p_value, (evidence,))
+        return Outcome(
+            True, answer.rejected, answer.p_value, (evidence,), borderline=answer.borderline
+        )
 
     def statement(self, answer: Balance | None, found: Findings) -> Statement:
         """The test of lineages has the first word, and this speaks only where it adds to that."""
         if answer is None or not answer.rejected or LINEAGES.supported(found.inquiry):
-            return Statement("")
-        p = p_text(answer.p_value)
+            return Statement()
+        p = p_text(answer.p_value, answer.borderline)
         return Statement(
-            f"The tree is too unbalanced for one rate to fit all lineages ({p}), so these rates "
-            f"are averages, and the {ARTEFACTS}"
+            f"The tree is too unbalanced for one rate ({p}).", (ARTEFACTS,) * has_findings(found)
         )
 
     def methods(self, answers: Sequence[Balance | None], simulations: int) -> Iterator[str]:
@@ -79,12 +88,10 @@ class TestOfBalance(contract.HypothesisTest[Balance | None]):
         found = Rejection(rejected=rejected, rejected_share=share, p_value=p_value)
         return {self.key: None if p_value is None else found}
 
-    def across_trees(self, tally: Tally[Balance | None]) -> Iterator[str]:
-        if tally.share >= 0.5 and not tally.traits.lineage_specific:
-            yield (
-                f"{tally.share:.0%} of the trees are too unbalanced for one rate to fit all "
-                f"lineages, so the {ARTEFACTS}"
-            )
+    def across_trees(self, tally: Tally[Balance | None]) -> Statement:
+        """As for one tree."""
+        said = mean([bool(own.finding) for own in tally.statements], tally.weights)
+        return super().across_trees(tally) if said >= 0.5 else Statement()
 
 
 BALANCE = TestOfBalance()

@@ -15,7 +15,7 @@ from phylofy.fitting.solving import Fitter
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.null_models import constant_rates
-from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.parametric_bootstrap import ALPHA, Calibration
 from phylofy.models.capabilities import WaitLaws
 from phylofy.models.contract import Model
 from phylofy.models.rate_families.trend_free import TREND_FREE
@@ -51,6 +51,7 @@ class TrendFreeTest(Fields):
     p_value: float | None
     least_ratio: float
     ratio_without_ties: float | None
+    borderline: bool = False
 
     @property
     def passes(self) -> bool:
@@ -71,6 +72,7 @@ class BurstTest(Fields):
     p_value: float | None = None
     simulations_run: int = 0
     trend_free: TrendFreeTest | None = None
+    borderline: bool = False
     _diversified: bool = False
 
     @property
@@ -110,19 +112,27 @@ def burst_test(inquiry: Inquiry) -> BurstTest:
     classical = (*constant_rates(own, False), *(m for m in listed if not m.fractional))
     statistic = DeltaAic(tuple(fractional), classical).possible(fitter)
     if statistic is None:
-        return BurstTest(trend_free=_trend_free(inquiry, True), _diversified=inquiry.diversified)
+        return BurstTest(
+            trend_free=_trend_free(inquiry, True, False), _diversified=inquiry.diversified
+        )
     winner, rival = (best_of(fitter, side) for side in (statistic.alternatives, statistic.nulls))
     delta = statistic.observed(fitter)
     simulate = delta >= MIN_LEAD or not inquiry.only_if_leading
-    found = own.calibrate("bursts", 0, statistic, delta, rival) if simulate else None
+    free = _trend_free(inquiry, simulate, delta >= MIN_LEAD)
+    matters = delta >= MIN_LEAD and free is not None and (free.passes or free.borderline)
+    found = own.calibrate("bursts", 0, statistic, delta, rival, matters) if simulate else None
     test = BurstTest(
         fractional=winner.name,
         rival=rival.name,
         aic_lead=delta,
-        simulations=inquiry.bootstrap.count if found else 0,
+        simulations=max(
+            inquiry.bootstrap.count, inquiry.bootstrap.limit * (found.run > inquiry.bootstrap.count)
+        )
+        if found
+        else 0,
         p_value=found.p_value if found else None,
         simulations_run=found.run if found else 0,
-        trend_free=_trend_free(inquiry, simulate),
+        trend_free=free,
         _diversified=inquiry.diversified,
     )
     if not test.leads:
@@ -130,26 +140,30 @@ def burst_test(inquiry: Inquiry) -> BurstTest:
     # The same fractional model must lead again: another's lead would be another story.
     again = replace(statistic, alternatives=(winner,))
     longest, untied = _longest_wait(fitter, winner), without_doubtful_ties(fitter.sample, own.waits)
-    return replace(
+    test = replace(
         test,
         aic_lead_without_ties=_observed_on(again, untied),
         aic_lead_without_longest_wait=_observed_on(again, fitter.sample.without(longest)),
         longest_wait_j=int(fitter.sample.j[longest]),
     )
+    # One of the two is in doubt, and the other has not failed for good.
+    in_doubt = found and free and (found.borderline or (free.borderline and test.beats_the_table))
+    return replace(test, borderline=bool(in_doubt) and not test.rests_on_ties)
 
 
-def _trend_free(inquiry: Inquiry, simulate: bool) -> TrendFreeTest | None:
+def _trend_free(inquiry: Inquiry, simulate: bool, matters: bool) -> TrendFreeTest | None:
     null = TREND_FREE.classical
     statistic = DeltaAic((TREND_FREE,), (null,)).possible(inquiry.fitter)
     if statistic is None:
         return None
     solved, delta = inquiry.fitter[TREND_FREE], statistic.observed(inquiry.fitter)
-    ratio, p_value = max(delta + 2, 0.0), None
+    ratio, least = max(delta + 2, 0.0), least_ratio(inquiry.fitter.sample.complete)
+    found = Calibration(None, 0, [])
     if simulate and inquiry.bootstrap.count:
-        p_value = 1.0  # every simulated ratio matches one of 0
+        found = Calibration(1.0, 0, [])  # every simulated ratio matches one of 0
         if ratio >= 1e-6:
-            p_value = inquiry.calibrate("a free trend", 1, statistic, delta, null).p_value
-    least = least_ratio(inquiry.fitter.sample.complete)
+            matters &= ratio >= least
+            found = inquiry.calibrate("a free trend", 1, statistic, delta, null, matters)
     untied = without_doubtful_ties(inquiry.fitter.sample, inquiry.waits) if ratio >= least else None
     left = _observed_on(statistic, untied)
     lower, upper = map(number, region(solved, 0.95).ends["nu"][0])
@@ -158,7 +172,8 @@ def _trend_free(inquiry: Inquiry, simulate: bool) -> TrendFreeTest | None:
         lower=lower,
         upper=upper,
         ratio=ratio,
-        p_value=p_value,
+        p_value=found.p_value,
+        borderline=found.borderline,
         least_ratio=least,
         ratio_without_ties=None if left is None else max(left + 2, 0.0),
     )

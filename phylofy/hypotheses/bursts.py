@@ -8,8 +8,9 @@ import numpy as np
 from phylofy.display import Record
 from phylofy.hypotheses import contract
 from phylofy.hypotheses.burst_evidence import MIN_LEAD, BurstTest, TrendFreeTest, burst_test
-from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
+from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Tally
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.verdict import Statement
 from phylofy.models.rate_families.trend_free import TREND_FREE
 from phylofy.numerics.weighted import quantile
 from phylofy.wording import p_text, ranged, with_interval
@@ -39,10 +40,31 @@ class TestOfBursts(contract.HypothesisTest[BurstTest]):
         evidence = ranked, Evidence(TREND_FREE.name, free.ratio - 2, free.p_value)
         leads = f"{MIN_LEAD:g} and {free.least_ratio - 2:.1f}"
         rule = f"Bursts must pass both tests, with leads of at least {leads}."
-        return Outcome(True, answer.supported, strict, evidence, rule, free.p_value is not None)
+        simulated = free.p_value is not None
+        return Outcome(True, answer.supported, strict, evidence, rule, simulated, answer.borderline)
 
     def statement(self, answer: BurstTest, found: Findings) -> Statement:
-        return Statement(_finding(answer))
+        if (free := answer.trend_free) is None:
+            return self.plain_statement(answer, "")
+        if answer.beats_the_table and answer.rests_on_ties:
+            return Statement(
+                "The apparent bursts rest on tied splits, which may be unresolved nodes."
+            )
+        ends = None if free.lower is None or free.upper is None else (free.lower, free.upper)
+        p_value = free.p_value and max(answer.p_value or 0, free.p_value)
+        finding = (
+            f"The tree supports bursts ({p_text(p_value, answer.borderline)}): nu is "
+            f"{with_interval(free.nu, ends)}."
+        )
+        if answer.supported and answer.rests_on_one_wait:
+            doubt = (
+                f"That rests on one long wait, with {answer.longest_wait_j} lineages: an outgroup?"
+            )
+            return Statement(f"{finding} {doubt}")
+        said = self.plain_statement(answer, finding, "Dating errors can mimic them.")
+        if said.absent and (ends is None or ends[0] < _PLAIN_BURSTS):
+            return Statement("This tree cannot tell whether there were bursts.")
+        return said
 
     def methods(self, answers: Sequence[BurstTest], simulations: int) -> Iterator[str]:
         ratios = [own.trend_free.least_ratio for own in answers if own.trend_free]
@@ -65,52 +87,18 @@ class TestOfBursts(contract.HypothesisTest[BurstTest]):
     def pooled(self, share: float, p_value: float | None) -> Record:
         return {"supported_share": share, "fractional_supported": contract.agreed(share)}
 
-    def across_trees(self, tally: Tally[BurstTest]) -> Iterator[str]:
-        yield from super().across_trees(tally)
+    def across_trees(self, tally: Tally[BurstTest]) -> Statement:
+        said = super().across_trees(tally)
+        free = [own.trend_free for own in tally.answers if own.trend_free]
+        if not (said.finding and free):
+            return said
+        table = np.array([(own.nu, own.lower, own.upper) for own in free], dtype=float)
+        weights = tally.weights[[own.trend_free is not None for own in tally.answers]]
+        nu, lower, upper = (quantile(column, weights, 0.5) for column in table.T)
+        finding = f"{said.finding} Typically nu is {with_interval(nu, (lower, upper))}."
         if fragile := sum(own.supported and own.rests_on_one_wait for own in tally.answers):
-            yield f"In {fragile:,} that rests on one long wait: check for an outgroup."
-        if free := [own.trend_free for own in tally.answers if own.trend_free]:
-            table = np.array([(own.nu, own.lower, own.upper) for own in free], dtype=float)
-            weights = tally.weights[[own.trend_free is not None for own in tally.answers]]
-            nu, lower, upper = (quantile(column, weights, 0.5) for column in table.T)
-            yield (
-                f"In the typical tree, nu is {with_interval(nu, (lower, upper))} over a free "
-                "trend; dating blurs bursts."
-            )
-
-
-def _finding(test: BurstTest) -> str:
-    if (free := test.trend_free) is None:
-        return "There is no good evidence of bursts: the tree is too small to tell."
-    ends = None if free.lower is None or free.upper is None else (free.lower, free.upper)
-    nu = f"nu is {with_interval(free.nu, ends)} over a free trend"
-    if test.beats_the_table and test.rests_on_ties:
-        return (
-            f"The apparent bursts rest on tied splits: {nu}, but the fractional model's lead goes "
-            "when the ties are dropped. Rounding does not explain them, so they may be "
-            "unresolved nodes."
-        )
-    if test.supported and test.rests_on_one_wait:
-        return (
-            f"The support for bursts rests on one long wait, that with {test.longest_wait_j} "
-            f"lineages: {nu}. Check that it is not an outgroup's branch or a dating error."
-        )
-    if test.supported and free.p_value is None:
-        return (
-            f"By AIC alone, the tree supports bursts: {nu}. Run the simulations before publishing."
-        )
-    if test.supported:
-        p_value = max(test.p_value or 0, free.p_value or 0)
-        return (
-            f"The tree supports bursts ({p_text(p_value)}): {nu}. Errors in dating can mimic "
-            "them, so check that this holds across a posterior sample."
-        )
-    if ends is None or ends[0] < _PLAIN_BURSTS:
-        return (
-            f"There is no good evidence of bursts, but this tree cannot tell: {nu}, and dating "
-            "blurs bursts."
-        )
-    return f"There is no good evidence of bursts: {nu}, though dating blurs bursts."
+            finding += f" In {fragile:,} that rests on one long wait: check for an outgroup."
+        return said._replace(finding=finding)
 
 
 BURSTS = TestOfBursts()

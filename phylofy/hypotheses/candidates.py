@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from phylofy.defaults import DEFAULT_SIMULATIONS, Usual
 from phylofy.errors import PhylofyError
 from phylofy.fitting.problem import MAX_REPLICATES, check_tie_options
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
@@ -21,7 +22,6 @@ from phylofy.models.rate_families.rates import Family, Rates
 from phylofy.models.time_dependent.builtin import BIRTH_DEATH
 from phylofy.values import named_numbers, whole
 
-DEFAULT_SIMULATIONS = 199
 Families = Mapping[str, str | Family] | Sequence[str | Family]
 Models = Mapping[str, ModelLike] | Sequence[ModelLike] | ModelLike | None
 
@@ -52,6 +52,7 @@ class CompareOptions:
                 f"{count} simulations can never give p <= {ALPHA}. Ask for 19 or more, "
                 "or for 0 to judge by AIC alone."
             )
+        count = self.simulations if isinstance(self.simulations, Usual) else count
         vars(self).update(simulations=count, fixed=named_numbers("fixed", self.fixed))
         names = [model.name for model in self.candidates(1, True)]
         if repeated := [name for name in names if names.count(name) > 1]:

@@ -8,10 +8,10 @@ from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.lineages import allowing_for_lineages
 from phylofy.hypotheses.null_models import constant_rates
-from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, is_sound
+from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, cost_of, is_sound
 from phylofy.hypotheses.rate_change import RATE_CHANGE
 from phylofy.hypotheses.rate_classes import describing_models
-from phylofy.hypotheses.slowdown import cost_of, describing
+from phylofy.hypotheses.slowdown import describing
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import EXP_BIRTH
 
@@ -31,7 +31,7 @@ def choose(inquiry: Inquiry) -> Choice:
         return Choice(_constant(inquiry, bursty, extinction))
     if extinction and not bursty and inquiry.fitter.sample.is_tree:
         varying = _with_extinction(inquiry, varying) or varying
-    cost = {model: cost_of(inquiry, model) for model in varying}
+    cost = {model: cost_of(inquiry.fitter, model) for model in varying}
     chosen, *others = sorted(varying, key=cost.__getitem__)
     close = (model for model in others if cost[model] < cost[chosen] + ABOUT_AS_GOOD)
     return Choice(chosen, next((m for m in close if m.search_cost != chosen.search_cost), None))

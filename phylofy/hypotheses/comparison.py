@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
+from phylofy.defaults import DEFAULT_SIMULATIONS
 from phylofy.errors import PhylofyError, emit
 from phylofy.fitting.ml import fits_from
 from phylofy.fitting.problem import FitOptions, Problem, data_cautions
@@ -13,7 +14,6 @@ from phylofy.fitting.result import Fit
 from phylofy.fitting.solving import Fitter
 from phylofy.hypotheses.bursts import BURSTS
 from phylofy.hypotheses.candidates import (
-    DEFAULT_SIMULATIONS,
     CompareOptions,
     Families,
     Models,
@@ -23,15 +23,15 @@ from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.choice import choose
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.hypotheses.contract import Findings
-from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.gamma import gamma_test
+from phylofy.hypotheses.headline import headline
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.lineages import LINEAGES, allowing_for_lineages, mean_rate
+from phylofy.hypotheses.misfit import misfit_p_value, misfit_sentence
 from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.parametric_bootstrap import ParametricBootstrap
 from phylofy.hypotheses.ranking import ModelRow, model_table
 from phylofy.hypotheses.rate_change import RATE_CHANGE
-from phylofy.models.axes import Role
+from phylofy.hypotheses.verdict import verdict
 from phylofy.models.contract import Model
 from phylofy.models.sample import make_sample
 from phylofy.models.side_tables import covariate_tables, read_inputs
@@ -69,7 +69,8 @@ def compare(
     """Rank models by AIC, and test whether lineages differ, and for change, extinction and bursts.
 
     Each of the last three is a lead in AIC, set against that of the same search on up to
-    ``simulations`` trees drawn from a model without it. ``models`` chooses the rows: names,
+    ``simulations`` trees drawn from a model without it; by default 199, and more while in doubt.
+    ``models`` chooses the rows: names,
     `BirthDeath` objects, or ``"all"``. ``families`` adds your own rate families, each as a
     classical and a fractional model. ``progress`` is called with steps that add up to
     ``simulations``.
@@ -139,7 +140,7 @@ def opened(
     sample = make_sample(waits, options.ties, options.resolution, tree)
     assumptions.sampling.total(sample.tips)
     models = options.candidates(waits.n0 or int(sample.j.max()), sample.is_tree)
-    rows = tuple(assumptions.sampled(model.settled(sample)) for model in models)
+    rows = tuple(assumptions.sampled(model).settled(sample) for model in models)
     notes = [
         *unmatched,
         *assumptions.sampling.cautions(sample.tips),
@@ -192,12 +193,23 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
             progress(sum(test.bootstraps for test in TESTS) * options.simulations)
         chosen, rival = choose(inquiry)
         fit = _fit_of(chosen, inquiry, options)
-        found = Findings(inquiry, chosen, rival, fit, rate_summary(fit), options.unit)
+        found = Findings(
+            inquiry,
+            chosen,
+            rival,
+            fit,
+            rate_summary(fit),
+            headline(inquiry, chosen, fit),
+            options.unit,
+        )
         answers = {test.key: test.described(answers[test.key], found) for test in TESTS}
+        statements = {test.key: test.statement(answers[test.key], found) for test in TESTS}
+        misfit = misfit_p_value(fit, inquiry.bootstrap)
         gamma = gamma_test(inquiry.waits, sampling, inquiry.bootstrap.seed)
         return Comparison(
             models=table,
             fit=fit,
+            misfit_p_value=misfit,
             gamma=gamma.statistic,
             gamma_p=gamma.two_sided,
             gamma_p_slowdown=gamma.slowdown,
@@ -213,8 +225,9 @@ def judged(inquiry: Inquiry, options: CompareOptions) -> Comparison:
                 *_table_notes(table, inquiry, added),
             ),
             _answers=answers,
-            _how_fast=_how_fast(found),
-            _statements={test.key: test.statement(answers[test.key], found) for test in TESTS},
+            _headline=found.headline,
+            _statements=statements,
+            _verdict=verdict(_how_fast(found), [*statements.values()], misfit_sentence(misfit)),
             _unit=options.unit,
         )
 
@@ -226,17 +239,9 @@ def _table(inquiry: Inquiry, added: tuple[Model, ...]) -> tuple[ModelRow, ...]:
 
 
 def _how_fast(found: Findings) -> str:
-    rates, model = found.rates, found.inquiry.named(found.chosen)
-    if allowing_for_lineages(
-        found.inquiry
-    ):  # the mean of the rates that the verdict has just given
-        mean = mean_rate(LINEAGES.answer(found.inquiry), rates).stated("95% interval ")
-        return f"The mean over all tips is {mean}, across two kinds of model (best: {model})."
-    text = rates.sentence(found.unit, "stem" if found.fit.conditioning == "stem" else "crown")
-    if (net := rates.with_role(Role.NET_RATE)) and EXTINCTION.supported(found.inquiry):
-        text += f", a net {net[0].stated()} after extinction"
-    assumption = "; it assumes no extinction" * rates.traits.assumes_no_extinction
-    return f"{text} (model: {model}{assumption})."
+    if found.headline:
+        return found.headline.sentence(found.unit)
+    return f"{found.rates.sentence(found.unit, 'start')}."
 
 
 def _comparable(inquiry: Inquiry) -> tuple[Model, ...]:

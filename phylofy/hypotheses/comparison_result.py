@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from phylofy.display import Record, Result, plain, rendering
+from phylofy.fitting.rate_summary import Quantity
 from phylofy.fitting.result import Fit
 from phylofy.hypotheses.bursts import BURSTS
 from phylofy.hypotheses.catalogue import TESTS
-from phylofy.hypotheses.contract import HypothesisTest, Outcome, Statement
+from phylofy.hypotheses.contract import HypothesisTest, Outcome
 from phylofy.hypotheses.ranking import ModelRow
+from phylofy.hypotheses.verdict import Headline, Statement, Verdict
 from phylofy.version import __version__
 
-_BEFORE_TESTS = ("models", "best", "chosen", "fractional_supported", "verdict")
+_BEFORE_TESTS = ("models", "best", "chosen", "fractional_supported", "verdict", "rate", "net_rate")
 _AFTER_TESTS = (
-    *("gamma", "gamma_p", "gamma_p_slowdown"),
+    *("misfit_p_value", "gamma", "gamma_p", "gamma_p_slowdown"),
     *("sampling", "scheme", "conditioning", "ties", "resolution", "seed"),
 )
 
@@ -26,12 +28,14 @@ class Comparison(Result):
     Each test's answer is an attribute: ``lineages``, ``rate_change``,
     ``extinction``, ``test`` (for bursts) and
     ``balance``. ``chosen`` is the simplest model that they leave standing, and ``fit`` is its fit.
+    ``misfit_p_value`` is that of `diagnose` on it, from as many simulations as settle it.
     ``gamma_p`` is two-sided, and ``gamma_p_slowdown`` is the one-sided p-value for a negative
     gamma. ``tables`` say which columns of any side tables were read.
     """
 
     models: tuple[ModelRow, ...]
     fit: Fit
+    misfit_p_value: float | None
     gamma: float
     gamma_p: float
     gamma_p_slowdown: float
@@ -44,7 +48,8 @@ class Comparison(Result):
     warnings: tuple[str, ...]
     tables: tuple[Any, ...] = ()
     _answers: Mapping[str, Any]
-    _how_fast: str
+    _headline: Headline | None
+    _verdict: Verdict
     _statements: Mapping[str, Statement]
     _unit: str | None
 
@@ -71,7 +76,21 @@ class Comparison(Result):
 
     @property
     def verdict(self) -> str:
-        return " ".join(paragraphs_of(self))
+        return self._verdict.text
+
+    @property
+    def rate(self) -> Quantity | None:
+        """Speciation at the present, allowing for the doubt about the model.
+
+        Where lineages differ it is their mean, and with bursts it is per time^nu. Waits with no
+        ages have none.
+        """
+        return self._headline.rate if self._headline else None
+
+    @property
+    def net_rate(self) -> Quantity | None:
+        """The same, less extinction."""
+        return self._headline.net_rate if self._headline else None
 
     def plot(self, ax: Any = None) -> Any:
         """The models' Akaike weights."""
@@ -103,7 +122,4 @@ def statement_of(test: HypothesisTest[Any], comparison: Comparison) -> Statement
 
 def paragraphs_of(comparison: Comparison) -> tuple[str, str]:
     """The verdict's two parts: how fast, and what the tests found."""
-    said = [own for own in comparison._statements.values() if own.text]
-    opening = [own.text for own in said if own.first]
-    rest = [own.text for own in said if not own.first]
-    return " ".join([*opening, comparison._how_fast]), " ".join(rest)
+    return comparison._verdict[:2]

@@ -14,10 +14,11 @@ from phylofy.display import Fields, Record
 from phylofy.fitting.rate_summary import RateSummary
 from phylofy.fitting.result import Fit
 from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.verdict import Headline, Statement
 from phylofy.models.contract import Model
-from phylofy.models.traits import Traits
 from phylofy.numerics.weighted import are_equal, mean
 from phylofy.values import Array
+from phylofy.wording import p_text
 
 # A posterior supports a claim when this share of its trees do, as a 95% credible set would.
 AGREEMENT = 0.95
@@ -37,7 +38,8 @@ class Outcome(NamedTuple):
 
     ``strict_p`` is the largest p-value that the claim needs, and 1 where a safeguard withholds it
     or there is none. ``rule`` is what to know to read the ``evidence``, which is
-    ``bootstrapped`` if its p-values come from simulated trees.
+    ``bootstrapped`` if its p-values come from simulated trees. More simulations could change a
+    ``borderline`` answer.
     """
 
     tested: bool
@@ -46,24 +48,10 @@ class Outcome(NamedTuple):
     evidence: tuple[Evidence, ...]
     rule: str = ""
     bootstrapped: bool = False
+    borderline: bool = False
 
 
 UNTESTED = Outcome(False, False, 1.0, (Evidence(None, None, None),))
-
-
-class Statement(NamedTuple):
-    """A test's part of the verdict. ``cautions`` would hold for any tree with this finding.
-
-    One that comes ``first`` changes how all the rest is to be read.
-    """
-
-    finding: str
-    cautions: tuple[str, ...] = ()
-    first: bool = False
-
-    @property
-    def text(self) -> str:
-        return " ".join([self.finding, *self.cautions])
 
 
 @dataclass(frozen=True)
@@ -78,18 +66,18 @@ class Findings:
     rival: Model | None
     fit: Fit
     rates: RateSummary
+    headline: Headline | None
     unit: str | None
 
 
 @dataclass(frozen=True)
 class Tally(Generic[A]):
-    """One test over the trees of a posterior. ``traits`` are of the model that most choose."""
+    """One test over the trees of a posterior."""
 
     answers: Sequence[A]
     statements: Sequence[Statement]
     supports: Array
     weights: Array
-    traits: Traits
 
     @property
     def share(self) -> float:
@@ -151,6 +139,19 @@ class HypothesisTest(ABC, Generic[A]):
     def supported(self, inquiry: Inquiry) -> bool:
         return self.outcome(self.answer(inquiry)).supported
 
+    def plain_statement(self, answer: A, finding: str, *cautions: str) -> Statement:
+        """The ``finding`` if the claim is supported, and otherwise that it is not."""
+        outcome = self.outcome(answer)
+        if outcome.supported:
+            return Statement(finding, cautions)
+        if outcome.borderline:
+            return Statement(
+                f"Evidence of {self.claim} is borderline ({p_text(outcome.strict_p)})."
+            )
+        if outcome.tested:
+            return Statement(absent=self.claim)
+        return Statement(details=(f"It could not be tested for {self.claim}.",))
+
     def described(self, answer: A, found: Findings) -> A:
         """The answer with whatever the chosen model adds to it."""
         return answer
@@ -164,17 +165,21 @@ class HypothesisTest(ABC, Generic[A]):
         support = Support(supported=agreed(share), supported_share=share, p_value=p_value)
         return {self.claim_key: support}
 
-    def across_trees(self, tally: Tally[A]) -> Iterator[str]:
+    def across_trees(self, tally: Tally[A]) -> Statement:
         """Its part of a posterior's verdict, with the cautions that most of the trees carry."""
         share, supports = tally.share, tally.supports
-        doubt = "The trees disagree about" if share >= 0.5 else "There is no good evidence of"
-        opening = "The trees support" if agreed(share) else doubt
-        yield f"{opening} {self.claim} (supported in {in_trees(share, tally.weights)})."
-        if share >= 0.5:
-            carried = [own.cautions for own in compress(tally.statements, supports)]
-            for note in dict.fromkeys(chain(*carried)):
-                if mean([note in own for own in carried], tally.weights[supports]) > 0.5:
-                    yield note
+        if not any(self.outcome(answer).tested for answer in tally.answers):
+            return Statement()
+        if share < 0.5:
+            return Statement(absent=self.claim)
+        carried = [own.cautions for own in compress(tally.statements, supports)]
+        cautions = tuple(
+            note
+            for note in dict.fromkeys(chain(*carried))
+            if mean([note in own for own in carried], tally.weights[supports]) > 0.5
+        )
+        opening = "The trees support" if agreed(share) else "The trees disagree about"
+        return Statement(f"{opening} {self.claim} (in {in_trees(share, tally.weights)}).", cautions)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -5,14 +5,11 @@ rates that differ among lineages, and it is then asked on top of their classes.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
-from phylofy.fitting.intervals import region
-from phylofy.fitting.maximum import Solved
 from phylofy.hypotheses.balance import BALANCE
 from phylofy.hypotheses.bursts import allowing_for_bursts
-from phylofy.hypotheses.contract import Findings, Statement, Tally
+from phylofy.hypotheses.contract import Findings
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.lineages import LINEAGES, allowing_for_lineages
@@ -21,12 +18,11 @@ from phylofy.hypotheses.null_models import Pair, constant_rates
 from phylofy.hypotheses.ranking import ABOUT_AS_GOOD, is_sound
 from phylofy.hypotheses.rate_change import RATE_CHANGE
 from phylofy.hypotheses.rate_classes import extinction_statistic
-from phylofy.models.axes import Role
+from phylofy.hypotheses.verdict import Statement
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import BIRTH_DEATH, EXP_BIRTH, EXP_PURE_BIRTH, YULE
 from phylofy.models.time_dependent.epochs import MOST_SEARCHED, SEARCH_COST, Epochs
-from phylofy.models.traits import traits_of
-from phylofy.wording import p_text, with_interval
+from phylofy.wording import p_text
 
 
 class ExtinctionTest(ModelTest):
@@ -60,32 +56,8 @@ class ExtinctionTest(ModelTest):
         return min(delta, _over_another_shift(inquiry, change, *statistic.alternatives))
 
     def statement(self, answer: ModelAnswer, found: Findings) -> Statement:
-        inquiry, traits, p = found.inquiry, found.rates.traits, p_text(answer.p_value)
-        if (statistic := self.statistic(inquiry)) is None:
-            return Statement("The tree is too small to test for extinction.")
-        tested = inquiry.fitter[best_of(inquiry.fitter, statistic.alternatives)]
-        changed = RATE_CHANGE.supported(inquiry)
-        given = "Allowing for that change, t" if changed and not traits.fractional else "T"
-        if not answer.supported:
-            # Its own special case leads by 2 at most, so a larger lead is another history's.
-            outdone = changed and (answer.aic_lead or 0) < -2.1
-            return Statement(
-                f"{given}here is no clear sign of extinction ({p}), which a tree of living "
-                f"species can easily hide{_if_hidden(found, tested)}."
-                + " Other changes in speciation alone fit better."
-                * outdone
-            )
-        return Statement(
-            f"{given}here is a sign of extinction ({p}), {_amount(found, tested)}; but "
-            f"{_doubt(found)}."
-            + " The rates above leave it out, so speciation was faster."
-            * traits.assumes_no_extinction
-        )
-
-    def across_trees(self, tally: Tally[ModelAnswer]) -> Iterator[str]:
-        yield from super().across_trees(tally)
-        if tally.traits.assumes_no_extinction:
-            yield "The rate above assumes none, and speciation was faster if there was some."
+        finding = f"There is a sign of extinction ({p_text(answer.p_value, answer.borderline)})."
+        return self.plain_statement(answer, finding, f"{_doubt(found)} would look the same.")
 
 
 def _change(inquiry: Inquiry) -> Model | None:
@@ -122,44 +94,12 @@ def _over_another_shift(inquiry: Inquiry, change: Model, alternative: Model) -> 
     return float(cost - inquiry.fitter[alternative].aic[0])
 
 
-def _amount(found: Findings, tested: Solved) -> str:
-    """How much extinction: by the chosen model, if it has one constant amount."""
-    rates, own = found.rates, traits_of(tested.likelihood)
-    role = Role.TURNOVER if own.named(Role.TURNOVER) else Role.EXTINCTION
-    wording = "at {} of speciation" if role is Role.TURNOVER else "at a rate of {}"
-    # The test holds the shifts at their estimates, and the chosen model lets them move.
-    alike = found.chosen == tested.likelihood.model or rates.traits.stepwise
-    if alike and rates.traits.extinction and len(amounts := rates.with_role(role)) == 1:
-        return wording.format(amounts[0].stated())
-    amount = wording.format(*_estimates(tested, own.named(role)))
-    return f"{amount} in the {tested.likelihood.model.name} model"
-
-
 def _doubt(found: Findings) -> str:
     """The likeliest other cause of a sign of extinction."""
     unequal = BALANCE.supported(found.inquiry) or LINEAGES.supported(found.inquiry)
-    if found.chosen.lineage_specific:
-        return "a recent rise, or lineages that differ more than these classes, gives the same sign"
-    if unequal:
-        return "rates that differ among lineages give the same sign"
-    if found.chosen.fractional:
-        return "slight errors in dating give a bursty tree the same sign"
-    return "a recent rise in speciation gives the same sign"
-
-
-def _estimates(solved: Solved, names: list[str]) -> list[str]:
-    ends = region(solved, 0.95).ends
-    return [with_interval(float(solved.params[name][0]), tuple(ends[name][0])) for name in names]
-
-
-def _if_hidden(found: Findings, tested: Solved) -> str:
-    """The intervals of a model without extinction are too narrow if some went unnoticed."""
-    chosen, own = found.rates.traits, traits_of(tested.likelihood)
-    levels = own.named(Role.SPECIATION)
-    alike = chosen.stepwise and own.stepwise and len(levels) == len(chosen.named(Role.SPECIATION))
-    if chosen.extinction or not alike:
-        return ""
-    return f"; a model with it puts speciation at {' and then '.join(_estimates(tested, levels))}"
+    if unequal and not found.chosen.lineage_specific:
+        return "Unequal lineages"
+    return "Slight dating errors" if found.chosen.fractional else "A recent rise in speciation"
 
 
 EXTINCTION = ExtinctionTest()

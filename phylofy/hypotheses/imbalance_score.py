@@ -33,12 +33,13 @@ TOKEN_LENGTH = 1e-3
 class BalanceTest:
     """A positive ``statistic`` means imbalance, and ``p_value`` is one-sided.
 
-    ``nodes`` counts the splits that were scored.
+    ``nodes`` counts the splits that were scored, and ``simulations`` those behind ``p``, if any.
     """
 
     statistic: float
     p_value: float
     nodes: int
+    simulations: int
 
 
 def balance_test(tree: Tree, noise: float, seed: int) -> BalanceTest | None:
@@ -68,7 +69,7 @@ def balance_test(tree: Tree, noise: float, seed: int) -> BalanceTest | None:
         left = least + np.floor(uniform * (tips - 2 * least + 1))
         drawn = _total_score(tips, np.minimum(left, tips - left))
         p_value = (1 + int(np.count_nonzero(drawn >= total - 1e-9))) / (1 + SIMULATIONS)
-    return BalanceTest(statistic, p_value, len(tips))
+    return BalanceTest(statistic, p_value, len(tips), SIMULATIONS * (len(tips) <= FEW_SCORES))
 
 
 def _short_branches(tree: Tree, noise: float) -> Array:

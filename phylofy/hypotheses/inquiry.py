@@ -66,20 +66,24 @@ class Inquiry:
     def diversified(self) -> bool:
         return self.assumptions.sampling.diversified(self.fitter.sample.tips)
 
-    def named(self, model: Model) -> str:
-        """Its name, marked if it ignores the sampling that was given."""
-        ignores = model.sampling is None and self.incomplete
-        return f"{model.name}, which cannot use the sampling fraction" if ignores else model.name
-
     def calibrate(
-        self, label: str, stream: int, statistic: DeltaAic, observed: float, truth: Model
+        self,
+        label: str,
+        stream: int,
+        statistic: DeltaAic,
+        observed: float,
+        truth: Model,
+        matters: bool,
     ) -> Calibration:
-        """How often trees drawn from the fit of ``truth`` give such a statistic."""
+        """How often trees drawn from the fit of ``truth`` give such a statistic.
+
+        That ``matters`` unless the claim has failed on other grounds.
+        """
         if not self.bootstrap.count:
             return Calibration(None, 0, [])
         null = self.fitter[truth]
         matches = partial(statistic.matches, observed, null)
-        found = self.bootstrap.p_value(matches, null.likelihood.sample, stream)
+        found = self.bootstrap.p_value(matches, null.likelihood.sample, stream, matters)
         self.notes += [f"in the test for {label}, {note}" for note in found.notes]
         return found
 

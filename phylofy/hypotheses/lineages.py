@@ -12,22 +12,23 @@ import numpy as np
 from phylofy.display import Fields, Record
 from phylofy.errors import counted
 from phylofy.fitting.branch_rates import BranchRates, branch_rates
-from phylofy.fitting.rate_summary import Quantity, RateSummary, quantity
+from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.hypotheses import contract
 from phylofy.hypotheses.bursts import allowing_for_bursts
 from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.hypotheses.clade_shifts.search import search_clades
-from phylofy.hypotheses.contract import Evidence, Findings, Outcome, Statement, Tally
+from phylofy.hypotheses.contract import Evidence, Findings, Outcome
 from phylofy.hypotheses.delta_aic import best_of
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.hypotheses.rate_classes import describing_models
+from phylofy.hypotheses.verdict import Statement
 from phylofy.models.contract import Model
 from phylofy.trees.ranked import RankedTree
 from phylofy.values import Array
 from phylofy.wording import p_text, per_lineage, rounded, with_interval
 
-ARTEFACTS = "answers on change and above all on extinction may be artefacts."
+ARTEFACTS = "All lineages were given one rate, so change and extinction may be artefacts."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,6 +40,7 @@ class Lineages(Fields):
 
     supported: bool
     p_value: float | None
+    borderline: bool = False
     model: str | None = None
     shifts: tuple[Shift, ...] = ()
     _tree: RankedTree
@@ -55,6 +57,7 @@ def searched(inquiry: Inquiry) -> Lineages:
     return Lineages(
         supported=found is not None and found.p_value <= ALPHA,
         p_value=found.p_value if found else None,
+        borderline=found is not None and found.borderline,
         shifts=found.shifts if found else (),
         _tree=sample.trees[0],
         _ages=sample.ages[0, -sample.tips : -1],
@@ -88,10 +91,10 @@ def with_rates(answer: Lineages, inquiry: Inquiry, models: tuple[Model, ...]) ->
 
 
 def finding(answer: Lineages, unit: str | None) -> str:
-    """It names the strongest shift, and gives both rates."""
+    """The verdict of `lineages`. It names the strongest shift, and gives both rates."""
     if answer.p_value is None:
         return "The tree is too small or too unresolved to tell whether lineages differ."
-    p, per = p_text(answer.p_value), per_lineage(unit, False)
+    p, per = p_text(answer.p_value, answer.borderline), per_lineage(unit, False)
     if not answer.supported:
         return f"There is no good evidence that lineages differ in their rates ({p})."
     if not answer.shifts:
@@ -116,7 +119,7 @@ def finding(answer: Lineages, unit: str | None) -> str:
 class TestOfLineages(contract.HypothesisTest[Lineages | None]):
     key = "lineages"
     question = "Do lineages differ?"
-    claim = "rates that differ among lineages"
+    claim = "unequal rates among lineages"
     bootstraps = 0
 
     def run(self, inquiry: Inquiry) -> Lineages | None:
@@ -133,14 +136,25 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
         if answer is None or answer.p_value is None:
             return contract.UNTESTED
         evidence = Evidence(answer.model, None, answer.p_value)
-        return Outcome(True, answer.supported, answer.p_value, (evidence,))
+        return Outcome(
+            True, answer.supported, answer.p_value, (evidence,), borderline=answer.borderline
+        )
 
     def statement(self, answer: Lineages | None, found: Findings) -> Statement:
         if answer is None or answer.p_value is None:
-            return Statement("")
-        unmodelled = answer.supported and answer.model is None
-        cautions = (f"What follows gives all lineages one rate, so the {ARTEFACTS}",) * unmodelled
-        return Statement(finding(answer, found.unit), cautions, first=answer.supported)
+            return Statement()
+        text, others = f"Lineages differ ({p_text(answer.p_value, answer.borderline)})", ""
+        if answer.shifts:
+            first, *rest = answer.shifts
+            ratio = with_interval(first.ratio, (first.lower, first.upper))
+            text += f": {first.name} ({len(first.tips):,} tips) split {ratio} times as fast "
+            text += "as its surroundings"
+            others = f"{counted(len(rest), 'other clade')} also shifted." * bool(rest)
+        elif answer.supported:
+            text += ", though no one clade stands out"
+        cautions = (ARTEFACTS,) * (answer.model is None and has_findings(found))
+        said = self.plain_statement(answer, f"{text}.", *cautions)
+        return said._replace(details=(others,) * bool(others))
 
     def methods(self, answers: Sequence[Lineages | None], simulations: int) -> Iterator[str]:
         yield (
@@ -156,13 +170,11 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
             )
 
     def columns(self, answer: Lineages | None) -> Record:
-        row = {key: answer and answer[key] for key in ("supported", "p_value", "model")}
+        row = {
+            key: answer and answer[key] for key in ("supported", "p_value", "borderline", "model")
+        }
         shifts = answer and len(answer.shifts)
         return contract.prefixed(self.key, row | {"n_shifts": shifts})
-
-    def across_trees(self, tally: Tally[Lineages | None]) -> Iterator[str]:
-        if any(self.outcome(answer).tested for answer in tally.answers):
-            yield from super().across_trees(tally)
 
 
 LINEAGES = TestOfLineages()
@@ -173,11 +185,6 @@ def allowing_for_lineages(inquiry: Inquiry) -> bool:
     return answer is not None and answer.model is not None
 
 
-def mean_rate(answer: Lineages | None, chosen: RateSummary) -> Quantity:
-    """Of the tips. Averaging over turnover raises it where there was none, so its interval takes in
-    that of the best model's own fit.
-    """
-    assert answer and answer._rates and answer._rates.mean_rate  # noqa: PT018
-    both = [answer._rates.mean_rate, *chosen.course]
-    ends = [end for own in both for end in (own.lower, own.upper) if end is not None]
-    return quantity(both[0].estimate, min(ends), max(ends))
+def has_findings(found: Findings) -> bool:
+    """Whether the chosen model has a change or extinction, which unequal lineages can fake."""
+    return found.chosen.varies or found.rates.traits.extinction

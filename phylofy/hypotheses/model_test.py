@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from phylofy.display import Fields
-from phylofy.hypotheses.contract import Evidence, Findings, HypothesisTest, Outcome, Statement
+from phylofy.hypotheses.contract import Evidence, Findings, HypothesisTest, Outcome
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.parametric_bootstrap import ALPHA, Calibration
 from phylofy.hypotheses.rate_classes import INFLATION, chi_squared_p
+from phylofy.hypotheses.verdict import Statement
 from phylofy.models.contract import Model
 from phylofy.wording import p_text
 
@@ -25,6 +26,7 @@ class ModelAnswer(Fields):
     p_value: float | None = None
     model: str | None = None
     aic_lead: float | None = None
+    borderline: bool = False
     _by_chi_squared: bool = False
 
 
@@ -65,14 +67,16 @@ class ModelTest(HypothesisTest[ModelAnswer]):
         if (statistic := self.statistic(inquiry)) is None:
             return self.answer_type()
         delta, truth = self.observed(inquiry, statistic), self.null_model(inquiry, statistic)
-        p_value: float | None = chi_squared_p(delta, self.on_boundary)
+        found = Calibration(chi_squared_p(delta, self.on_boundary), 0, [])
         if not truth.lineage_specific:
-            p_value = inquiry.calibrate(self.claim, self.stream, statistic, delta, truth).p_value
+            found = inquiry.calibrate(self.claim, self.stream, statistic, delta, truth, delta >= 0)
+        p_value = found.p_value
         return self.answer_type(
             supported=delta >= self.unaided if p_value is None else delta >= 0 and p_value <= ALPHA,
             p_value=p_value,
             model=best_of(inquiry.fitter, statistic.alternatives).name,
             aic_lead=delta,
+            borderline=found.borderline,
             _by_chi_squared=truth.lineage_specific,
         )
 
@@ -83,14 +87,18 @@ class ModelTest(HypothesisTest[ModelAnswer]):
         rule = _ON_TOP if answer._by_chi_squared else ""
         simulated = p_value is not None and not answer._by_chi_squared
         return Outcome(
-            answer.model is not None, answer.supported, strict, (evidence,), rule, simulated
+            answer.model is not None,
+            answer.supported,
+            strict,
+            (evidence,),
+            rule,
+            simulated,
+            answer.borderline,
         )
 
     def statement(self, answer: ModelAnswer, found: Findings) -> Statement:
-        if answer.model is None:
-            return Statement(f"The tree could not be tested for {self.claim}.")
-        opening = "The tree supports" if answer.supported else "There is no good evidence of"
-        return Statement(f"{opening} {self.claim} ({p_text(answer.p_value)}).")
+        p = p_text(answer.p_value, answer.borderline)
+        return self.plain_statement(answer, f"The tree supports {self.claim} ({p}).")
 
     def methods(self, answers: Sequence[ModelAnswer], simulations: int) -> Iterator[str]:
         yield self.method

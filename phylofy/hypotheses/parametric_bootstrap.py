@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phylofy.defaults import Usual
 from phylofy.models.sample import Sample, batches
 from phylofy.parallel import Progress, Workers
 from phylofy.values import Array
@@ -17,6 +18,22 @@ Batch = tuple[int, np.random.Generator]
 # From a batch's size and generator, to a result for each replicate and whether its fits converged.
 Simulator = Callable[[Batch], tuple[Array, Array]]
 _BATCH_POINTS = 60_000
+# An answer is settled once a true p of `ALPHA` would give so few matches, or so many, this seldom.
+_DOUBT = 0.01
+# Ten times the usual number leaves p in doubt only from about 0.04 to 0.06.
+_LIMIT = 1999
+
+
+def is_borderline(p_value: float | None, run: int) -> bool:
+    """Whether more simulations than these could still put ``p`` on the other side of `ALPHA`."""
+    return p_value is not None and _in_doubt(max(round(p_value * (run + 1)) - 1, 0), run)
+
+
+def _in_doubt(matches: int, run: int) -> bool:
+    counts = np.arange(run)
+    odds = np.log((run - counts) / (counts + 1) * ALPHA / (1 - ALPHA))
+    chances = np.exp(np.append(0, odds.cumsum()) + run * np.log1p(-ALPHA))
+    return bool(min(chances[: matches + 1].sum(), chances[matches:].sum()) > _DOUBT)
 
 
 class Calibration(NamedTuple):
@@ -25,6 +42,7 @@ class Calibration(NamedTuple):
     p_value: float | None
     run: int
     notes: list[str]
+    borderline: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +54,11 @@ class ParametricBootstrap:
     workers: Workers = field(default_factory=Workers)
     progress: Progress | None = None
 
+    @property
+    def limit(self) -> int:
+        """The most that a test runs. A count that the user gave is its own limit."""
+        return _LIMIT if isinstance(self.count, Usual) else self.count
+
     def run(self, simulate: Simulator, sample: Sample) -> tuple[Array, list[str]]:
         """Every replicate's statistics, and a warning if some did not converge."""
         parts, converged = [], []
@@ -45,33 +68,42 @@ class ParametricBootstrap:
             self._advance(len(done))
         return np.concatenate(parts), _stalled(np.concatenate(converged))
 
-    def p_value(self, matches: Simulator, sample: Sample, stream: int) -> Calibration:
+    def p_value(
+        self, matches: Simulator, sample: Sample, stream: int, matters: bool
+    ) -> Calibration:
         """The share of replicates that match the data, counting the data as one of them.
 
         It stops once so many have matched that ``p`` must end above `ALPHA`, and at least ten
-        (Besag and Clifford 1991). So it decides exactly as the full count would.
+        (Besag and Clifford 1991). Where ``p`` ``matters`` to the answer, it goes on towards the
+        `limit` for as long as that answer is in doubt.
         """
         enough = max(10, int(ALPHA * (self.count + 1) + 1e-9))
-        tasks = self._growing(sample, stream)
+        limit = self.limit if matters else self.count
+        tasks, going_on = self._growing(sample, stream, limit), limit > self.count
         matched, converged = np.zeros(0, bool), np.zeros(0, bool)
         # Most tests end within the first batch, which is not worth a worker.
         first, rest = Workers().map(matches, islice(tasks, 1)), self.workers.map(matches, tasks)
         with closing(rest):  # type: ignore[type-var]
             for more, done in chain(first, rest):
+                self._advance(max(min(len(more), self.count - len(matched)), 0))
                 matched, converged = np.append(matched, more), np.append(converged, done)
-                self._advance(len(more))
-                if matched.sum() >= enough:
-                    run = int(matched.nonzero()[0][enough - 1]) + 1
-                    self._advance(self.count - len(matched))
-                    return Calibration(enough / run, run, _stalled(converged[:run]))
-        return Calibration(
-            (1 + int(matched.sum())) / (1 + self.count), self.count, _stalled(converged)
-        )
+                run, hits = len(matched), int(matched.sum())
+                if hits >= enough and len(matched) - len(more) < self.count:
+                    stop = int(matched.nonzero()[0][enough - 1]) + 1
+                    if not (going_on and _in_doubt(enough, stop)):
+                        self._advance(max(self.count - run, 0))
+                        doubt = matters and _in_doubt(enough, stop)
+                        return Calibration(enough / stop, stop, _stalled(converged[:stop]), doubt)
+                if run >= self.count and not _in_doubt(hits, run):
+                    break
+        doubt = matters and _in_doubt(hits, run)
+        return Calibration((1 + hits) / (1 + run), run, _stalled(converged), doubt)
 
-    def _growing(self, sample: Sample, stream: int) -> Iterator[Batch]:
+    def _growing(self, sample: Sample, stream: int, limit: int) -> Iterator[Batch]:
         most, start = max(2, _BATCH_POINTS // len(sample.j)), 0
-        while start < self.count:
-            size = min(max(20, start), most, self.count - start)
+        while start < limit:
+            left = self.count - start if start < self.count else min(limit - start, 200)
+            size = min(max(20, start), most, left)
             yield size, np.random.default_rng([self.seed, stream, start])
             start += size
 

@@ -6,13 +6,15 @@ models.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from phylofy.fitting.rate_summary import RateSummary
+from phylofy.display import Record
+from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.hypotheses import slowdown
 from phylofy.hypotheses.bursts import allowing_for_bursts
-from phylofy.hypotheses.contract import Findings, Statement
+from phylofy.hypotheses.contract import Findings, Tally, prefixed
 from phylofy.hypotheses.delta_aic import DeltaAic, best_of
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.lineages import allowing_for_lineages
@@ -21,28 +23,34 @@ from phylofy.hypotheses.null_models import constant_rates
 from phylofy.hypotheses.ranking import is_sound
 from phylofy.hypotheses.rate_classes import trend_statistic
 from phylofy.hypotheses.slowdown import Driver
+from phylofy.hypotheses.verdict import Statement
 from phylofy.models.axes import Role
 from phylofy.models.contract import Model
-from phylofy.wording import p_text, rounded, with_interval
+from phylofy.wording import listed, p_text, rounded
 
 # Species take time to be recognised, which can pass for a shift in this last share of a tree's age.
 _RECENT = 0.1
-# A fold change hides a hump that rises this far beyond both ends, or ends that differ this little.
-_HUMP, _LEVEL = 1.2, 1.05
+# Where the ends of a fold change differ this much, its estimate and its upper end say nothing.
+_BOUNDLESS = 100
+Direction = Literal["fell", "rose"]
 _DRIVERS = {
-    "diversity": "Diversity dependence fits that clearly better than a slowdown in time.",
-    "time": "A slowdown in time fits that clearly better than diversity dependence.",
+    "diversity": "Diversity dependence fits clearly better than a slowdown in time.",
+    "time": "A slowdown in time fits clearly better than diversity dependence.",
     None: "The tree cannot tell diversity dependence from a slowdown in time.",
 }
-_MISSING_SPECIES = "Missing species give the same slowdown, and no sampling fraction was given."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RateChange(ModelAnswer):
-    """In a slowdown, ``diversity_lead`` is the lead in AIC of diversity dependence over a change
+    """Where it is supported, speciation is ``fold`` times as fast at one end of the tree as at the
+    other, in a ``direction``. Its interval takes in 1 if even that is in doubt.
+
+    In a slowdown, ``diversity_lead`` is the lead in AIC of diversity dependence over a change
     in time, and ``follows`` names the one that is clearly better, if either is.
     """
 
+    fold: Quantity | None = None
+    direction: Direction | None = None
     diversity_lead: float | None = None
     follows: Driver | None = None
 
@@ -67,8 +75,8 @@ class RateChangeTest(ModelTest):
             return trend_statistic(inquiry)
         bursty = allowing_for_bursts(inquiry)
         constant = constant_rates(inquiry, bursty)
-        listed = [model for model in inquiry.tree_wide if model.fractional == bursty]
-        varying = [model for model in listed if model.varies]
+        rows = [model for model in inquiry.tree_wide if model.fractional == bursty]
+        varying = [model for model in rows if model.varies]
         # A model that ignores the missing species would find a slowdown in them.
         able = [model for model in varying if model.sampling or not inquiry.incomplete]
         slow = [
@@ -77,7 +85,7 @@ class RateChangeTest(ModelTest):
         varying = able or slow or varying
         if not is_sound(inquiry.fitter, constant.birth_death):
             varying = []
-        others = (model for model in listed if not model.varies and model.sampling is not None)
+        others = (model for model in rows if not model.varies and model.sampling is not None)
         return DeltaAic(tuple(varying), (*constant, *others))
 
     def null_model(self, inquiry: Inquiry, statistic: DeltaAic) -> Model:
@@ -100,8 +108,30 @@ class RateChangeTest(ModelTest):
 
     def described(self, answer: ModelAnswer, found: Findings) -> ModelAnswer:
         assert isinstance(answer, RateChange)
+        if answer.supported and found.headline and found.chosen.varies:
+            fold, direction = _fold(found.headline.fall)
+            answer = replace(answer, fold=fold, direction=direction)
         own = slowdown.slowdown(found.inquiry, self.supported_models(found.inquiry))
         return replace(answer, diversity_lead=own.lead, follows=own.follows) if own else answer
+
+    def columns(self, answer: ModelAnswer) -> Record:
+        row, fold = dict(answer), answer["fold"] or {}
+        row |= {
+            "fold": fold.get("estimate"),
+            **{f"fold_{end}": fold.get(end) for end in ("lower", "upper")},
+        }
+        return prefixed(self.key, row)
+
+    def across_trees(self, tally: Tally[ModelAnswer]) -> Statement:
+        """With the direction and the size in the middle tree."""
+        said, folds = super().across_trees(tally), [own for own in tally.answers if own["fold"]]
+        if not (said.finding and folds) or len({own["direction"] for own in folds}) > 1:
+            return said
+        middle = sorted(folds, key=lambda own: own["fold"].estimate)[len(folds) // 2]
+        if not (middle["fold"].lower or 0) > 1:
+            return said
+        size = f"Typically it {middle['direction']} {_size(middle['fold'])}."
+        return said._replace(finding=f"{said.finding} {size}")
 
     def methods(self, answers: Sequence[ModelAnswer], simulations: int) -> Iterator[str]:
         yield from super().methods(answers, simulations)
@@ -113,65 +143,58 @@ class RateChangeTest(ModelTest):
             )
 
     def statement(self, answer: ModelAnswer, found: Findings) -> Statement:
-        if answer.model is None:
-            return Statement("No model with a changing rate was fitted.")
-        rates, inquiry, p = found.rates, found.inquiry, p_text(answer.p_value)
-        given = "Allowing for bursts, t" if rates.traits.fractional else "T"
-        if rates.traits.lineage_specific:
-            return _on_top_of_classes(answer, found)
+        assert isinstance(answer, RateChange)
         if not answer.supported:
-            return Statement(f"{given}here is no good evidence that the rate changed ({p}).")
-        if len(rates.course) < 2:
-            return Statement(f"{given}he rate changed with the number of lineages ({p}).")
-        before, after = (rate.estimate for rate in rates.course)
-        shifts, known = rates.with_role(Role.SHIFT_AGE), found.chosen.given_ages
-        ages = [age.stated() for age in shifts]
-        ages += map(rounded, [*known.shifts * (not shifts), *known.mass_extinctions])
-        when = f"at age {' and '.join(ages)}" if ages else "between then and now"
-        text = f"{given}he rate changed ({p}): {_how(before, after, rates)} {when}."
-        if answer["diversity_lead"] is not None:
-            text += f" {_DRIVERS[answer['follows']]}"
-        elif rival := found.rival:
-            kind = "a sudden shift" if rival.search_cost else "no such shift"
-            text += f" A model with {kind} ({inquiry.named(rival)}) fits about as well."
-        cautions = []
-        if after < before and not inquiry.assumptions.sampling.given:
-            cautions.append(_MISSING_SPECIES)
-        if any(age.estimate < _RECENT * inquiry.fitter.sample.ages[0, 0] for age in shifts):
-            cautions.append("A shift so near the present may reflect how species are delimited.")
-        return Statement(text, tuple(cautions))
+            return self.plain_statement(answer, "")
+        rates, inquiry = found.rates, found.inquiry
+        subject = "Rates across the tree" if rates.traits.lineage_specific else "The rate"
+        how, p = "changed", p_text(answer.p_value, answer.borderline)
+        if answer.fold and (answer.fold.lower or 0) > 1:
+            how = f"{answer.direction} {_size(answer.fold)}"
+        elif answer.fold:  # it may have risen and fallen, or extinction may have changed
+            subject, how = "Diversification", "varied, with no clear net rise or fall in speciation"
+        cautions, details = [], []
+        if answer.direction == "fell" and not inquiry.assumptions.sampling.given:
+            cautions.append("Missing species would look the same, and no total was given.")
+        age = inquiry.fitter.sample.ages[0, 0]
+        if any(own.estimate < _RECENT * age for own in rates.with_role(Role.SHIFT_AGE)):
+            cautions.append("So recent a shift may reflect how species are delimited.")
+        if answer.diversity_lead is not None:
+            cautions.append(_DRIVERS[answer.follows])
+        elif found.rival:
+            details.append(
+                f"A {'sudden' if found.rival.search_cost else 'gradual'} change fits about as well."
+            )
+        return Statement(f"{subject} {how}{_when(found)} ({p}).", tuple(cautions), tuple(details))
 
 
-def _on_top_of_classes(answer: ModelAnswer, found: Findings) -> Statement:
-    p, inquiry = p_text(answer.p_value), found.inquiry
-    if not answer.supported:
-        return Statement(
-            f"Allowing for that, there is no good evidence of a tree-wide change ({p})."
-        )
-    (slope,) = found.rates.with_role(Role.SPECIATION_SLOPE)
-    fell, age = slope.estimate > 0, inquiry.fitter.sample.ages[0, 0]
-    logs = np.array([slope.estimate, slope.lower, slope.upper], dtype=float) * age
-    fold, *ends = np.exp(logs if fell else -logs[[0, 2, 1]]).tolist()
-    size = f"by a factor of {with_interval(fold, (ends[0], ends[1]))} across the tree's age"
-    unsaid = fell and not inquiry.assumptions.sampling.given
-    return Statement(
-        f"Allowing for that, all rates {'fell' if fell else 'rose'} {size} ({p}).",
-        (_MISSING_SPECIES,) * unsaid,
-    )
+def _fold(fall: Quantity) -> tuple[Quantity, Direction]:
+    if fall.estimate >= 1:
+        return fall, "fell"
+    with np.errstate(divide="ignore"):
+        return quantity(
+            *(1 / np.array([fall.estimate, fall.upper, fall.lower], float)).tolist()
+        ), "rose"
 
 
-def _how(before: float, after: float, rates: RateSummary) -> str:
-    low, high = sorted((before, after))
-    if rates.curve and len(rates.with_role(Role.SPECIATION)) * rates.traits.stepwise != 2:
-        course = (rates.curve.speciation or rates.curve.pulled).estimate
-        if course.max() > _HUMP * high or course.min() < low / _HUMP or high < _LEVEL * low:
-            if course.max() < _LEVEL * course.min():
-                return "extinction, and not speciation, varied"
-            return f"it ranged from {rounded(course.min())} to {rounded(course.max())}"
-    if low < high / 1000:
-        return "it fell to nearly nothing" if after < before else "it rose from nearly nothing"
-    # The rates' own intervals are in the sentence before.
-    return f"it {'fell' if after < before else 'rose'} about {float(f'{high / low:.2g}'):g}-fold"
+def _size(fold: Quantity) -> str:
+    assert fold.lower is not None
+    if fold.upper is None or fold.upper > _BOUNDLESS * fold.lower:
+        return f"at least {fold.lower:.2g}-fold" if fold.lower < 100 else "over 100-fold"
+    estimate, lower, upper = (float(f"{x:.2g}") for x in (fold.estimate, fold.lower, fold.upper))
+    return f"{estimate:g}-fold ({lower:g} to {upper:g})"
+
+
+def _when(found: Findings) -> str:
+    shifts, known = found.rates.with_role(Role.SHIFT_AGE), found.chosen.given_ages
+    span = found.inquiry.fitter.sample.ages[0, 0]
+    if any((own.upper or span) - (own.lower or 0) > span / 2 for own in shifts):
+        return " at an unknown age"
+    ages = [age.stated() for age in shifts]
+    ages += map(rounded, [*known.shifts * (not shifts), *known.mass_extinctions])
+    if not ages:
+        return f" since the {'stem' if found.fit.conditioning == 'stem' else 'crown'}"
+    return f" at {listed(ages)} {found.unit or 'time units'} ago"
 
 
 RATE_CHANGE = RateChangeTest()

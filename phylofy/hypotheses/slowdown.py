@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from phylofy.hypotheses.delta_aic import aic_of, best_of
+from phylofy.hypotheses.delta_aic import best_of
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.ranking import is_sound
+from phylofy.hypotheses.ranking import cost_of, is_sound
 from phylofy.models.capabilities import RateCurves
 from phylofy.models.contract import Model
 from phylofy.models.time_dependent.builtin import EXP_BIRTH, EXP_PURE_BIRTH, TWO_RATE
@@ -30,11 +30,6 @@ class Slowdown(NamedTuple):
 
     lead: float
     follows: Driver | None
-
-
-def cost_of(inquiry: Inquiry, model: Model) -> float:
-    """By AIC alone, a searched shift would describe most gradual changes too."""
-    return aic_of(inquiry.fitter, model) + model.search_cost
 
 
 def slows(inquiry: Inquiry, supported: tuple[Model, ...]) -> bool:
@@ -78,8 +73,10 @@ def slowdown(inquiry: Inquiry, supported: tuple[Model, ...]) -> Slowdown | None:
     # Without extinction, diversity dependence would lose wherever there was some.
     if not (by_time and any(model.extinction for model in by_diversity)):
         return None
-    time, diversity = (min(kind, key=partial(cost_of, inquiry)) for kind in (by_time, by_diversity))
-    lead = cost_of(inquiry, time) - cost_of(inquiry, diversity)
+    time, diversity = (
+        min(kind, key=partial(cost_of, inquiry.fitter)) for kind in (by_time, by_diversity)
+    )
+    lead = cost_of(inquiry.fitter, time) - cost_of(inquiry.fitter, diversity)
     if lead <= -CLEAR_LEAD:
         return Slowdown(lead, "time")
     named = lead >= CLEAR_LEAD and _beats_any_trend(inquiry, diversity)

@@ -2,19 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from phylofy.display import Fields, number
+from phylofy.fitting.rate_summary import Quantity
 from phylofy.fitting.result import has_curve
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison, answer_of, outcome_of, statement_of
-from phylofy.hypotheses.contract import HypothesisTest, Support, Tally, agreed, in_trees
+from phylofy.hypotheses.contract import HypothesisTest, Support, Tally, agreed
+from phylofy.hypotheses.misfit import misfit_sentence
+from phylofy.hypotheses.verdict import Headline, verdict
 from phylofy.models.traits import Traits
 from phylofy.numerics.weighted import mean, quantile, shares
-from phylofy.sets.pooling import PooledFit, Spread, pooled_fit, pooled_rates, spread
+from phylofy.sets.pooling import (
+    PooledFit,
+    Spread,
+    pooled_fit,
+    pooled_quantity,
+    pooled_rates,
+    spread,
+)
 from phylofy.values import Array
 
 
@@ -39,6 +49,8 @@ class PooledComparison(Fields):
     """
 
     n: int
+    rate: Quantity | None
+    net_rate: Quantity | None
     chosen: str
     chosen_share: float
     fit: PooledFit
@@ -68,39 +80,51 @@ def pooled_comparison(comparisons: Sequence[Comparison], weights: Array) -> Pool
     fits = [c.fit for c in comparisons if c.chosen == usual]
     choosing = np.array([c.chosen == usual for c in comparisons])
     fit = pooled_fit(fits, weights[choosing], all(map(has_curve, fits)))
-    ignores = any(model.name == usual and not model.uses_sampling for model in models)
-    name = usual + ", which cannot use the sampling fraction" * ignores
-    how_fast = pooled_rates(fit).sentence(comparisons[0]._unit, "start", dated=True)
-    tallies = {test: _tally(test, comparisons, weights, fit._traits) for test in TESTS}
-    said = {test: " ".join(test.across_trees(tally)) for test, tally in tallies.items()}
-    leading = [
-        t for t, own in tallies.items() if mean([s.first for s in own.statements], weights) > 0.5
-    ]
-    opening = "".join(f"{said.pop(test)} " for test in leading)
+    headline = pooled_headline(comparisons, weights)
+    how_fast = f"{pooled_rates(fit).sentence(unit := comparisons[0]._unit, 'start', dated=True)}."
+    said = [test.across_trees(_tally(test, comparisons, weights)) for test in TESTS]
+    misfits = np.array([own.misfit_p_value for own in comparisons], dtype=float)
+    misfit = misfit_sentence(number(quantile(misfits, weights, 0.5)))
     return PooledComparison(
         n=len(comparisons),
+        rate=headline.rate if headline else None,
+        net_rate=headline.net_rate if headline else None,
         chosen=usual,
         chosen_share=chosen[usual],
         fit=fit,
         models=models,
         gamma=spread([comparison.gamma for comparison in comparisons], weights),
         _support={test.key: _support(test, comparisons, weights) for test in TESTS},
-        _paragraphs=(
-            f"{opening}{how_fast} (model: {name}, chosen in {in_trees(chosen[usual], weights)}).",
-            " ".join(filter(None, said.values())),
-        ),
+        _paragraphs=verdict(headline.sentence(unit) if headline else how_fast, said, misfit)[:2],
     )
 
 
+def pooled_headline(comparisons: Sequence[Comparison], weights: Array) -> Headline | None:
+    """Over all the trees, whichever model each chose. Rates in bursts have another unit, so only
+    the trees of the commoner kind have a say.
+    """
+    kinds = [own._headline and own._headline.bursty for own in comparisons]
+    usual = next(iter(shares(kinds, weights)))
+    each = [own._headline for own in comparisons if own._headline and own._headline.bursty is usual]
+    if not each:
+        return None
+    weights = weights[[kind is usual for kind in kinds]]
+    rate, net = (
+        pooled_quantity(own, weights)
+        for own in ([h.rate for h in each], [h.net_rate for h in each])
+    )
+    extinction = mean([own.extinction for own in each], weights) >= 0.5
+    return replace(each[0], rate=rate, net_rate=net, extinction=extinction, tips=None)
+
+
 def _tally(
-    test: HypothesisTest[Any], comparisons: Sequence[Comparison], weights: Array, traits: Traits
+    test: HypothesisTest[Any], comparisons: Sequence[Comparison], weights: Array
 ) -> Tally[Any]:
     return Tally(
         [answer_of(test, own) for own in comparisons],
         [statement_of(test, own) for own in comparisons],
         np.array([outcome_of(test, own).supported for own in comparisons]),
         weights,
-        traits,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from phylofy.display import Fields, number
 from phylofy.fitting.curves import Band, Curve
-from phylofy.fitting.rate_summary import RateSummary, is_flat, quantity
+from phylofy.fitting.rate_summary import Quantity, RateSummary, is_flat, quantity
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
 from phylofy.models.axes import Role
 from phylofy.models.traits import Traits
@@ -106,6 +106,13 @@ def pooled_rates(fit: PooledFit) -> RateSummary:
         fit._traits,
         fit.curve if fit._traits.varies or fit._traits.lineage_specific else None,
     )
+
+
+def pooled_quantity(each: Sequence[Quantity], weights: Array, level: float = 0.95) -> Quantity:
+    """The trees' median, with an interval that carries their spread and their own."""
+    table = np.array([(own.estimate, own.lower, own.upper) for own in each], dtype=float)
+    found = _pooled(table, weights, level, logged=True)
+    return quantity(found.median, found.lower, found.upper)
 
 
 def _pooled(table: Array, weights: Array, level: float, logged: bool) -> Pooled:

@@ -44,7 +44,7 @@ def test_a_gradual_change_is_not_called_sudden_because_a_shift_was_searched_for(
     options = {"models": ["two-rate", "exp-birth"], "simulations": 0}
     gradual = compare("example:slowdown", species=200, **options)
     assert (gradual.best, gradual.chosen) == ("two-rate", "exp-birth")
-    assert "a sudden shift (two-rate) fits about as well" in gradual.verdict
+    assert "A sudden change fits about as well" in gradual.verdict
     sudden = compare(typical("shift down", 300), **options)
     assert sudden.chosen == "two-rate"
     assert "about as well" not in sudden.verdict
@@ -88,8 +88,8 @@ def test_stopping_early_decides_as_the_full_count_would(share, count):
     for seed in range(20):
         seen.clear()
         replicates = ParametricBootstrap(count, seed)
-        early = replicates.p_value(matches, sample, 0)
-        every = sum(matches(batch)[0].sum() for batch in replicates._growing(sample, 0))
+        early = replicates.p_value(matches, sample, 0, True)
+        every = sum(matches(batch)[0].sum() for batch in replicates._growing(sample, 0, count))
         assert (early.p_value <= 0.05) == ((1 + every) / (1 + count) <= 0.05)
     assert early.run < count or share < 0.5 or count == 19
 
@@ -100,10 +100,12 @@ def test_the_verdict_starts_with_the_rate_and_says_what_changed():
     assert (result.chosen, result.rate_change["model"]) == ("two-rate", "two-rate")
     assert result.fit.params == pytest.approx(fit.params)
     assert result.verdict.startswith(
-        f"The clade split at {fit.params['lambda1']:.3g} (95% interval"
+        f"Speciation today is {result.rate.estimate:.3g} (95% interval"
     )
-    for words in ("-fold at age", "Missing species give the same slowdown", "dating blurs bursts"):
+    for words in ("The rate fell", "time units ago", "Missing species would look the same"):
         assert words in result.verdict
+    fold = result.rate_change.fold
+    assert (result.rate_change.direction, 1 < fold.lower < 3 < fold.upper) == ("fell", True)
     assert (
         "Missing species"
         not in compare(typical("shift down", 100), simulations=0, species=100).verdict
@@ -130,18 +132,17 @@ def test_a_second_shift_does_not_pass_for_extinction():
     table = answers("two shifts", 500, 10, 0, models=[own.name for own in usual_candidates()])
     assert table["rate_change_supported"].all()
     assert not table["extinction_supported"].any()
-    assert table["verdict"].str.contains("Other changes in speciation alone fit better").any()
+    assert (table["extinction_aic_lead"] < -2.1).any()  # only another shift can lead by so much
 
 
 def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_it():
     times = typical("yule", 30)
     result, dying = compare(times, simulations=0), phylofy.fit(times, model="birth-death")
     low, high = dying.interval("lambda")
-    assert "(model: yule; it assumes no extinction)" in result.verdict
+    assert result.chosen == "yule"
     assert high > result.fit.interval("lambda")[1]
-    assert f"puts speciation at {dying.params['lambda']:.3g} ({low:.3g} to {high:.3g})" in (
-        result.verdict
-    )
+    assert result.rate.estimate == pytest.approx(dying.params["lambda"])
+    assert result.rate.lower <= 1.001 * low < high <= 1.001 * result.rate.upper
 
 
 @pytest.mark.parametrize("source", ["example:bursty", "example:slowdown"])
@@ -164,14 +165,15 @@ def test_a_small_tree_cannot_tell_and_a_large_one_can():
 def test_the_other_answers_allow_for_unequal_lineages_or_say_that_they_do_not():
     times = lineage_truths.fast_clade(80, np.random.default_rng(SEED + 1), fold=8).times
     result, plain = (compare(times, simulations=0, models=own) for own in (None, "birth-death"))
-    assert result.verdict.startswith("Lineages differ")
+    assert result.verdict.startswith("Speciation today averages")
+    assert "Lineages differ" in result.verdict
     assert result.chosen == result.lineages.model
     assert {"rate-jumps", "rate-drift"} <= {row.name for row in result.models}
     assert result.rate_change.model.endswith("-trend")
     assert "artefacts" not in result.verdict
-    assert plain.verdict.startswith("Lineages differ")
+    assert "Lineages differ" in plain.verdict
     assert (plain.chosen, plain.lineages.model) == ("birth-death", None)
-    assert "above all on extinction" in plain.verdict
+    assert "may be artefacts" in plain.verdict
     assert compare(times.ages, simulations=0).lineages is None
     assert compare(crown(30), simulations=0).balance is None
 

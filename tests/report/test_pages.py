@@ -79,7 +79,7 @@ def test_deaths_get_no_verdict_on_speciation(report, file):
     waits = np.random.default_rng(1).exponential(1 / np.arange(20, 0, -1))
     page = report(file("wait\n" + "\n".join(map(str, waits))), "--rates", "linear-death")
     assert "fitted as deaths" in page.top
-    assert "The clade split" not in page.top
+    assert "Speciation today" not in page.top
     assert "Rates under" not in page.captions
     assert "Nee" not in page.references
 

@@ -79,8 +79,7 @@ def test_a_bad_clade_is_named_in_every_format(folder, cli):
     )
     lines = {row["clade"]: row for row in csv.DictReader(io.StringIO(cli(*command, "--csv").out))}
     assert "too few tips" in lines["Pipa"]["error"]
-    rate = float(lines["Rana"]["speciation_rate"])
-    assert f"split at {rate:.3g} " in lines["Rana"]["verdict"]
+    assert "Speciation today is " in lines["Rana"]["verdict"]
     summary = strict_json(cli(*command, "--json").out)["summary"]
     assert [bool(row["error"]) for row in summary["clades"]] == [False, False, True, False]
     assert summary["claims"]["bursts"]["n_supported"] is None

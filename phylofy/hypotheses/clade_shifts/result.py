@@ -45,5 +45,6 @@ class CladeSearch:
     """``p_value`` is against one rate for all lineages. The strongest of ``shifts`` is first."""
 
     p_value: float
+    borderline: bool
     shifts: tuple[Shift, ...] = ()
     warnings: tuple[str, ...] = ()

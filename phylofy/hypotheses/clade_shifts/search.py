@@ -20,7 +20,7 @@ from phylofy.hypotheses.clade_shifts.result import CladeSearch, Root, Shift
 from phylofy.hypotheses.clade_shifts.risk_sets import risk_sets
 from phylofy.hypotheses.clade_shifts.stepwise import with_all_shifts, without
 from phylofy.hypotheses.inquiry import Inquiry
-from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.parametric_bootstrap import ALPHA, is_borderline
 from phylofy.trees.ranked import RankedTree
 from phylofy.trees.times import BranchingTimes
 from phylofy.values import Array
@@ -53,8 +53,9 @@ def search_clades(inquiry: Inquiry) -> CladeSearch | None:
     observed = np.array([regimes.scores.max(), colless(tree, resolution, regimes)])
     null = null_for(observed, resolution.rounding, inquiry.bootstrap)
     p_value, warnings = null.joint_p_value(observed), tuple(_left_out(tree, resolution))
+    borderline = is_borderline(p_value, null.draws.shape[1])
     if p_value > ALPHA:
-        return CladeSearch(p_value, (), warnings)
+        return CladeSearch(p_value, borderline, (), warnings)
     most = min(max(SHIFTS_BY_TIPS // tree.n_tips, ALWAYS_ALLOWED), MOST_SHIFTS)
     regimes = with_all_shifts(regimes, null.threshold, most)
     if len(regimes.shifts) == most and regimes.scores.max() > null.threshold:
@@ -62,7 +63,7 @@ def search_clades(inquiry: Inquiry) -> CladeSearch | None:
     namer = Namer(tree, regimes.clades, inquiry.assumptions.tip_clades or {})
     found = [_described(regimes, node, null, namer, data.ages) for node in regimes.shifts]
     found.sort(key=lambda pair: -pair[0])
-    return CladeSearch(p_value, tuple(shift for _, shift in found), warnings)
+    return CladeSearch(p_value, borderline, tuple(shift for _, shift in found), warnings)
 
 
 def one_regime(tree: RankedTree, resolution: Resolution, tip_fractions: Array) -> Regimes:

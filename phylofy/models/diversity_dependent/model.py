@@ -9,6 +9,7 @@ from phylofy.errors import PhylofyError
 from phylofy.models.contract import Likelihood, Model
 from phylofy.models.diversity_dependent.shapes import Dependence, require_valid
 from phylofy.models.parameters import require_all
+from phylofy.models.rate_families.model import FamilyModel
 from phylofy.models.sample import Sample
 from phylofy.models.sampling import Sampling
 from phylofy.models.space import Params
@@ -30,7 +31,7 @@ class DiversityDependentModel(Model):
     sampling: Sampling = Sampling()
     by_diversity: bool = True
     simpler: tuple[Model, ...] = ()
-    complete: Model | None = None
+    complete: FamilyModel | None = None
     extended: Callable[[], Model] | None = field(default=None, compare=False)
     costly = True
 
@@ -59,8 +60,14 @@ class DiversityDependentModel(Model):
             return super().with_extinction()
         return self.extended().with_sampling(self.sampling)
 
+    def settled(self, sample: Sample) -> Model:
+        """A total that equals the tips hides no species."""
+        return (self.sampling.share(sample.tips) == 1 and self.in_simulations()) or self
+
     def in_simulations(self) -> Model | None:
-        return self.complete and replace(self.complete, name=self.name, fixed=self.fixed)
+        if self.complete is None:
+            return None
+        return replace(self.complete, name=self.name, fixed=self.fixed, with_hidden_species=self)
 
     @property
     def dated(self) -> bool:

@@ -1,0 +1,89 @@
+"""The rates that a verdict starts with, which allow for the doubt about the model.
+
+A small tree hides extinction and change, so the model that the tests choose gives too low a rate
+with too narrow an interval. The estimates here come from that model with extinction added. Their
+intervals also take in the chosen model's own, those of a steady trend and, if the rate
+changed, those of one shift. The last two have extinction, and count unless they fit far worse.
+"""
+
+import numpy as np
+
+from phylofy.fitting.intervals import region
+from phylofy.fitting.ml import Maximised
+from phylofy.fitting.present_rates import Present, present_rates
+from phylofy.fitting.rate_summary import Quantity, quantity
+from phylofy.fitting.result import Fit, basis_of
+from phylofy.hypotheses.inquiry import Inquiry
+from phylofy.hypotheses.lineages import LINEAGES
+from phylofy.hypotheses.null_models import constant_rates
+from phylofy.hypotheses.ranking import cost_of, is_sound
+from phylofy.hypotheses.verdict import Headline
+from phylofy.models.capabilities import RateCurves
+from phylofy.models.contract import Model
+from phylofy.models.time_dependent.builtin import EXP_BIRTH, TWO_RATE_EXTINCTION
+from phylofy.values import Array
+
+LEVEL = 0.95
+# A model this far behind in AIC has under a fiftieth of the other's weight.
+_HOPELESS = 8.0
+
+
+def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
+    """None for waits with no ages, which have no present."""
+    if not inquiry.fitter.sample.is_tree or not (models := _models(inquiry, chosen)):
+        return None
+    each = [_present(inquiry, model, fit if model == chosen else None) for model in models]
+    among, tips = LINEAGES.answer(inquiry), None
+    if chosen.lineage_specific and among and (rates := among._rates):
+        # Averaged over the classes' parameters, the means are steadier than the best fit's own.
+        each.insert(0, each[0]._replace(speciation=rates.mean_rate, net=rates.mean_net))
+        tips = tuple(np.quantile(rates.tip_speciation.estimate, [0.05, 0.95]).tolist())
+    rate, net, fall = (_hull(np.array(parts)) for parts in zip(*each, strict=True))
+    return Headline(
+        rate,
+        net,
+        fall,
+        bursty=models[0].fractional,
+        extinction=any(inquiry.traits(model).extinction for model in models),
+        complete=inquiry.incomplete and models[0].sampling is None,
+        tips=tips,
+    )
+
+
+def _models(inquiry: Inquiry, chosen: Model) -> list[Model]:
+    """The first gives the estimates."""
+    constant = constant_rates(inquiry, chosen.fractional).birth_death
+    fuller = chosen.with_extinction() if chosen.varies or chosen.lineage_specific else constant
+    rivals: list[Model] = [constant if chosen.fractional else EXP_BIRTH]
+    # In a steady tree some recent shift would fit too, and would allow any rate at all.
+    if chosen.varies and not (chosen.fractional or chosen.lineage_specific):
+        rivals.append(TWO_RATE_EXTINCTION)
+    models = [
+        inquiry.as_listed(fuller) if fuller else chosen,
+        chosen,
+        *map(inquiry.as_listed, rivals),
+    ]
+    usable = [model for model in models if _gives_rates(inquiry, model)]
+    costs = {model: cost_of(inquiry.fitter, model) for model in usable}
+    return [model for model, cost in costs.items() if cost < costs[usable[0]] + _HOPELESS]
+
+
+def _gives_rates(inquiry: Inquiry, model: Model) -> bool:
+    if model.pulled_only or model.deaths or not is_sound(inquiry.fitter, model):
+        return False
+    return isinstance(inquiry.fitter[model].likelihood, RateCurves)
+
+
+def _present(inquiry: Inquiry, model: Model, fit: Fit | None) -> Present:
+    """The chosen model's ``fit`` has found its region already."""
+    if fit and isinstance(basis := basis_of(fit), Maximised):
+        return present_rates(basis.solved, basis.region(LEVEL), LEVEL)
+    solved = inquiry.fitter[model]
+    return present_rates(solved, region(solved, LEVEL), LEVEL)
+
+
+def _hull(rows: Array) -> Quantity:
+    """The first estimate, and the ends of all the intervals."""
+    return quantity(
+        float(rows[0, 0]), float(np.fmin.reduce(rows, None)), float(np.fmax.reduce(rows, None))
+    )
