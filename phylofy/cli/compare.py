@@ -38,5 +38,5 @@ def run(args: Namespace) -> int:
     if args.plot:
         from phylofy.report.figures.captioned import compared_plots
 
-        console.draw(compared_plots(job.results, job.summary, console.unit(args)), args.plot)
+        console.draw(compared_plots(job.results, job.summary, console.unit(args)), args)
     return job.finish()

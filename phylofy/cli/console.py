@@ -3,15 +3,16 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from phylofy.display import Record
+from phylofy.errors import PhylofyError
 from phylofy.read.several import input_files
 from phylofy.report.export import serial
 from phylofy.report.export.files import atomic, check_destinations, reporting_failure
-from phylofy.report.figures import canvas
+from phylofy.report.figures import canvas, panels, saving
 from phylofy.report.text import Section, as_text, printable
+from phylofy.values import whole
 from phylofy.version import __version__
 
 
@@ -25,7 +26,11 @@ def check_outputs(args: Namespace) -> None:
         typed = _typed_inputs(args)
         check_destinations(outputs, input_files(typed), reads_stdin="-" in typed)
     if args.plot is not None:
-        canvas.format_of(args.plot)
+        saving.format_of(args.plot)
+        if args.dpi is not None:
+            whole("--dpi", args.dpi, 30, 4800)
+    elif args.panel or args.size or args.dpi is not None:
+        raise PhylofyError("--panel, --size and --dpi describe a figure. Add --plot FILE.")
 
 
 def _typed_inputs(args: Namespace) -> list[str]:
@@ -70,10 +75,17 @@ def write_listing(key: str, rows: list[Record], args: Namespace) -> None:
     write([text], args.output)
 
 
-def draw(plots: Mapping[str, Callable[[Any], Any]], path: str) -> None:
-    image = canvas.rendered(canvas.figure_of(plots.values()), canvas.format_of(path))
-    with atomic(path) as handle:
-        handle.write(image)
+def draw(plots: panels.Plots, args: Namespace) -> None:
+    """Write the figure that the flags describe, and print its caption."""
+    drawn, size = panels.chosen(plots, args.panel), args.size or (None, None)
+    image = saving.image_of(drawn, saving.format_of(args.plot), size, args.dpi)
+    with atomic(args.plot) as handle:
+        handle.write(image.content)
+    say("caption", image.caption)
+    if len(plots) > 1 and not args.panel:
+        say("note", f"--panel draws any of these alone: {', '.join(plots)}.")
+    for message in image.warnings:
+        say("warning", f"{args.plot}: {message}")
 
 
 def unit(args: Namespace) -> str:

@@ -42,6 +42,10 @@ def run(args: Namespace) -> int:
     )
     job.write(seeded=True)
     if args.plot:
+        from phylofy.report.figures.captioned import of_first
+        from phylofy.report.figures.panels import Panel
+
         assert job.first.diagnosis is not None
-        console.draw({"": job.first.diagnosis.plot}, args.plot)
+        plots = {"quantiles": Panel(job.first.diagnosis.plot)}
+        console.draw(plots if job.single else of_first(plots, job.first), args)
     return job.finish()

@@ -43,5 +43,5 @@ def run(args: Namespace) -> int:
     if args.plot:
         from phylofy.report.figures.captioned import fitted_plots
 
-        console.draw(fitted_plots(job.results, job.summary, console.unit(args)), args.plot)
+        console.draw(fitted_plots(job.results, job.summary, console.unit(args)), args)
     return job.finish()

@@ -32,7 +32,7 @@ def side_by_side(job: Run, each: Mapping[str, FitOptions]) -> int:
     if args.plot:
         from phylofy.report.figures.side_plots import side_plots
 
-        console.draw(side_plots(sides, console.unit(args)), args.plot)
+        console.draw(side_plots(sides, console.unit(args)), args)
     status = job.finish()
     for side in sides:
         if side.summary is None:

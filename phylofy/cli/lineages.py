@@ -104,16 +104,18 @@ def _annotate(job: Run) -> None:
 def _plot(job: Run) -> None:
     from phylofy.cli import console
     from phylofy.hypotheses.tip_rates import branches_of
+    from phylofy.report.figures.captioned import of_first
     from phylofy.report.figures.lineage_plots import clade_plots
     from phylofy.report.figures.tree_plot import tree_plots
 
     path, unit = job.args.plot, console.unit(job.args)
     if job.summary.clades:
-        console.draw(clade_plots(job.summary.clades, unit), path)
+        console.draw(clade_plots(job.summary.clades, unit), job.args)
         console.say("note", f"{path} has each clade's mean tip rate. For its tree, run one alone.")
         return
     assert job.first.lineages is not None
-    console.draw(tree_plots(branches_of(job.first.lineages).answer, unit), path)
+    plots = tree_plots(branches_of(job.first.lineages).answer, unit)
+    console.draw(plots if job.single else of_first(plots, job.first), job.args)
     if not job.single:
         console.say("note", f"{path} has {_only(job)}. {_PICK}")
 

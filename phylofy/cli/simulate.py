@@ -87,6 +87,7 @@ def run(args: Namespace) -> int:
         console.say("seed", str(seed))
     if args.plot:
         from phylofy.report.figures.ltt_plot import plot_ltt
+        from phylofy.report.figures.panels import Panel
         from phylofy.report.figures.set_plots import plot_paths
         from phylofy.trees.times import BranchingTimes
 
@@ -106,5 +107,5 @@ def run(args: Namespace) -> int:
         else:
             first = BranchingTimes(results[0].branching_times, name=results[0].name)
             plot = partial(plot_ltt, first, unit=unit)
-        console.draw({"": plot}, args.plot)
+        console.draw({"paths" if plot.func is plot_paths else "ltt": Panel(plot)}, args)
     return 0

@@ -97,7 +97,7 @@ def run(args: Namespace) -> int:
     if args.plot:
         from phylofy.report.figures.study_plots import study_plots
 
-        console.draw(study_plots(study), args.plot)
+        console.draw(study_plots(study), args)
     for message in study.warnings:
         console.say("warning", message)
     return 0

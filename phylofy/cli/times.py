@@ -25,6 +25,8 @@ def run(args: Namespace) -> int:
     job.write(each_tree=True)
     if args.plot:
         from phylofy.report.figures.ltt_plot import plot_ltt
+        from phylofy.report.figures.panels import Panel
 
-        console.draw({"": partial(plot_ltt, job.first.data, unit=console.unit(args))}, args.plot)
+        plot = partial(plot_ltt, job.first.data, unit=console.unit(args))
+        console.draw({"ltt": Panel(plot, note="First tree only." * (not job.single))}, args)
     return job.finish()

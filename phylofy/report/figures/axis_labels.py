@@ -1,4 +1,6 @@
-"""Units for the figures' axes."""
+"""Units for the figures' axes, and names for their captions."""
+
+from typing import Any
 
 from phylofy.models.axes import Unit
 from phylofy.report.export.declarations import Parameter
@@ -25,3 +27,8 @@ def parameter_label(name: str, unit: str, declared: Parameter) -> str:
         Unit.NONE: "no unit",
     }
     return f"{name} ({units[declared.unit]})" if declared.unit in units else name
+
+
+def model_name(fit: Any) -> str:
+    """Of a `Fit`, a `PooledFit` or a `Clade`."""
+    return str(fit.model or f"fractional {fit.rates}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, shorten
+from phylofy.errors import PhylofyError
 from phylofy.fitting.result import Fit
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
@@ -12,6 +12,7 @@ from phylofy.models.capabilities import Diversity
 from phylofy.report.figures import canvas
 from phylofy.report.figures.axis_labels import age_label
 from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, GREY, INK, ORANGE
+from phylofy.report.figures.lettering import finished
 from phylofy.wording import rounded
 
 # A level this many times the most species that the clade had would flatten its curve.
@@ -32,8 +33,7 @@ def plot_diversity(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> 
         Diversity.of(solved.likelihood).species(solved.best.point[0]),
         solved.likelihood.sample,
     )
-    title = f"Species through time: {shorten(solved.likelihood.model.name, 24)}"
-    ax = canvas.prepared(ax, title, age_label(unit), "Species")
+    ax = canvas.prepared(ax, "Species through time", age_label(unit), "Species")
     ax.fill_between(curve.age, curve.lower, curve.upper, color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(curve.age, curve.mean, color=BLUE, label="alive, with 95% range")
     lineages = np.append(sample.j, sample.j[-1])
@@ -48,6 +48,10 @@ def plot_diversity(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> 
             label = f"{name}, {rounded(level)}" + " (above)" * bool(level > reach)
             ax.axhline(level, color=colour, linestyle=style, linewidth=1.2, label=label)
             top = max(top, level * (level <= reach))
-    ax.set(xlim=(curve.age[-1], -0.012 * curve.age[-1]), ylim=(0, 1.3 * top))
-    canvas.legend(ax, "upper left", ncols=2, columnspacing=1.2, borderaxespad=0.2, framealpha=1)
-    return ax
+    ax.set(xlim=(curve.age[-1], -0.012 * curve.age[-1]), ylim=(0, 1.05 * top))
+    return finished(
+        ax,
+        f"Species alive, given the tree and the estimates of the {solved.likelihood.model.name} "
+        "model, with their 95% range. Speciation equals extinction at the equilibrium, and stops "
+        "at the ceiling.",
+    )

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, shorten
+from phylofy.errors import PhylofyError
 from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.fitting.transforms import log_transforms, solved_of
 from phylofy.models.capabilities import WaitLaws
 from phylofy.models.rate_families.rates import Separable, regressor
 from phylofy.models.sample import make_sample
+from phylofy.report.figures.axis_labels import model_name
 from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
@@ -17,12 +18,11 @@ from phylofy.report.figures.canvas import (
     INK,
     ORANGE,
     dots,
-    legend,
     plain_log_scale,
     prepared,
-    subtitle,
     thinned,
 )
+from phylofy.report.figures.lettering import finished
 from phylofy.trees.waits import with_censored
 from phylofy.values import Array
 
@@ -34,7 +34,7 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     plain = not separable or getattr(fit.family, "q", None) is np.log
     ax = prepared(
         ax,
-        f"Waits and the {shorten(fit.model or fit.method, 24)} fit",
+        "Waits",
         "q(j) = ln j" if plain else "q(j)",
         f"ln wait ({unit})",
     )
@@ -44,8 +44,11 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     ax.plot(x[~ties], logs, "o", color=BLUE, label="waits", **dots(len(logs)))
     lowest = logs.min()
     if (mean := _fitted_mean(fit, x)) is None:
-        subtitle(ax, "No fitted line: the model gives no distribution for each wait.")
+        caption = "Log waits. No fitted line: the model gives no distribution for each wait."
     else:
+        caption = (
+            f"Log waits, with the mean that the {model_name(fit)} fit ({fit.method}) gives them."
+        )
         order, name = x.argsort()[thinned(done)], traits(fit).burstiness
         label = "fitted mean" + (f", {name} = {fit.params[name]:.3g}" if name else "")
         ax.plot(x[order], mean[order], color=INK, label=label)
@@ -60,8 +63,7 @@ def plot_waits(fit: Fit, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
             label=f"ties ({ties.sum():,})",
             **dots(0) | {"rasterized": done > 1000},
         )
-    legend(ax, "upper right")
-    return ax
+    return finished(ax, caption, "Ties have no log, and line the foot." * bool(ties.any()))
 
 
 def _fitted_mean(fit: Fit, x: Array) -> Array | None:
@@ -85,8 +87,8 @@ def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     ax = prepared(
         ax,
         "Quantiles of the fit",
-        "Expected transformed wait (no unit)",
-        "Observed transformed wait (no unit)",
+        "Expected transformed wait",
+        "Observed transformed wait",
     )
     keep = solved.likelihood.sample.keep[0, : len(fit.waits)]
     observed = np.sort(-log_transforms(solved)[1][0, keep])
@@ -102,5 +104,8 @@ def plot_quantiles(fit: Fit, ax: Any = None) -> Any:
     ax.set(xscale="log", yscale="log")
     plain_log_scale(ax.xaxis)
     plain_log_scale(ax.yaxis)
-    legend(ax, "upper left")
-    return ax
+    return finished(
+        ax,
+        f"The waits under the {model_name(fit)} fit, transformed to be unit exponential. A good "
+        "fit follows the line.",
+    )

@@ -1,20 +1,21 @@
 """One estimate and its interval for each clade."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from phylofy.errors import shorten
 from phylofy.fitting.curves import Band
 from phylofy.report.figures import canvas
-from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, GREEN, GREY, INK, ORANGE
+from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, GREEN, INK, ORANGE
 from phylofy.report.figures.forest_rows import Forest, Row, table_forest
+from phylofy.report.figures.lettering import AXIS, SMALLEST, finished, name_rows, room, warn
+from phylofy.report.figures.panels import MM, Panel
 from phylofy.report.figures.table_columns import limits_for
-from phylofy.report.text import printable
 
-# Inches for the title, notes and axis, and for each row.
-_FRAME, _ROW, _TIGHT_ROW = 1.6, 0.2, 0.13
+# Inches for the legend and the axis, and for each row.
+_FRAME, _ROW, _TIGHT_ROW = 0.9, 0.15, 0.115
 # More rows than this overrun a page, so they are set tighter and get a scale at the top too.
 _LONG = 50
 
@@ -24,11 +25,16 @@ def plot_forest(
 ) -> Any:
     """Each clade's estimate and interval, from `fit_all`'s or `compare_all`'s table of clades.
 
-    For fits, ``parameter`` is by default ``nu``, or else the first. For comparisons it is ``nu``
-    over a free trend, shown with the shared one; ``speciation_rate`` or ``present_rate``, the
-    chosen model's rate at the clade's start or now; or any other column of numbers.
+    For fits, ``parameter`` is by default ``nu``, or else the first. For comparisons it is ``rate``
+    or ``net_rate``, the verdict's rates, which can be compared between clades; ``nu`` over a free
+    trend, shown with the shared one, which is the default; ``speciation_rate`` or
+    ``present_rate``, the chosen model's at the clade's start or now; or any column of numbers.
     """
     return draw_forest(table_forest(table, parameter, unit), ax)
+
+
+def forest_panel(forest: Forest) -> Panel:
+    return Panel(partial(draw_forest, forest), height_of(forest))
 
 
 def height_of(forest: Forest) -> float:
@@ -41,7 +47,10 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
     rows = sorted(forest.rows, key=lambda row: (1,) if row.lack else (0, -row.estimate, -row.lower))
     ax = canvas.prepared(ax, forest.title, forest.label, "", height_of(forest))
     band = Band(*np.array([(row.estimate, row.lower, row.upper) for row in rows], dtype=float).T)
-    low, high, logged = limits_for(band)
+    low, high, logged = limits_for(band, may_log=not forest.signed)
+    if forest.signed:
+        low, high = min(low, -0.03 * high), max(high, -0.03 * low)
+        ax.axvline(0, color=INK, linestyle=":", linewidth=1)
     if forest.is_nu:  # its intervals cannot be wide, so they are shown whole
         logged = False
         low = max(0, float(np.fmin.reduce(band.lower - 0.01, initial=low)))
@@ -53,20 +62,37 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
         ax.axvspan(shared.lower, shared.upper, color=GREEN, alpha=0.2, linewidth=0)
         ax.axvline(shared.estimate, color=GREEN, linewidth=1.2, label=label)
     # The points from one row to the next, in whatever axes were given.
-    inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
-    size = float(np.clip(0.85 * 72 * inches / len(rows), 2, 9))
-    _draw_rows(ax, rows, band, (low, high), size, forest.claim)
-    names = [printable(shorten(row.name, 22)) + " *" * row.ignores_sampling for row in rows]
-    ax.set_yticks(range(len(rows)), names, parse_math=False, fontsize=size)
-    ax.tick_params(axis="y", length=0)
+    frame = 72 * _FRAME if ax.figure.figure.get_layout_engine() else AXIS
+    pitch = (room(ax)[1] - frame) / len(rows)
+    size = float(np.clip(0.85 * pitch, SMALLEST, 8))
+    named = pitch >= SMALLEST or len(rows) == 1
+    _draw_rows(ax, rows, band, (low, high), size if named else max(pitch, 2), forest.claim)
+    if named:
+        name_rows(ax, [row.name + " *" * row.ignores_sampling for row in rows], size)
+        _say_what_is_lacking(ax, rows)
+    else:
+        ax.set(yticks=[], ylabel=f"{len(rows):,} clades, in order of the estimate")
+        warn(
+            f"the figure is too low to name {len(rows):,} clades at {SMALLEST:g} points, so they "
+            f"have no names. A height of {height_of(forest) / MM:.0f} mm has room for them."
+        )
     ax.tick_params(axis="x", top=len(rows) > _LONG, labeltop=len(rows) > _LONG)
     ax.grid(axis="y", color="#EEEEEE", linewidth=0.6)
     if logged:
         ax.set_xscale("log")
         canvas.plain_log_scale(ax.xaxis)
+    else:
+        ax.locator_params(axis="x", nbins=int(np.clip(room(ax)[0] / 60, 3, 9)))
     ax.set(xlim=(low, high), ylim=(len(rows) - 0.3, -0.7), axisbelow=True)
-    _key(ax, forest, bool(((band.lower < low) | (band.upper > high)).any()))
-    return ax
+    cut = bool(((band.lower < low) | (band.upper > high)).any())
+    unsampled = named and any(row.ignores_sampling for row in rows)
+    return finished(
+        ax,
+        forest.caption,
+        f"Lines are {100 * forest.level:g}% intervals{', and arrows mark those that go on' * cut}.",
+        "The model of a clade marked * cannot use the sampling fraction." * unsampled,
+        "FDR is the false discovery rate across the clades." * any(row.supports for row in rows),
+    )
 
 
 def _draw_rows(
@@ -86,23 +112,10 @@ def _draw_rows(
         ):
             if beyond.any():
                 ax.plot(np.full(beyond.sum(), end), at[beyond], marker=arrow, **style | open_end)
+
+
+def _say_what_is_lacking(ax: Any, rows: Sequence[Row]) -> None:
+    style = {"transform": ax.get_yaxis_transform(), "va": "center", "color": "#555555"}
     for place, row in enumerate(rows):
         if row.lack:
-            where = ax.get_yaxis_transform()
-            ax.text(0.02, place, row.lack, transform=where, va="center", size=size, color=GREY)
-
-
-def _key(ax: Any, forest: Forest, cut: bool) -> None:
-    """Above the rows, so that it hides none of them."""
-    notes = [f"Lines are {100 * forest.level:g}% intervals." + " Arrows: they go on." * cut]
-    if any(row.ignores_sampling for row in forest.rows):
-        notes.append("* its model cannot use the sampling fraction")
-    ticks = 18 if len(forest.rows) > _LONG else 0
-    entries = len(ax.get_legend_handles_labels()[0])
-    canvas.subtitle(ax, "\n".join(notes), above=ticks + 12 * entries)
-    if entries:
-        from matplotlib.transforms import offset_copy
-
-        anchor = offset_copy(ax.transAxes, ax.figure.figure, y=ticks + 1, units="points")
-        place = {"bbox_to_anchor": (0, 1), "bbox_transform": anchor, "borderaxespad": 0}
-        canvas.legend(ax, "lower left", **place, borderpad=0.1, labelspacing=0.3, frameon=False)
+            ax.text(0.02, place, row.lack, size=SMALLEST, **style)

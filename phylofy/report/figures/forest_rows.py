@@ -26,6 +26,10 @@ from phylofy.sets.claims import FDR, MISFIT, known_claims
 Record = Mapping[str, Any]
 FREE_NU = "trend_free_nu"
 _RATES = {"speciation_rate": "at the start", "present_rate": "at the present"}
+_BURSTS = "nu in each clade, over a trend of its own. Below 1, splits come in bursts."
+_UNLIKE = (
+    "A model without extinction gives a lower rate than one with it, so compare clades with care."
+)
 
 
 class Interval(NamedTuple):
@@ -48,15 +52,20 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Forest:
-    """``claim`` describes the rows that are marked as supporting it."""
+    """``claim`` describes the rows that are marked as supporting it.
+
+    A ``signed`` quantity may be below 0, so its axis is linear and shows 0.
+    """
 
     title: str
+    caption: str
     label: str
     rows: Sequence[Row]
     level: float = 0.95
     is_nu: bool = False
     claim: str = ""
     shared: Interval | None = None
+    signed: bool = False
 
 
 def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
@@ -108,18 +117,26 @@ def forest_of(
         rows = [_row(clade, clade["nu"], "too small", BURSTS.claim_key) for clade in clades]
         rows = [row._replace(ignores_sampling=False) for row in rows]
         common = Interval(*(shared[part] for part in Interval._fields)) if shared else None
-        label = "nu over a free trend (no unit; 1 is steady)"
-        return Forest(
-            "Bursts in each clade", label, rows, 0.95, True, _claim(BURSTS.claim_key), common
-        )
+        label = "nu over a free trend (1 is steady)"
+        return Forest("Bursts", _BURSTS, label, rows, 0.95, True, _claim(BURSTS.claim_key), common)
     if compared and parameter in _RATES:
         rows = [_rate_row(clade, models, now=parameter == "present_rate") for clade in clades]
         title, label = f"Speciation {_RATES[parameter]}", f"Rate per lineage ({per(unit, False)})"
-        return Forest(title, label, rows, first["level"], claim=_claim(RATE_CHANGE.claim_key))
+        caption = f"{title}, under each clade's chosen model. {_UNLIKE}"
+        return Forest(
+            title, caption, label, rows, first["level"], claim=_claim(RATE_CHANGE.claim_key)
+        )
     rows = [_row(clade, clade["params"].get(parameter), "not estimated") for clade in clades]
     declared = models.get(first["model"], {}).get(parameter, Parameter())
     label = parameter_label(parameter, unit, declared)
-    return Forest(f"{parameter} in each clade", label, rows, first["level"], declared.is_nu)
+    return Forest(
+        parameter,
+        f"Each clade's estimate of {parameter}.",
+        label,
+        rows,
+        first["level"],
+        declared.is_nu,
+    )
 
 
 def _claim(key: str) -> str:
@@ -128,7 +145,7 @@ def _claim(key: str) -> str:
 
 def _rate_row(clade: Record, models: DeclaredModels, now: bool) -> Row:
     if is_fractional(models.get(clade["model"], {})):
-        return Row(clade["name"], lack="bursty: its rate has another unit")
+        return Row(clade["name"], lack="bursty: another unit")
     rate = (now and clade["present_rate"]) or clade["rate"]
     return _row(clade, rate, "not estimated", RATE_CHANGE.claim_key)
 
@@ -161,4 +178,4 @@ def _from_column(table: Any, clades: Sequence[Record], parameter: str, unit: str
         value = dict(zip(Interval._fields, values, strict=False)) or None
         rows.append(_row(clade, value, "not estimated")._replace(ignores_sampling=False))
     level = next(clade["level"] for clade in clades if clade["level"])
-    return Forest(f"{name} in each clade", label, rows, level)
+    return Forest(name, f"Each clade's {name}.", label, rows, level)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from phylofy.errors import PhylofyError
@@ -10,9 +9,10 @@ from phylofy.hypotheses.comparison_result import Comparison, answer_of
 from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.hypotheses.tip_rates import LineageRates, branches_of
 from phylofy.report.figures.axis_labels import per
-from phylofy.report.figures.canvas import DEFAULT_UNIT, Plots, Tall
-from phylofy.report.figures.forest_plot import draw_forest, height_of
+from phylofy.report.figures.canvas import DEFAULT_UNIT
+from phylofy.report.figures.forest_plot import forest_panel
 from phylofy.report.figures.forest_rows import Forest, Row
+from phylofy.report.figures.panels import Plots
 from phylofy.report.figures.tree_plot import plot_tree_rates
 from phylofy.sets.clades import Clade
 from phylofy.sets.claims import FDR
@@ -38,12 +38,13 @@ def plot_lineages(
 
 def clade_plots(clades: Sequence[Clade], unit: str) -> Plots:
     forest = Forest(
-        "The tips' mean rate and mean interval",
-        f"Speciation rate (per lineage {per(unit, False)})",
+        "The tips' mean rate",
+        "The mean of the tips' speciation rates in each clade, and the mean of their intervals.",
+        f"Speciation rate ({per(unit, False)})",
         [_row(clade) for clade in clades],
-        claim=f"lineages differ (false discovery rate {FDR:.0%})",
+        claim=f"lineages differ ({FDR:.0%} FDR)",
     )
-    return {forest.title: Tall(partial(draw_forest, forest), height_of(forest))}
+    return {"rate": forest_panel(forest)}
 
 
 def _row(clade: Clade) -> Row:

@@ -4,23 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import shorten
 from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.fitting.transforms import solved_of
 from phylofy.models.capabilities import Drawing
 from phylofy.models.sample import batches
 from phylofy.read.loading import as_data
-from phylofy.report.figures.axis_labels import age_label
+from phylofy.report.figures.axis_labels import age_label, model_name
 from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     INK,
-    legend,
     plain_log_scale,
     prepared,
-    subtitle,
     thinned,
 )
+from phylofy.report.figures.lettering import finished
 from phylofy.trees.times import waits_of
 from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array, Seed, seed_from
@@ -37,15 +35,12 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
     """
     fit = source if isinstance(source, Fit) else None
     waits = fit.waits if fit else waits_of(as_data(source))
-    is_tree, name, count = is_dated(waits, fit), shorten(waits.name, 24), len(waits)
-    if is_tree:
-        ax = prepared(ax, f"Lineages through time: {name}", age_label(unit), "Lineages")
-        levels = np.arange(count + 1) + waits.index[0]
-    else:
-        ax = prepared(
-            ax, f"Events through time: {name}", f"Time since the start ({unit})", "Events"
-        )
-        levels = np.arange(count + 1)
+    is_tree, name, count = is_dated(waits, fit), waits.name, len(waits)
+    subject = "Lineages" if is_tree else "Events"
+    since = age_label(unit) if is_tree else f"Time since the start ({unit})"
+    ax = prepared(ax, f"{subject} through time", since, subject)
+    levels = np.arange(count + 1) + (waits.index[0] if is_tree else 0)
+    caption = f"{subject} through time" + f" in {name}" * bool(name)
     times = _event_times(waits.durations, waits.censored or 0, is_tree)
     end = 0.0 if is_tree else times[-1] + (waits.censored or 0)
     ax.step(
@@ -53,11 +48,11 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
         np.append(levels, levels[-1]),
         where="post",
         color=INK,
-        label="observed",
+        label="observed" if fit else None,
         zorder=3,
     )
     if fit and fit.model and not isinstance(solved_of(fit).likelihood, Drawing):
-        subtitle(ax, "No band: the model cannot draw trees.")
+        caption += ". No band: the model cannot draw trees"
     elif fit and is_inside_model(fit):
         shown = thinned(count + 1)
         low, median, high = np.quantile(
@@ -74,13 +69,13 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
             color=BLUE,
             label="their median",
         )
-        legend(ax, "upper left" if is_tree else "lower right")
+        caption += f", against simulations from the {model_name(fit)} fit. The band is pointwise"
     ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
     if is_tree:
         # Doublings read best, until there are too many to label.
         ax.set_yscale("log", base=10 if count > 300 else 2)
         plain_log_scale(ax.yaxis)
-    return ax
+    return finished(ax, f"{caption}.")
 
 
 def is_dated(waits: WaitingTimes, fit: Fit | None) -> bool:

@@ -15,18 +15,17 @@ from phylofy.models.capabilities import Reparameterisable
 from phylofy.models.contract import Likelihood
 from phylofy.numerics.profile import normal_quantile
 from phylofy.report.export.declarations import parameters_in
-from phylofy.report.figures.axis_labels import parameter_label
+from phylofy.report.figures.axis_labels import model_name, parameter_label
 from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
     GREY,
     INK,
-    legend,
     plain_log_scale,
     prepared,
-    subtitle,
     wants_log_scale,
 )
+from phylofy.report.figures.lettering import finished
 from phylofy.values import Array
 
 # The profile is followed this many times as far from the estimate as its interval goes. A parabola
@@ -57,7 +56,7 @@ def plot_profile(
         ax,
         f"Profile likelihood of {name}",
         f"{name} (no unit; 1 is classical)" if declared.is_nu else label,
-        "Log-likelihood below the maximum",
+        "Relative log-likelihood",
     )
     solved, estimate, ends = solved_of(fit), fit.params[name], fit.interval(name)
     cut, is_shift = normal_quantile(fit.level) ** 2 / 2, name in solved.likelihood.shifts
@@ -66,14 +65,18 @@ def plot_profile(
     )
     shown = np.isfinite(values)
     values, falls = values[shown], heights[shown] - solved.best.value[0]
+    caption = [
+        f"The profile likelihood of {name} in the {model_name(fit)} model, less its maximum."
+    ]
     if ends and len(values):
         label = f"{100 * fit.level:g}% interval" + (" (open)" if np.isinf(ends).any() else "")
         span = np.clip(ends, values.min(), values.max())
         ax.axvspan(*span, color=BLUE, alpha=0.15, linewidth=0, label=label)
         if not is_shift and (falls[(values > ends[0]) & (values < ends[1])] < -cut - 1).any():
-            subtitle(ax, "The interval also takes in fits that are not on this line.")
+            caption.append("The interval also takes in fits that are not on this line.")
     if not is_shift:  # the interval of a change point has a deeper cut
         ax.axhline(-cut, color=GREY, linestyle=":")
+        caption.append(f"The dotted line is the cut for a {100 * fit.level:g}% interval.")
     ax.plot(values, falls, ".-" if is_shift else "-", color=BLUE, markersize=4)
     ax.plot(estimate, 0, "o", color=INK, label=f"estimate {estimate:.4g}")
     ax.set_ylim(-(4.5 if is_shift else 3.2) * cut, 0.25 * cut)
@@ -86,9 +89,8 @@ def plot_profile(
         plain_log_scale(ax.xaxis)
     else:
         ax.ticklabel_format(axis="x", useOffset=False)
-        ax.locator_params(axis="x", nbins=6)
-    legend(ax, "best" if is_shift else "lower center")
-    return ax
+        ax.locator_params(axis="x", nbins=5)
+    return finished(ax, *caption)
 
 
 def _of_rate(solved: Solved, name: str, ends: tuple[float, float] | None) -> tuple[Array, Array]:

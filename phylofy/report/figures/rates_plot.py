@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import PhylofyError, counted, shorten
+from phylofy.errors import PhylofyError
 from phylofy.fitting.curves import Band, Curve
 from phylofy.fitting.rate_summary import is_absent
 from phylofy.fitting.result import Fit, curve_of, estimates, has_curve, traits
@@ -18,6 +18,7 @@ from phylofy.report.export.declarations import Parameters, is_fractional, models
 from phylofy.report.figures import canvas
 from phylofy.report.figures.axis_labels import age_label, per
 from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, INK, ORANGE
+from phylofy.report.figures.lettering import finished
 from phylofy.report.figures.time_marks import (
     Shift,
     TimeMarks,
@@ -28,7 +29,28 @@ from phylofy.report.figures.time_marks import (
 )
 
 _BOTH = "speciation = pulled"
-_COLOURS = {"speciation": BLUE, "extinction": ORANGE, "pulled": INK, _BOTH: BLUE}
+# Tints that overlap mix into one grey, so only one band is tinted. The next is hatched, and the
+# last has only its edges.
+_TINTED = (BLUE, "-", {"facecolor": BLUE, "alpha": 0.2})
+_STYLES: dict[str, tuple[str, Any, dict[str, Any]]] = {
+    "speciation": _TINTED,
+    "extinction": (
+        ORANGE,
+        (0, (5, 1, 1, 1)),
+        {"facecolor": "none", "edgecolor": ORANGE, "hatch": "///"},
+    ),
+    "pulled": (INK, (0, (3, 1.5)), {"facecolor": "none"}),
+}
+_PULLED = (
+    "The pulled rate is that at which the tree's own lineages split: speciation, less what "
+    "extinction and missing species hide."
+)
+_AVERAGED = (
+    "Each line is a mean over the tree's lineages, so it moves as fast ones multiply even if no "
+    "lineage changes. Its band leaves out the doubt about each lineage's class."
+)
+# Inches for each covariate.
+STRIP = 0.7
 # The axis stops at this multiple of the highest estimate, however far a band goes, so that the
 # estimates keep about a third of its height.
 _REACH = 2.5
@@ -51,10 +73,6 @@ class RatesPicture:
     found: Sequence[Shift]
     trees: int = 1
     averaged: bool = False
-
-    @property
-    def height(self) -> float:
-        return canvas.PANEL[1] + 0.85 * len(self.marks.covariates)
 
 
 def plot_rates(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -139,35 +157,43 @@ def _band(record: Mapping[str, Any]) -> Band:
 
 def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) -> Any:
     ages, (bands, caveat) = picture.curve.age, _distinct(picture.curve)
-    pooled = f", {counted(picture.trees, 'tree')}" if picture.trees > 1 else ""
     rate = "Mean rate" if picture.averaged else "Rate"
     ax = canvas.prepared(
         ax,
-        f"Rates through time: {shorten(picture.name, 24)}{pooled}",
+        "Rates through time",
         age_label(unit),
         f"{rate} per lineage ({per(unit, picture.fractional)})",
-        picture.height,
+        canvas.PANEL[1] + STRIP * len(picture.marks.covariates),
     )
     low, high = _limits(list(bands.values()))
-    cut = [
+    keys = dict(
         _draw_band(ax, ages, band, name, len(bands) > 1, (low, high), 0.25 + 0.25 * k)
         for k, (name, band) in enumerate(bands.items())
-    ]
+    )
     if low:
         ax.set_yscale("log")
         canvas.plain_log_scale(ax.yaxis)
     mark_ages(ax, picture.marks, picture.found)
-    # The top of the axes is kept clear for the legend.
-    spare = 0.15 if len(ax.get_legend_handles_labels()[0]) <= 3 else 0.25
-    ends = (low, high * (high / low) ** spare) if low else (-0.02 * high, (1 + spare) * high)
-    ax.set(xlim=(ages[-1], -0.012 * ages[-1]), ylim=ends)
-    canvas.legend(ax, "upper center", ncols=3, columnspacing=1.2, borderaxespad=0, framealpha=1)
-    off = " Triangles: a band goes on upwards." if any(cut) else ""
-    if picture.averaged:
-        caveat += "\nMeans over the tree's lineages, without the doubt about each one's class."
-    canvas.subtitle(ax, f"{caveat}\nBands are pointwise {100 * picture.level:g}% intervals.{off}")
+    ax.set(xlim=(ages[-1], -0.012 * ages[-1]), ylim=(low or -0.02 * high, high))
     draw_covariates(ax, picture.marks, ages[-1])
-    return ax
+    return finished(ax, *_caption(picture, bands, high), caveat, keys=keys)
+
+
+def _caption(picture: RatesPicture, bands: Mapping[str, Band], high: float) -> list[str]:
+    edges = "; the pulled rate's lies between the dotted lines" * (len(bands) > 1)
+    pooled = (
+        f"Lines are medians of {picture.trees:,} trees, back to their median age, and the bands "
+        "carry the spread between them too."
+    )
+    cut = any((band.upper > high).any() for band in bands.values())
+    return [
+        f"Rates under the {picture.name} model.",
+        f"Bands are pointwise {100 * picture.level:g}% intervals{edges}.",
+        "A triangle marks a band that goes on upwards." * cut,
+        pooled * (picture.trees > 1),
+        _AVERAGED * picture.averaged,
+        _PULLED,
+    ]
 
 
 def _distinct(curve: Curve) -> tuple[dict[str, Band], str]:
@@ -199,22 +225,23 @@ def _limits(bands: Sequence[Band]) -> tuple[float, float]:
 
 def _draw_band(
     ax: Any, ages: Any, band: Band, name: str, others: bool, limits: tuple[float, float], at: float
-) -> bool:
-    """Say whether it was cut short. A triangle then stands ``at`` a share of the cut stretch."""
-    (low, high), colour, label = limits, _COLOURS[name], name.replace("pulled", "pulled rate")
+) -> tuple[str, Any]:
+    """Its label and key. If it is cut short, a triangle stands ``at`` a share of that stretch."""
+    (low, high), label = limits, name.replace("pulled", "pulled rate")
+    colour, dashes, fill = _STYLES[name] if others else _TINTED
     # A line that lies on the axis could be taken for none.
     label += " (0)" if band.estimate.max() < 1e-9 * high else ""
-    shaded = np.clip([band.lower, band.upper], low, high)
-    ax.fill_between(ages, *shaded, color=colour, alpha=0.1 if others else 0.17, linewidth=0)
-    if others:  # overlapping bands are told apart by their edges
+    shaded, smooth = np.clip([band.lower, band.upper], low, high), canvas.is_smooth(band.estimate)
+    area = ax.fill_between(ages, *shaded, linewidth=0, **fill)
+    if others:
         edges = np.where((shaded > low) & (shaded < high), shaded, np.nan)
-        ax.plot(ages, edges.T, color=colour, linewidth=0.5, alpha=0.6)
-    dashed, width = others and name == "pulled", 1.8 if canvas.is_smooth(band.estimate) else 0.7
-    style = "--" if dashed and width > 1 else "-"
-    if name == "extinction":  # speciation must show around it where the two are nearly equal
-        width *= 0.6
-    ax.plot(ages, band.estimate, style, color=colour, linewidth=width, label=label, zorder=3)
-    over = ages[band.upper > high]
-    if len(over):
-        ax.plot(over[int(at * len(over))], high, "^", color=colour, markersize=6, zorder=6)
-    return bool(len(over))
+        dotted = name == "pulled"
+        ax.plot(
+            ages, edges.T, ":" if dotted else "-", color=colour, linewidth=0.9 if dotted else 0.5
+        )
+    style = {"linestyle": dashes if smooth else "-", "linewidth": 1.6 if smooth else 0.7}
+    (line,) = ax.plot(ages, band.estimate, color=colour, label=label, zorder=3, **style)
+    if len(over := ages[band.upper > high]):
+        place = over[int(at * len(over))]
+        ax.plot(place, high, "^", color=colour, markersize=4.5, zorder=6, clip_on=False)
+    return label, (area, line)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from phylofy.errors import counted, shorten
+from phylofy.errors import counted
 from phylofy.hypotheses.comparison_result import Comparison
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.simulation import simulate_path
@@ -17,13 +17,11 @@ from phylofy.report.figures.canvas import (
     INK,
     ORANGE,
     dots,
-    legend,
     plain_log_scale,
     prepared,
-    subtitle,
 )
+from phylofy.report.figures.lettering import SMALLEST, finished, name_rows
 from phylofy.report.figures.table_columns import Column, column_of, limits_for
-from phylofy.report.text import printable
 from phylofy.sets.comparisons import PooledComparison
 from phylofy.values import Seed, generator, whole
 
@@ -46,7 +44,7 @@ def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
             for m in comparison.models
         ]
     names, weights, fractional, sampled = zip(*rows, strict=True)
-    ax = prepared(ax, "Model weights", f"{kind} (share of 1)", "")
+    ax = prepared(ax, "Model weights", kind, "")
     for bursty, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
         if own := [k for k in range(len(rows)) if fractional[k] == bursty]:
             label, widths = "fractional" if bursty else "classical", [weights[k] or 0 for k in own]
@@ -59,19 +57,20 @@ def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
                 else "no weight"
                 for k in own
             ]
-            ax.bar_label(bars, texts, padding=3, fontsize=8)
-    shown = [
-        printable(shorten(n, 30)) + " *" * (not s) for n, s in zip(names, sampled, strict=True)
-    ]
-    ax.set_yticks(range(len(rows)), shown, parse_math=False, fontsize=9)
-    notes = [] if all(sampled) else ["* cannot use the sampling fraction"]
+            ax.bar_label(bars, texts, padding=3, fontsize=SMALLEST)
+    name_rows(ax, [name + " *" * (not own) for name, own in zip(names, sampled, strict=True)], 7.5)
+    caption = [f"{kind}s of the models."]
     if comparison.chosen in names:
         ax.get_yticklabels()[names.index(comparison.chosen)].set_fontweight("bold")
-        notes.insert(0, "Bold: chosen by the tests")
-    subtitle(ax, "\n".join(notes))
-    ax.set(xlim=(0, 1.12), ylim=(len(rows) - 0.4, -0.6))
-    legend(ax, "lower right")
-    return ax
+        caption.append("The one that the tests chose is in bold.")
+    ax.set(xlim=(0, 1.2), xticks=np.linspace(0, 1, 6), ylim=(len(rows) - 0.4, -0.6))
+    ax.spines["bottom"].set_bounds(0, 1)
+    return finished(
+        ax,
+        *caption,
+        "AIC too often favours a shift in time, so the tests may choose otherwise.",
+        "A model marked * cannot use the sampling fraction." * (not all(sampled)),
+    )
 
 
 def plot_posterior(
@@ -84,7 +83,7 @@ def plot_posterior(
     return draw_posterior(column_of(table, parameter, unit, columns_in(table)), ax)
 
 
-def draw_posterior(column: Column, ax: Any) -> Any:
+def draw_posterior(column: Column, ax: Any, model: str = "") -> Any:
     name, label, band, is_nu = column
     ax = prepared(ax, f"{name} across the trees", "Trees, in order of the estimate", label)
     finite = np.isfinite(band.estimate).nonzero()[0]
@@ -109,14 +108,13 @@ def draw_posterior(column: Column, ax: Any) -> Any:
     if logged:
         ax.set_yscale("log")
         plain_log_scale(ax.yaxis)
-    ax.set_ylim(low * (low / high) ** 0.12 if logged else low - 0.12 * (high - low), high)
+    ax.set_ylim(low, high)
     ax.locator_params(axis="x", integer=True)
     notes = ["Some intervals go on beyond the axis."] * bool(((ends < low) | (ends > high)).any())
     if missing := len(band.estimate) - len(order):
         notes.append(f"Not drawn: {counted(missing, 'tree')} with no finite estimate.")
-    subtitle(ax, "\n".join(notes))
-    legend(ax, "lower center", ncols=3, frameon=False, columnspacing=1)
-    return ax
+    fitted = f", in the {model} model" * bool(model)
+    return finished(ax, f"Estimates of {name} across the trees{fitted}.", *notes)
 
 
 def plot_paths(
@@ -148,11 +146,10 @@ def plot_paths(
                 where="post",
                 color=colour,
                 linewidth=1.1,
-                alpha=0.8,
                 label=label if k == 0 else None,
             )
             ends.append(path.end)
     # One long pause would otherwise squeeze every other path against the axis.
     ax.set_xlim(0, age or min(1.03 * max(ends), 3 * float(np.median(ends))))
-    legend(ax, "upper right" if path.sizes[-1] < path.sizes[0] else "upper left")
-    return ax
+    beside = f", beside as many of the fractional one with nu = {nu:g}" * (nu != 1)
+    return finished(ax, f"{counted(count, 'sample path')} of the classical process{beside}.")

@@ -10,25 +10,32 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
 from phylofy.report.figures import canvas
+from phylofy.report.figures.lettering import finished
+from phylofy.report.figures.panels import Panel, Plots
 from phylofy.report.text import percentage, printable
 from phylofy.studies.result import Study
 from phylofy.values import choice
 
 Row = Mapping[str, Any]
-_COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PURPLE, canvas.INK, canvas.GREY)
+_COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.INK, canvas.GREEN, canvas.PURPLE, canvas.GREY)
 _MARKERS = "os^Dv"
+_DASHES = ("-", "--", "-.", (0, (6, 1, 1, 1, 1, 1)))
+_ERRORS = "Bars reach two standard errors each way."
 
 
-def study_plots(study: Study) -> canvas.Plots:
+def study_plots(study: Study) -> Plots:
     """For each parameter of each model, its estimates beside any coverage; then the power."""
-    plots: canvas.Plots = {}
+    plots: Plots = {}
+    several = len({row["model"] for row in study.rows}) > 1
     for model, name in dict.fromkeys((row["model"], row["parameter"]) for row in study.rows):
         rows = [row for row in study.rows if (row["model"], row["parameter"]) == (model, name)]
         if name is not None:
-            title = f"{name} in {model}"
-            plots[title] = partial(_estimates, study, rows, title)
-            plots[f"Coverage of {title}"] = partial(_coverage, study, rows, f"Coverage of {title}")
-    return plots | ({"Power": partial(_power, study)} if study.power else {})
+            title, key = f"{name} in {model}", f"{model}:" * several + name
+            plots[key] = Panel(partial(_estimates, study, rows, title))
+            plots[f"{key}-coverage"] = Panel(
+                partial(_coverage, study, rows, f"Coverage of {title}")
+            )
+    return plots | ({"power": Panel(partial(_power, study))} if study.power else {})
 
 
 def plot_study(study: Study, ax: Any, show: str, parameter: str | None) -> Any:
@@ -46,35 +53,48 @@ def plot_study(study: Study, ax: Any, show: str, parameter: str | None) -> Any:
 
 
 def _estimates(study: Study, rows: list[Row], title: str, ax: Any) -> Any:
-    ax = canvas.prepared(ax, title, study.size_in, "median estimate ± MAD")
+    ax = canvas.prepared(
+        ax, title, study.size_in.capitalize(), f"Estimate of {rows[0]['parameter']}"
+    )
     truths = {row["truth"] for row in rows} - {None, np.inf}
     for k, truth in enumerate(truths):
-        ax.axhline(truth, color=canvas.GREY, linestyle="--", label=None if k else "truth")
-    return _lines(ax, _by_fit(rows), lambda row: (row["median"], row["mad"]))
+        ax.axhline(truth, color=canvas.GREY, linestyle=":", label=None if k else "truth")
+    _lines(ax, _by_fit(rows), lambda row: (row["median"], row["mad"]))
+    return finished(
+        ax,
+        f"Median estimate of {title}, by the size of the simulated data.",
+        "Bars reach one median absolute deviation each way.",
+        "An infinite median is not drawn."
+        * any(row["median"] in (np.inf, -np.inf) for row in rows),
+    )
 
 
 def _coverage(study: Study, rows: list[Row], title: str, ax: Any) -> Any:
-    ax = canvas.prepared(ax, title, study.size_in, "% of intervals ± 2 se")
+    ax = canvas.prepared(ax, title, study.size_in.capitalize(), "Coverage (% of intervals)")
     if not (known := [row for row in rows if row["coverage"] is not None]):
         ax.text(0.5, 0.5, "No truth, or no interval.", ha="center", transform=ax.transAxes)
         ax.set_axis_off()
-        return ax
-    if worst := max((row["failed"] + row["no_interval"]) / row["replicates"] for row in known):
-        canvas.subtitle(ax, f"Up to {percentage(worst)} of a point's replicates had no interval.")
-    ax.axhline(100 * study.level, color=canvas.GREY, linestyle="--", label="nominal")
+        return finished(ax, f"{title} is unknown: there is no truth, or no interval.")
+    worst = max((row["failed"] + row["no_interval"]) / row["replicates"] for row in known)
+    lacking = f"Up to {percentage(worst)} of a point's replicates had no interval." * bool(worst)
+    ax.axhline(100 * study.level, color=canvas.GREY, linestyle=":", label="nominal")
     low, high = _lines(ax, _by_fit(known), partial(_percent, "coverage")).get_ylim()
     ax.set_ylim(max(low, -3), min(high, 101))
-    return ax
+    return finished(ax, f"{title}: how often the interval holds the truth.", _ERRORS, lacking)
 
 
 def _power(study: Study, ax: Any) -> Any:
-    ax = canvas.prepared(ax, "How often compare says yes", study.size_in, "% of replicates ± 2 se")
-    ax.axhline(100 * ALPHA, color=canvas.GREY, linestyle="--")
+    ax = canvas.prepared(
+        ax, "How often compare says yes", study.size_in.capitalize(), "Yes (% of replicates)"
+    )
+    ax.axhline(100 * ALPHA, color=canvas.GREY, linestyle=":")
     ax.set_ylim(-3, 103)
     series = defaultdict(list)
     for row in (row for row in study.power if row["power"] is not None):
         series[row["question"]].append(row)
-    return _lines(ax, series, partial(_percent, "power"))
+    _lines(ax, series, partial(_percent, "power"))
+    level = f"The dotted line is the tests' level, {percentage(ALPHA)}."
+    return finished(ax, "How often each of compare's tests says yes.", _ERRORS, level)
 
 
 def _percent(column: str, row: Row) -> tuple[float, float]:
@@ -104,17 +124,13 @@ def _lines(
             np.where(np.isfinite(bar), bar, np.nan),
             color=_COLOURS[k % len(_COLOURS)],
             marker=_MARKERS[k % len(_MARKERS)],
+            linestyle=_DASHES[k % len(_DASHES)],
             markersize=4,
             linewidth=1.2,
-            label=printable(label).replace("$", r"\$"),
+            label=printable(label),
         )
-        if np.isinf(y).any():
-            canvas.subtitle(ax, "An infinite median is not drawn.")
     ax.set_xscale("log")
     ax.set_xlim(sizes[0] * np.exp(-0.12 * span), sizes[-1] * np.exp(0.12 * span))
     ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
     ax.set_xticks([], minor=True)
-    if series:  # beneath the axes, since the bars leave no corner free
-        columns = max(1, 72 // (7 + max(map(len, series))))
-        canvas.legend(ax, "upper center", bbox_to_anchor=(0.5, -0.2), ncols=columns)
     return ax

@@ -55,12 +55,12 @@ def _numbers(table: Any, column: str) -> Any:
         raise PhylofyError(f"the column {column!r} holds no numbers. Choose a parameter.") from None
 
 
-def limits_for(band: Band) -> tuple[float, float, bool]:
+def limits_for(band: Band, may_log: bool = True) -> tuple[float, float, bool]:
     """Ends of an axis that no open or very wide interval can flatten, and whether it is log."""
     known = band.estimate[np.isfinite(band.estimate)]
     if not len(known):
         return 0, 1, False
-    logged = wants_log_scale(known)
+    logged = may_log and wants_log_scale(known)
     with np.errstate(all="ignore"):
         centre, lower, upper = np.log(band) if logged else np.array(band)
         widths, centre = upper - lower, centre[np.isfinite(centre)]

@@ -12,6 +12,7 @@ from phylofy.fitting.transforms import solved_of
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.traits import Traits
 from phylofy.report.figures.canvas import GREEN, GREY, PURPLE, is_smooth, prepared, strips_under
+from phylofy.report.figures.lettering import SMALLEST
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 from phylofy.values import Array
@@ -76,7 +77,7 @@ def mark_ages(ax: Any, marks: TimeMarks, found: Sequence[Shift]) -> None:
     for k, age in enumerate(marks.extinctions):
         ax.axvline(age, color=PURPLE, linestyle="-.", label=_once(k, "mass extinction"))
     for k, (age, lower, upper) in enumerate(found):
-        ax.axvline(age, color=GREEN, linestyle=":", linewidth=1.3)
+        ax.axvline(age, color=GREEN, linewidth=0.7)
         known = lower is not None and upper is not None
         ax.plot(
             [lower, age, upper] if known else [age] * 3,
@@ -106,6 +107,7 @@ def draw_covariates(ax: Any, marks: TimeMarks, oldest: float) -> None:
         ages, values = np.array(points)
         shown = np.s_[: ages.searchsorted(oldest) + 1]
         prepared(strip, "", xlabel if strip is strips[-1] else "", shorten(name, 12))
+        strip.yaxis.label.set_fontsize(SMALLEST)
         strip.plot(
             ages[shown], values[shown], color="#555555", linewidth=1.3 if is_smooth(values) else 0.4
         )

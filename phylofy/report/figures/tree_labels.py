@@ -8,14 +8,15 @@ import numpy as np
 
 from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.report.figures.canvas import GREY, INK
+from phylofy.report.figures.lettering import SMALLEST, cut, length, room
 from phylofy.report.figures.tree_layout import Layout
 from phylofy.report.text import printable
 from phylofy.values import Array
 
-# A row must be this high to hold a name that can be read in print.
-LEAST_ROW = 5.0
+# In less room than this, a shift's label is its number and ratio, and the caption has its name.
+NARROW = 370
 LINE = 9.5
-_LONGEST_NAME, _LINE_WIDTH, _BRACKET_GAP = 40, 27, 5
+_LINE_WIDTH, _BRACKET_GAP = 27, 5
 _VERBATIM = {"parse_math": False, "usetex": False, "va": "center", "clip_on": False}
 
 
@@ -23,19 +24,21 @@ def spaced(name: str) -> str:
     return printable(name).replace("_", " ")
 
 
+def ratio_of(shift: Shift) -> str:
+    return f"\N{MULTIPLICATION SIGN}{float(f'{shift.ratio:.2g}'):g}"
+
+
 def name_tips(ax: Any, layout: Layout, labels: Sequence[str], row_height: float) -> float:
     """The width that the names take, which is 0 if the rows are too low for them."""
-    if row_height < LEAST_ROW:
+    if row_height < SMALLEST:
         return 0
-    style = {"fontsize": min(9, 0.92 * row_height), "style": "italic", "color": INK}
-    place, width = _beside(ax), 0
+    style = {"fontsize": np.clip(0.85 * row_height, SMALLEST, 9), "style": "italic", "color": INK}
+    place, width, most = _beside(ax), 0.0, min(0.42 * room(ax)[0], 160)
     for row, label in zip(layout.row[-len(labels) :], labels, strict=True):
-        name = spaced(label)
-        if len(name) > _LONGEST_NAME:  # long names often differ only at the end
-            name = f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
-        text = ax.text(3, row, name, transform=place, **style, **_VERBATIM)
-        width = max(width, text.get_window_extent().width)
-    return 3 + width * 72 / ax.figure.dpi
+        text = ax.text(3, row, spaced(label), transform=place, **style, **_VERBATIM)
+        cut(text, most)
+        width = max(width, length(text))
+    return 3 + width
 
 
 def mark_shifts(
@@ -52,7 +55,7 @@ def mark_shifts(
         column[k] = column[held].max(initial=-1) + 1
     offsets = margin + _BRACKET_GAP * (column + 1)
     rows, middles = int(layout.size[0]), (top + foot) / 2
-    labels = _labels(shifts, int(rows * row_height / LINE))
+    labels = _labels(shifts, int(rows * row_height / LINE), room(ax)[0] < NARROW)
     heights = np.array([(label.count("\n") + 1.5) * LINE / row_height for label in labels])
     wanted, end = middles[: len(labels)], rows - 1
     # Crowded labels are pushed down, and again up. Midway between, they part evenly.
@@ -60,7 +63,7 @@ def mark_shifts(
     for k, node in enumerate(nodes):
         stem = (layout.age[node] + layout.age[layout.above[node]]) / 2
         ring = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK, "lw": 0.8}
-        number = {"fontsize": 7, "weight": "bold", "ha": "center", "bbox": ring, "zorder": 5}
+        number = {"fontsize": SMALLEST, "weight": "bold", "ha": "center", "bbox": ring, "zorder": 5}
         ax.text(stem, layout.row[node], str(k + 1), **number, **_VERBATIM)
         bar = {"color": INK, "lw": 1.5, "solid_capstyle": "butt", "clip_on": False}
         gap = min(1.2 / row_height, (foot[k] - top[k]) / 5)  # or neighbours' would run together
@@ -84,19 +87,19 @@ def _beside(ax: Any) -> Any:
     return transforms.blended_transform_factory(across, ax.transData)
 
 
-def _labels(shifts: Sequence[Shift], room: int) -> list[str]:
+def _labels(shifts: Sequence[Shift], room: int, narrow: bool) -> list[str]:
     """As full as ``room`` lines allow. If one line each is too much, the weakest have none."""
     labels, lines = [], min(int(room / len(shifts) - 1.5), 4)
     for number, shift in enumerate(shifts[: int(room / 1.5)], 1):
-        name, ratio = f"{number}. {spaced(shift.name)}", f"{float(f'{shift.ratio:.2g}'):g}"
-        if lines < 1:
+        name, ratio = f"{number}. {spaced(shift.name)}", ratio_of(shift)
+        if narrow:
+            labels.append(f"{number}. {ratio}")
+        elif lines < 1:
             short = name if len(name) <= _LINE_WIDTH else f"{name[: _LINE_WIDTH - 1]}…"
-            labels.append(f"{short} \N{MULTIPLICATION SIGN}{ratio}")
+            labels.append(f"{short} {ratio}")
         else:
             wrapped = textwrap.fill(name, _LINE_WIDTH, max_lines=lines, placeholder="…")
-            labels.append(
-                f"{wrapped}\n{len(shift.tips):,} tips, rate \N{MULTIPLICATION SIGN}{ratio}"
-            )
+            labels.append(f"{wrapped}\n{len(shift.tips):,} tips, rate {ratio}")
     return labels
 
 

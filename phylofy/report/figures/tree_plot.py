@@ -6,19 +6,25 @@ from typing import Any
 import numpy as np
 
 from phylofy.hypotheses.lineages import Lineages
+from phylofy.report.figures import fonts
 from phylofy.report.figures.axis_labels import age_label, per
 from phylofy.report.figures.canvas import (
     BLUE,
     DEFAULT_UNIT,
-    GREY,
+    INK,
     ORANGE,
-    WIDE,
-    Plots,
-    Wide,
     prepared,
-    subtitle,
 )
-from phylofy.report.figures.tree_labels import LINE, mark_shifts, name_tips
+from phylofy.report.figures.lettering import SMALLEST, finished, room, warn, wrap
+from phylofy.report.figures.panels import COLUMN, MM, Panel, Plots
+from phylofy.report.figures.tree_labels import (
+    LINE,
+    NARROW,
+    mark_shifts,
+    name_tips,
+    ratio_of,
+    spaced,
+)
 from phylofy.report.figures.tree_layout import Layout, layout_of
 from phylofy.report.text import printable
 from phylofy.values import Array
@@ -30,48 +36,25 @@ LEAST_FOLD = 4.0
 _SHADES = 64
 # Beyond this many tips, names would make the figure more than two pages high.
 _MOST_NAMED = 220
-# Inches for the title, the time axis and the colour bar.
-_FRAME = 1.7
+# Inches for the time axis and the colour bar.
+_FRAME = 1.25
 
 
-def tree_plots(answer: Lineages, unit: str, which: str = "") -> Plots:
-    caption = "The dated tree."
-    if answer._rates is not None:
-        caption = (
-            "The tree, coloured by each branch's estimated speciation rate. Neighbours share their "
-            "evidence, so a colour is no test of one branch."
-        )
-    if answer.shifts:
-        caption += (
-            " Numbers mark the clades that shifted, each with its rate of splitting as a multiple "
-            "of that of the lineages around it."
-        )
-    plot = partial(plot_tree_rates, answer, unit=unit, which=which)
-    return {caption: Wide(plot, _height(answer))}
+def tree_plots(answer: Lineages, unit: str) -> Plots:
+    return {"tree": Panel(partial(plot_tree_rates, answer, unit=unit), _height(answer), wide=True)}
 
 
-def plot_tree_rates(
-    answer: Lineages,
-    ax: Any = None,
-    *,
-    unit: str = DEFAULT_UNIT,
-    which: str = "",
-) -> Any:
-    """Tips are named if the axes are high enough. New axes are, for up to 220 tips.
-
-    ``which`` follows the title, to tell one tree of several.
-    """
+def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
+    """Tips are named if the axes are high enough. New axes are, for up to 220 tips."""
     tree, layout = answer._tree, layout_of(answer._tree, answer._ages)
     title = "The dated tree" if answer._rates is None else "Speciation rates among lineages"
-    title += f": {which}" * bool(which)
-    ax = prepared(ax, title, age_label(unit), "", _height(answer), WIDE)
-    subtitle(ax, _finding(answer))
+    ax = prepared(ax, title, age_label(unit), "", _height(answer), 2 * COLUMN)
     stem_age = answer._stem_age
     origin, spare = stem_age or 1.02 * layout.age[0], 0.5 + tree.n_tips / 100
     ax.set(xlim=(origin, 0), ylim=(tree.n_tips - 1 + spare, -spare), yticks=[])
     ax.spines["left"].set_visible(False)
     if answer._rates is None:
-        shades, palette = _regimes(answer, layout), [GREY, ORANGE, BLUE]
+        shades, palette = _regimes(answer, layout), [INK, ORANGE, BLUE]
     else:
         rates = answer._rates.branch_speciation.estimate
         drawn = np.append(layout.branches, 0) if stem_age else layout.branches
@@ -91,37 +74,59 @@ def plot_tree_rates(
     margin = name_tips(ax, layout, tree.labels, row_height)
     if answer.shifts:
         mark_shifts(ax, layout, answer.shifts, row_height, margin)
+    if not margin and tree.n_tips <= _MOST_NAMED:
+        warn(
+            f"the figure is too low to name {tree.n_tips} tips at {SMALLEST:g} points, so they "
+            f"have no names. A height of {_height(answer) / MM:.0f} mm has room for them."
+        )
+    finished(ax, *_caption(answer))
+    _points_high(ax)
+    for own in (ax, *ax.child_axes):  # the names have taken their part of the width by now
+        wrap(own.xaxis.label, ax.bbox.width * 72 / ax.figure.dpi + 10)
     return ax
 
 
 def _height(answer: Lineages) -> float:
     """In inches: a page, or less if the names need less, or more if they need more."""
     tips = answer._tree.n_tips
-    rows = np.clip(640, 6 * tips, 13 * tips) if tips <= _MOST_NAMED else 640
+    rows = np.clip(540, 7.5 * tips, 13 * tips) if tips <= _MOST_NAMED else 540
     return _FRAME + max(float(rows), 100, 1.6 * LINE * len(answer.shifts)) / 72
 
 
 def _points_high(ax: Any) -> float:
     figure = ax.figure.canvas.figure
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
+        with fonts.quietly():
+            engine.execute(figure)
     return float(ax.bbox.height * 72 / figure.dpi)
 
 
+def _caption(answer: Lineages) -> list[str]:
+    tree, colours = f"The dated tree of {answer._tree.n_tips:,} tips", answer._rates is not None
+    shifts = "; ".join(
+        f"{number}, {spaced(shift.name)} ({len(shift.tips):,} tips, {ratio_of(shift)})"
+        for number, shift in enumerate(answer.shifts, 1)
+    )
+    return [
+        f"{tree}, coloured by each branch's estimated speciation rate on a log scale. "
+        "Neighbours share their evidence, so a colour is no test of one branch."
+        if colours
+        else f"{tree}.",
+        _finding(answer),
+        "Differences in colour may be chance." * (colours and not answer.supported),
+        "Faster clades are orange, and slower ones blue." * bool(shifts and not colours),
+        "Numbers mark the clades that shifted, each with its rate of splitting as a multiple of "
+        f"that of the lineages around it: {shifts}." * bool(shifts),
+    ]
+
+
 def _finding(answer: Lineages) -> str:
-    tips, colours = f"{answer._tree.n_tips:,} tips.", answer._rates is not None
     if answer.p_value is None:
-        found = "The tree is too small or too unresolved to tell whether lineages differ."
-    elif answer.supported:
+        return "The tree is too small or too unresolved to tell whether lineages differ."
+    if answer.supported:
         alone = "" if answer.shifts else ", though no one clade stands out"
-        found = f"Lineages differ in their rates ({p_text(answer.p_value)}){alone}."
-    else:
-        found = f"Lineages are not shown to differ ({p_text(answer.p_value)})."
-    if colours and not answer.supported:
-        return f"{tips} {found}\nDifferences in colour may be chance."
-    if answer.shifts and not colours:
-        return f"{tips} {found}\nFaster clades are orange, and slower ones blue."
-    return f"{tips} {found}"
+        return f"Lineages differ in their rates ({p_text(answer.p_value)}){alone}."
+    return f"Lineages are not shown to differ ({p_text(answer.p_value)})."
 
 
 def _regimes(answer: Lineages, layout: Layout) -> Array:
@@ -150,16 +155,19 @@ def _shades(ax: Any, rates: Array, drawn: Array, unit: str) -> tuple[Array, Any]
     inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(0, 0, ax.transAxes)
     under = transforms.blended_transform_factory(ax.transAxes, inches)
     scale = cm.ScalarMappable(colors.LogNorm(low, high), colors.ListedColormap(palette))
-    strip = ax.inset_axes((0.15, -0.68, 0.7, 0.11), transform=under)
+    strip = ax.inset_axes((0.05, -0.72, 0.9, 0.1), transform=under)
     bar = ax.figure.colorbar(scale, cax=strip, orientation="horizontal")
     bar.solids.set(rasterized=False, edgecolor="face")
     bar.outline.set_visible(False)
+    steps: tuple[float, ...]
     steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 100 * low else (1,)
+    if room(ax)[0] < NARROW:
+        steps = (1, 2, 5) if high < 20 * low else (1, 3) if high < 100 * low else (1,)
     bar.set_ticks(ticker.LogLocator(subs=steps))
     strip.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
     strip.xaxis.set_minor_formatter(ticker.NullFormatter())
-    strip.tick_params(labelsize=8)
-    label = f"Speciation rate (per lineage {per(unit, False)}, log scale)"
-    strip.set_xlabel(printable(label), fontsize=8.5, parse_math=False)
+    strip.tick_params(labelsize=SMALLEST)
+    label = f"Speciation rate ({per(unit, False)})"
+    strip.set_xlabel(printable(label), fontsize=8, parse_math=False)
     place = np.log(rates.clip(low, high) / low) / np.log(high / low)
     return np.minimum(place * _SHADES, _SHADES - 1).astype(int), palette

@@ -11,7 +11,7 @@ from phylofy.hypotheses.contract import in_trees
 from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.models.capabilities import Drawing, RateCurves, WaitLaws
 from phylofy.report.figures import captioned
-from phylofy.report.figures.canvas import Plots
+from phylofy.report.figures.panels import Plots
 from phylofy.report.html.render import Block
 from phylofy.report.prose.headline import features_the_chosen
 from phylofy.report.request import Request

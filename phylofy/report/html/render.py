@@ -7,12 +7,13 @@ from urllib.parse import quote
 
 import jinja2
 
-from phylofy.report.figures import canvas
+from phylofy.report.figures.panels import MM, Panel, Plots
+from phylofy.report.figures.saving import image_of
 from phylofy.report.prose.headline import Headline
 from phylofy.report.text import Section, printable
 
 # A table with its text, or a row of figures.
-Block = Section | canvas.Plots
+Block = Section | Plots
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,15 @@ class Page:
     references: Sequence[str]
 
 
-def _image(plot: canvas.Plot) -> str:
-    """A data URL. As an image, an SVG can run nothing and keeps its styles to itself."""
-    svg = canvas.rendered(canvas.figure_of([plot]), "svg", for_browser=True)
+def _image(panel: Panel) -> dict[str, str]:
+    """A data URL and a caption. As an image, an SVG can run nothing and keeps its styles to itself.
+
+    The browser sets the text, in any script that it has a font for.
+    """
+    width = (180 if panel.wide else 105) * MM
+    svg, caption, _ = image_of([panel], "svg", (width, None), for_browser=True)
     tight = b" ".join(svg[svg.index(b"<svg") :].split()).replace(b"> <", b"><")
-    return "data:image/svg+xml," + quote(tight, safe=" =:/;,.-()")
+    return {"url": "data:image/svg+xml," + quote(tight, safe=" =:/;,.-()"), "caption": caption}
 
 
 @cache
@@ -58,7 +63,6 @@ def _templates() -> jinja2.Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["image"] = _image
-    environment.tests["broad"] = lambda plot: isinstance(plot, canvas.Wide)
     return environment
 
 
