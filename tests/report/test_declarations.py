@@ -132,7 +132,7 @@ def test_a_model_of_the_whole_tree_with_no_capability(cli, report, source, tmp_p
 def test_figures_say_what_a_model_lacks():
     fit = phylofy.fit(TIMES, model=Minimal(name="minimal"))
     for plot, words in ((phylofy.plot_waits, "No fitted line"), (phylofy.plot_ltt, "No band")):
-        assert words in plot(fit, Figure().add_subplot()).texts[0].get_text()
+        assert words in plot(fit, Figure().add_subplot()).caption
     for plot, words in ((phylofy.plot_rates, "rates"), (phylofy.plot_quantiles, "distribution")):
         with pytest.raises(phylofy.PhylofyError, match=f"minimal model gives no {words}"):
             plot(fit)

@@ -1,5 +1,6 @@
 """The figures, read back from their axes."""
 
+import io
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from support import crown, rounded
 
 import phylofy
 from phylofy.models.catalogue import MODELS
-from phylofy.report.figures import canvas
+from phylofy.report.figures.panels import Panel, figure_of
 
 TIMES = crown(40, seed=3)
 
@@ -42,7 +43,7 @@ def test_rates_are_the_fits_curve_with_the_present_on_the_right():
         assert line.get_ydata() == pytest.approx(curve[column].to_numpy())
     assert lines(ax)["pulled rate"].get_ydata()[0] == pytest.approx(0.5 * fit.params["lambda"])
     assert ax.get_xlim()[0] == pytest.approx(TIMES.ages[0])
-    assert "Only the pulled rate is identified" in words(ax)
+    assert "Only the pulled rate is identified" in ax.caption
 
 
 # The rate classes are slow, and share one likelihood, so rate-jumps stands for them.
@@ -106,7 +107,7 @@ def test_a_long_covariate_keeps_its_extremes_for_a_tree_and_a_posterior():
         x, y = strip.lines[0].get_data()
         assert (strip.get_ylabel(), x[y.argmax()], y.max()) == ("temp", ages[333], 9)
         assert strip.get_xlim() == ax.get_xlim()
-    figure = canvas.figure_of([partial(phylofy.plot_rates, table)])
+    figure, _ = figure_of([Panel(partial(phylofy.plot_rates, table))])
     figure.draw_without_rendering()
     assert figure.axes[1].xaxis.label.get_window_extent().y0 >= 0, "the ages are not cut off"
 
@@ -134,7 +135,7 @@ def test_a_fit_with_no_rates_through_time_draws_its_waits():
 @pytest.mark.parametrize("stem_age", [None, 6])
 def test_a_historys_lineage_band_follows_the_yule_formula(stem_age):
     fit = phylofy.fit(TIMES, model="yule", stem_age=stem_age)
-    ages, lineages = lines(drawn(phylofy.plot_ltt, fit))["their median"].get_data()
+    ages, lineages = lines(drawn(phylofy.plot_ltt, fit))["simulated"].get_data()
     # Given the tree's age, the other splits' ages are exponential and cut off at that age.
     rate, start = fit.params["lambda"], stem_age or TIMES.ages[0]
     count, rank = len(ages) - 1, np.arange(len(ages) - 1, 0, -1)
@@ -179,7 +180,8 @@ def test_a_forest_has_a_row_for_every_clade_and_keeps_names_as_text():
     assert names == ["$\\bad{$", "slow", "cut"]
     assert estimates == pytest.approx(dict(zip(list(clades)[:2], table["lambda"], strict=False)))
     assert "could not be used" in words(ax)
-    assert canvas.rendered(ax.figure, "svg").startswith(b"<?xml")
+    ax.figure.savefig(svg := io.StringIO(), format="svg")
+    assert f">{names[0]}</text>" in svg.getvalue()
     assert rows_of(drawn(phylofy.plot_forest, table[:1]))[0] == ["slow"]
     with pytest.raises(phylofy.PhylofyError, match="lambda"):
         phylofy.plot_forest(table, parameter="lamda")

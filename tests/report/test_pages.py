@@ -106,16 +106,17 @@ def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp
 @pytest.mark.parametrize(
     ("command", "title"),
     [
-        ("fit example:yule --model yule", "Rates through time: yule"),
-        ("fit example:posterior --thin 50 --model yule", "Rates through time: yule, 2 trees"),
-        ("fit example:yule example:bursty --method ml", "nu in each clade"),
+        ("fit example:yule --model yule", "(A) Rates under the yule model"),
+        ("fit example:posterior --thin 50 --model yule", "medians of 2 trees"),
+        ("fit example:yule example:bursty --method ml", "estimate of nu"),
         ("compare example:yule example:bursty --simulations 0", "Speciation at the present"),
-        ("simulate --model yule --param lambda=1 --tips 9", "Lineages through time: simulated_1"),
+        ("simulate --model yule --param lambda=1 --tips 9", "Lineages through time in simulated_1"),
     ],
 )
 def test_the_first_panel_of_each_commands_plot(cli, tmp_path, command, title):
-    assert cli(*command.split(), "--plot", tmp_path / "f.svg").status == 0
-    assert f"<!-- {title} -->" in (tmp_path / "f.svg").read_text().split('id="axes_2"')[0]
+    done = cli(*command.split(), "--plot", tmp_path / "f.svg")
+    assert done.status == 0
+    assert title in done.err.partition("caption: ")[2].partition("(B)")[0]
 
 
 def test_a_posteriors_figure_of_nu_is_the_familys_as_its_caption_says(report):
@@ -162,4 +163,4 @@ def test_compare_gives_the_shifts_after_the_verdict_and_draws_the_stem(cli, tmp_
     done = cli("compare", tree, *options, "--plot", path)
     assert re.search("Verdict\n.*\nClades that shifted\n.*\nQuestions\n", done.out, re.DOTALL)
     drawn = path.read_text(encoding="utf-8")
-    assert drawn.index("<!-- 80 -->") < drawn.index("<!-- Model weights -->")
+    assert drawn.index(">80<") < drawn.index("B  Model weights")

@@ -13,7 +13,8 @@ from phylofy.fitting.branch_rates import BranchRates
 from phylofy.fitting.curves import Band
 from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.hypotheses.lineages import Lineages
-from phylofy.report.figures import canvas
+from phylofy.report.figures.panels import COLUMN, figure_of
+from phylofy.report.figures.saving import image_of
 from phylofy.report.figures.tree_plot import tree_plots
 from phylofy.report.tables.comparison_sections import shifts_section
 from phylofy.trees.ranked import ranked, yule_topology
@@ -49,8 +50,12 @@ def small(rates=None, shifted=()):
     return answer_for(ranked(times.topology), times.ages, rates, shifted)
 
 
-def figure(answer, **options):
-    return canvas.figure_of(tree_plots(answer, "Myr", **options).values())
+def panels(answer):
+    return list(tree_plots(answer, "Myr").values())
+
+
+def figure(answer):
+    return figure_of(panels(answer))[0]
 
 
 def branches(ax):
@@ -86,23 +91,28 @@ def test_each_branch_has_the_colour_that_the_bar_gives_its_rate():
     assert (np.diff(bar.cmap.colors[:, :3] @ [0.3, 0.59, 0.11]) > 0).all()
 
 
-def test_rates_that_hardly_differ_look_alike_and_the_figure_says_so():
+def test_rates_that_hardly_differ_look_alike_and_the_caption_says_so():
     ax = figure(small(np.linspace(1, 1.05, 11))).axes[0]
     assert np.ptp(list(branches(ax).values()), axis=0).max() < 0.06
-    assert "not shown to differ (p = 0.4)" in ax.texts[0].get_text()
+    assert "not shown to differ (p = 0.4)" in ax.caption
 
 
-@pytest.mark.parametrize("for_browser", [False, True])
-def test_names_stay_text(for_browser):
+def test_in_one_column_a_shifts_name_is_left_to_the_caption():
+    image = image_of(panels(small(np.linspace(1, 2, 11), [1])), "svg", (COLUMN, None))
+    written = {text.text for text in ElementTree.fromstring(image.content).findall(".//{*}text")}
+    assert {"A a", "1. \N{MULTIPLICATION SIGN}3"} <= written
+    assert "1, clade 1 (3 tips" in image.caption
+
+
+def test_names_stay_text():
     names = (r"$\frac{$", "$x$", "<b>&amp;", "a-->b", "tab\t", '<path d="1.23456"')
     answer = small(shifted=[1])
     shift = replace(answer.shifts[0], name=r"$\oops$")
     answer = replace(answer, _tree=replace(answer._tree, labels=names), shifts=(shift,))
-    svg = ElementTree.fromstring(canvas.rendered(figure(answer), "svg", for_browser=for_browser))
+    svg = ElementTree.fromstring(image_of(panels(answer), "svg").content)
     assert not svg.findall(".//{*}b")
-    if for_browser:
-        written = {text.text for text in svg.findall(".//{*}text")}
-        assert {name.replace("\t", r"\t") for name in names} | {r"1. $\oops$"} <= written
+    written = {text.text for text in svg.findall(".//{*}text")}
+    assert {name.replace("\t", r"\t") for name in names} | {r"1. $\oops$"} <= written
 
 
 def test_a_large_tree_is_whole_and_its_nested_shifts_have_room():
@@ -111,7 +121,7 @@ def test_a_large_tree_is_whole_and_its_nested_shifts_have_room():
     ages = np.log(tips / np.arange(1, tips))
     answer = answer_for(tree, ages, np.geomspace(1, 9, 2 * tips - 1), range(1, 21))
     drawn = figure(answer)
-    assert len(canvas.rendered(drawn, "pdf")) < 100 * tips
+    assert len(image_of(panels(answer), "pdf").content) < 100 * tips
     drawn.draw_without_rendering()
     assert len(branches(drawn.axes[0])) == 2 * tips - 2
     boxes = [t.get_window_extent() for t in drawn.axes[0].texts if "clade" in t.get_text()]

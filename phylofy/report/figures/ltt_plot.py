@@ -41,6 +41,7 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
     ax = prepared(ax, f"{subject} through time", since, subject)
     levels = np.arange(count + 1) + (waits.index[0] if is_tree else 0)
     caption = f"{subject} through time" + f" in {name}" * bool(name)
+    keys: dict[str, Any] = {}
     times = _event_times(waits.durations, waits.censored or 0, is_tree)
     end = 0.0 if is_tree else times[-1] + (waits.censored or 0)
     ax.step(
@@ -61,21 +62,19 @@ def plot_ltt(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT, rng: Seed
         # A bursty model's longest pauses are far off the axes, and may be infinite.
         limit = 10 * max(times.max(), end)
         band = (levels[shown], np.minimum(low, limit), np.minimum(high, limit))
-        ax.fill_betweenx(*band, color=BLUE, alpha=0.2, linewidth=0, label="95% of simulations")
-        ax.plot(
-            np.minimum(median, limit),
-            levels[shown],
-            "--",
-            color=BLUE,
-            label="their median",
+        area = ax.fill_betweenx(*band, color=BLUE, alpha=0.2, linewidth=0)
+        (line,) = ax.plot(np.minimum(median, limit), band[0], "--", color=BLUE, label="simulated")
+        keys["simulated"] = area, line
+        caption += (
+            f", against the median and pointwise 95% range of simulations from the "
+            f"{model_name(fit)} fit"
         )
-        caption += f", against simulations from the {model_name(fit)} fit. The band is pointwise"
     ax.set_xlim((1.03 * times[0], 0) if is_tree else (0, 1.05 * end))
     if is_tree:
         # Doublings read best, until there are too many to label.
         ax.set_yscale("log", base=10 if count > 300 else 2)
         plain_log_scale(ax.yaxis)
-    return finished(ax, f"{caption}.")
+    return finished(ax, f"{caption}.", keys=keys)
 
 
 def is_dated(waits: WaitingTimes, fit: Fit | None) -> bool:

@@ -68,6 +68,7 @@ def figure_of(
 
     Under any wide panels the rest come two to a row, if there is room. A lone panel has no title.
     """
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     wide, rest = [p for p in panels if p.wide], [p for p in panels if not p.wide]
@@ -78,6 +79,7 @@ def figure_of(
     rows = [max(wanted[k : k + columns]) for k in range(0, len(rest), columns)]
     bands = [panel.height_at(width) + title for panel in wide] + [sum(rows)] * bool(rest)
     figure = Figure(figsize=(width, height or sum(bands)), layout="constrained")
+    FigureCanvasAgg(figure)  # or each measuring of a text would make a canvas of its own
     parts: Any = [figure]
     if len(bands) > 1:  # each has its own margins, since a wide panel's are large
         parts = figure.subfigures(len(bands), height_ratios=bands)

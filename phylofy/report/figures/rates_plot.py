@@ -233,7 +233,7 @@ def _draw_band(
     label += " (0)" if band.estimate.max() < 1e-9 * high else ""
     shaded, smooth = np.clip([band.lower, band.upper], low, high), canvas.is_smooth(band.estimate)
     area = ax.fill_between(ages, *shaded, linewidth=0, **fill)
-    if others:
+    if fill["facecolor"] == "none":
         edges = np.where((shaded > low) & (shaded < high), shaded, np.nan)
         dotted = name == "pulled"
         ax.plot(

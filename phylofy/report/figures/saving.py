@@ -28,6 +28,8 @@ _STYLE: Any = _EDITABLE | {
     "hatch.linewidth": 0.5,
     "savefig.bbox": "standard",
     "svg.hashsalt": "phylofy",
+    # Hinted text has another width at each resolution, and would outgrow the room left for it.
+    "text.hinting": "no_hinting",
     "text.usetex": False,
 }
 

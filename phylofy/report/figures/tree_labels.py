@@ -33,7 +33,7 @@ def name_tips(ax: Any, layout: Layout, labels: Sequence[str], row_height: float)
     if row_height < SMALLEST:
         return 0
     style = {"fontsize": np.clip(0.85 * row_height, SMALLEST, 9), "style": "italic", "color": INK}
-    place, width, most = _beside(ax), 0.0, min(0.42 * room(ax)[0], 160)
+    place, width, most = _beside(ax), 0.0, min(0.47 * room(ax)[0], 160)
     for row, label in zip(layout.row[-len(labels) :], labels, strict=True):
         text = ax.text(3, row, spaced(label), transform=place, **style, **_VERBATIM)
         cut(text, most)

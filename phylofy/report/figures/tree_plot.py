@@ -61,7 +61,7 @@ def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNI
         shades, palette = _shades(ax, rates, rates[drawn], unit)
     row_height = _points_high(ax) / (tree.n_tips - 1 + 2 * spare)
     # Where tips crowd, their lines thin so as not to hide each other, and the backbone stays bold.
-    boldest = np.clip(row_height / 4, 0.7, 2.2)
+    boldest = np.clip(row_height / 4, 0.7, 1.1 if room(ax)[0] < NARROW else 2.2)
     widths = np.clip(2 ** np.floor(np.log2(layout.size)) * row_height * 0.8, 0.1, boldest)
     line = {"solid_capstyle": "butt", "solid_joinstyle": "miter", "clip_on": False, "snap": False}
     # The figure's layout would otherwise measure every branch.
