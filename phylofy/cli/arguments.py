@@ -1,12 +1,9 @@
 """The flags for sources and outputs. Nothing slow is imported here, so that --help is quick."""
 
 import argparse
-import re
 from typing import Any
 
 Parser = argparse.ArgumentParser
-_PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
-_LENGTH = r"(\d+\.?\d*|\.\d+)(mm|cm|in)?"
 
 
 class _Sources(argparse.Action):
@@ -101,23 +98,6 @@ def _add_table_flags(parser: Parser) -> None:
     )
 
 
-def _size(text: str) -> tuple[float, float | None]:
-    """A width and any height, in inches. A width with no unit has the height's."""
-    typed = "".join(text.lower().split())
-    found = re.fullmatch(f"{_LENGTH}(?:[x\N{MULTIPLICATION SIGN}]{_LENGTH})?", typed)
-    if not found or not (found[4] if found[3] else found[2]):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a size with its unit. Give mm, cm or in, as in 85x60mm, or 85mm for "
-            "a width alone"
-        )
-    width = float(found[1]) / _PER_INCH[found[2] or found[4]]
-    height = float(found[3]) / _PER_INCH[found[4]] if found[3] else None
-    # A PDF's page can be no larger.
-    if not all(0.5 <= side <= 200 for side in (width, height) if side is not None):
-        raise argparse.ArgumentTypeError(f"each side of {text!r} must be from 13 mm to 5 metres")
-    return width, height
-
-
 def _add_figure_flags(add: Any) -> None:
     add(
         "--plot", metavar="FILE", help="draw a figure and print its caption: .png, .svg, .pdf, .tif"
@@ -130,7 +110,6 @@ def _add_figure_flags(add: Any) -> None:
     )
     add(
         "--size",
-        type=_size,
         metavar="WxH",
         help="the figure's size in mm, cm or in, such as 85x60mm, or a width alone",
     )

@@ -27,6 +27,7 @@ def check_outputs(args: Namespace) -> None:
         check_destinations(outputs, input_files(typed), reads_stdin="-" in typed)
     if args.plot is not None:
         saving.format_of(args.plot)
+        saving.size_of(args.size)
         if args.dpi is not None:
             whole("--dpi", args.dpi, 30, 4800)
     elif args.panel or args.size or args.dpi is not None:
@@ -77,7 +78,7 @@ def write_listing(key: str, rows: list[Record], args: Namespace) -> None:
 
 def draw(plots: panels.Plots, args: Namespace) -> None:
     """Write the figure that the flags describe, and print its caption."""
-    drawn, size = panels.chosen(plots, args.panel), args.size or (None, None)
+    drawn, size = panels.chosen(plots, args.panel), saving.size_of(args.size)
     image = saving.image_of(drawn, saving.format_of(args.plot), size, args.dpi)
     with atomic(args.plot) as handle:
         handle.write(image.content)

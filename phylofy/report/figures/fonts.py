@@ -37,8 +37,9 @@ def cover(texts: Iterable[Any]) -> list[str]:
 
 
 def no_font_for(unspelt: list[str]) -> str:
+    names = listing([repr(name) for name in dict.fromkeys(unspelt)], 3)
     return (
-        f"no installed font has every character of {listing(list(dict.fromkeys(unspelt)), 3)}, so "
+        f"no installed font has every character of {names}, so "
         "the figure has boxes in their place (an SVG leaves them to its viewer's fonts). Install "
         "a font for that script, such as Noto Sans CJK for Chinese, Japanese and Korean, and draw "
         "it again."
@@ -71,7 +72,15 @@ def installed() -> list[tuple[str, str]]:
     # Last Resort has a box for every character, and a PDF cannot hold a font in colour.
     fonts = [f for f in manager.ttflist if not any(w in f.name for w in ("Last", "Color Emoji"))]
     fonts.sort(key=lambda f: (f.style != "normal", "Mono" in f.name, "Sans" not in f.name, f.name))
+    fonts.sort(key=lambda font: not _is_truetype(font.fname))
     return list(dict.fromkeys((font.name, font.fname) for font in fonts))
+
+
+def _is_truetype(path: str) -> bool:
+    """matplotlib embeds PostScript outlines in a PDF as if they were, and strict readers object."""
+    with suppress(OSError), open(path, "rb") as file:
+        return b"OTTO" not in file.read(256)
+    return False
 
 
 def _lacking(text: Any, families: Iterable[str]) -> set[int]:

@@ -64,11 +64,10 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
     # The points from one row to the next, in whatever axes were given.
     frame = 72 * _FRAME if ax.figure.figure.get_layout_engine() else AXIS
     pitch = (room(ax)[1] - frame) / len(rows)
-    size = float(np.clip(0.85 * pitch, SMALLEST, 8))
-    named = pitch >= SMALLEST or len(rows) == 1
-    _draw_rows(ax, rows, band, (low, high), size if named else max(pitch, 2), forest.claim)
+    named, shortened = pitch >= SMALLEST or len(rows) == 1, []
+    _draw_rows(ax, rows, band, (low, high), float(np.clip(pitch, 2, 7.5)), forest.claim)
     if named:
-        name_rows(ax, [row.name + " *" * row.ignores_sampling for row in rows], size)
+        shortened = name_rows(ax, [row.name + " *" * row.ignores_sampling for row in rows])
         _say_what_is_lacking(ax, rows)
     else:
         ax.set(yticks=[], ylabel=f"{len(rows):,} clades, in order of the estimate")
@@ -92,6 +91,7 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
         f"Lines are {100 * forest.level:g}% intervals{', and arrows mark those that go on' * cut}.",
         "The model of a clade marked * cannot use the sampling fraction." * unsampled,
         "FDR is the false discovery rate across the clades." * any(row.supports for row in rows),
+        f"The shortened names are {', '.join(shortened)}." * bool(shortened),
     )
 
 

@@ -70,7 +70,7 @@ def wrap(text: Any, most: float) -> None:
     words = text.get_text()
     if not words or length(text) <= most:
         return
-    text.set_text("\n(".join(words.rsplit(" (", 1)))
+    text.set_text("\n(".join(words.split(" (", 1)))
     for letters in range(len(words) - 1, 11, -2):
         if length(text) <= most:
             return
@@ -88,15 +88,16 @@ def cut(text: Any, most: float) -> str:
     return str(text.get_text())
 
 
-def name_rows(ax: Any, names: list[str], size: float) -> None:
-    """Down the left of the axes, in at most half of their room."""
-    ruler, shown = ax.text(0, 0, "", fontsize=size, parse_math=False), []
+def name_rows(ax: Any, names: list[str]) -> list[str]:
+    """Down the left of the axes, in at most half of their room. Return any that were cut."""
+    ruler, shown = ax.text(0, 0, "", fontsize=SMALLEST, parse_math=False), []
     for name in names:
         ruler.set_text(printable(name))
         shown.append(cut(ruler, room(ax)[0] / 2))
     ruler.remove()
-    ax.set_yticks(range(len(names)), shown, parse_math=False, fontsize=size)
+    ax.set_yticks(range(len(names)), shown, parse_math=False, fontsize=SMALLEST)
     ax.tick_params(axis="y", length=0)
+    return [name for name, own in zip(names, shown, strict=True) if printable(name) != own]
 
 
 def _legend(ax: Any, keys: Mapping[str, Any]) -> float:

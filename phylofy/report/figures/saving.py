@@ -8,13 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from phylofy.errors import PhylofyError, PhylofyWarning
+from phylofy.errors import PhylofyError, PhylofyWarning, shorten
 from phylofy.report.figures import fonts
 from phylofy.report.figures.lettering import SMALLEST
 from phylofy.report.figures.panels import MM, Panel, figure_of
 
 _FORMATS = {"png": "png", "svg": "svg", "pdf": "pdf", "tif": "tiff", "tiff": "tiff"}
 _DPI = 300
+_PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
+_LENGTH = r"(\d+\.?\d*|\.\d+)(mm|cm|in)?"
 # matplotlib cannot draw a longer side, and more dots in all would take gigabytes.
 _MOST_ALONG, _MOST_DOTS = 65_000, 1.5e8
 # In inches. Axes with a shorter side show nothing.
@@ -48,6 +50,24 @@ def format_of(path: str) -> str:
     return kind
 
 
+def size_of(text: str | None) -> tuple[float | None, float | None]:
+    """A width and a height in inches, where they are given. A bare width has the height's unit."""
+    if text is None:
+        return None, None
+    typed = "".join(text.lower().split())
+    found = re.fullmatch(f"{_LENGTH}(?:[x\N{MULTIPLICATION SIGN}]{_LENGTH})?", typed)
+    if not found or not (found[4] if found[3] else found[2]):
+        raise PhylofyError(
+            f"--size: {shorten(text)!r} is not a size with its unit. Give mm, cm or in, as in "
+            "85x60mm, or 85mm for a width alone."
+        )
+    width = float(found[1]) / _PER_INCH[found[2] or found[4]]
+    height = float(found[3]) / _PER_INCH[found[4]] if found[3] else None
+    if not all(0.5 <= side <= 120 for side in (width, height) if side is not None):
+        raise PhylofyError(f"--size: each side must be from 13 mm to 3 m. Check {text!r}.")
+    return width, height
+
+
 def image_of(
     panels: Sequence[Panel],
     kind: str,
@@ -70,23 +90,22 @@ def image_of(
             figure, caption = figure_of(panels, *size)
             # Laid out at the size that it is saved at, it need not be drawn twice.
             figure.get_layout_engine().execute(figure)
-            if not for_browser:
-                _check_room(figure, any(size), len(panels))
+            if any(size) and not for_browser:
+                _check_room(figure, len(panels))
             figure.set_layout_engine("none")
             content = _saved(figure, kind, dpi, None if for_browser else caption)
     ours = [str(own.message) for own in caught if own.category is PhylofyWarning]
     return Image(content, caption, list(dict.fromkeys(ours)))
 
 
-def _check_room(figure: Any, given: bool, count: int) -> None:
+def _check_room(figure: Any, count: int) -> None:
     """Text never shrinks to fit, so a size can be too small."""
-    figure.get_layout_engine().execute(figure)
     drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
     overrun = max(-drawn.x0, -drawn.y0, drawn.x1 - width, drawn.y1 - height)
     least = min(
         min(ax.get_position(original=True).size * ax.figure.bbox.size) for ax in figure.axes
     )
-    if given and (overrun > 0.01 or least < _LEAST_AXES * figure.dpi):
+    if overrun > 0.01 or least < _LEAST_AXES * figure.dpi:
         raise PhylofyError(
             f"--size: {width / MM:.0f} x {height / MM:.0f} mm is too small for this figure with "
             f"text of {SMALLEST:g} points. Give a larger size, or a width alone"

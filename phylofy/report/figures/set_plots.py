@@ -58,7 +58,7 @@ def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
                 for k in own
             ]
             ax.bar_label(bars, texts, padding=3, fontsize=SMALLEST)
-    name_rows(ax, [name + " *" * (not own) for name, own in zip(names, sampled, strict=True)], 7.5)
+    name_rows(ax, [name + " *" * (not own) for name, own in zip(names, sampled, strict=True)])
     caption = [f"{kind}s of the models."]
     if comparison.chosen in names:
         ax.get_yticklabels()[names.index(comparison.chosen)].set_fontweight("bold")
