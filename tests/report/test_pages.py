@@ -140,7 +140,7 @@ def test_where_lineages_differ_the_report_leads_with_them_and_its_methods_are_tr
     page = report(with_a_fast_clade(1), "--models", "yule,rate-jumps")
     assert re.search('<h2 id="part-1">(.*?)<', page.source)[1] == "Rates among lineages"
     assert re.search(r"Clades that shifted .* around it p 1 [^.]*Fast_", text(page.source))
-    assert page.captions.startswith("The tree, coloured by each branch's")
+    assert page.captions.startswith("The dated tree of 42 tips, coloured by each branch's")
     assert "Each line is a mean over the tree's lineages" in page.captions
     assert "The tests between models with one rate for all lineages were not" in page.methods
     assert "were not refitted" in page.methods
@@ -152,7 +152,9 @@ def test_a_posterior_shows_its_first_tree_and_a_named_model_is_said_to_have_one_
     trees = file("\n".join(map(with_a_fast_clade, (1, 2))))
     page = report(trees, "--models", "yule", "--model", "yule")
     assert "Lineages differ in 2 of 2 trees. What follows is of the first tree" in page.source
-    assert re.match("The dated tree. Numbers mark [^.]*. First tree only", page.captions)
+    assert re.match(
+        r"The dated tree of 42 tips\. .* Numbers mark .*\)\. First tree only", page.captions
+    )
     assert "The yule model gives all lineages one rate" in page.top
     assert "each refitted" in page.methods
 
