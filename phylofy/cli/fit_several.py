@@ -46,10 +46,11 @@ def _csv(sides: Sequence[Side]) -> Iterator[str]:
 
 
 def _sections(job: Run, sides: Sequence[Side]) -> Iterator[Section]:
-    yield from map(side_section, sides)
-    yield from overview(sides)
+    unit = job.args.unit
+    yield from (side_section(side, unit) for side in sides)
+    yield from overview(sides, unit)
     fits = [result.fitted for result in job.results if result.fitted]
-    notes = [yule_line(fits[0].yule)] if job.single and fits[0].yule else []
+    notes = [yule_line(fits[0].yule, unit)] if job.single and fits[0].yule else []
     pointing = sum(COMPARE_POINTER in own.notes for own in fits)
     notes += [COMPARE_POINTER] * (2 * pointing > len(fits) and not job.summary.clades)
     if notes:

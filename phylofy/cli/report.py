@@ -55,7 +55,7 @@ def run(args: Namespace) -> int:
     check = crosscheck_if_possible(first.data, args.first_index, request.sampling_of(first))
     page = build_page(job.results, job.summary, check, request)
     if options.each:
-        page = with_families(page, job.sides(options.each), request.unit)
+        page = with_families(page, job.sides(options.each), request)
     console.write([as_page(page)], args.output)
     status = job.finish()
     console.say("verdict", " ".join([*page.headline.paragraphs, *page.headline.cautions]))

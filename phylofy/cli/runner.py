@@ -29,7 +29,7 @@ from phylofy.report.text import Section, as_text, table_sentences
 from phylofy.sets.analyses import Analysis, OneByOne
 from phylofy.sets.grouping import holds_clades
 from phylofy.sets.results import Subject, TreeResult
-from phylofy.sets.streaming import analysed, given_seed, recorded_seed
+from phylofy.sets.streaming import OWN_SEEDS, analysed, given_seed, recorded_seed
 from phylofy.sets.summary import Setting, Summary, counted_messages, summarise
 from phylofy.values import seed_from
 
@@ -170,20 +170,22 @@ class Run:
         ):
             pieces = self._each_tree()
         else:
+            meaning = ": each tree's own, from its times" * (self.seed == OWN_SEEDS)
             pieces = [
-                as_text(sections or set_sections(self.summary)),
-                f"\nThe seed was {self.seed}.\n" if seeded else "",
+                as_text(sections or set_sections(self.summary, self.args.unit)),
+                f"\nThe seed was {self.seed}{meaning}.\n" if seeded else "",
             ]
         if kind == "text" and self.tables:
             pieces = chain(pieces, ["\n", as_text([Section(notes=table_sentences(self.tables))])])
         console.write(pieces, self.args.output)
         if self.args.output and not self.single and sys.stderr.isatty():
-            print(as_text(sections or set_sections(self.summary)), file=sys.stderr)
+            print(as_text(sections or set_sections(self.summary, self.args.unit)), file=sys.stderr)
 
     def _each_tree(self) -> Iterator[str]:
         usable = (result for result in self.results if not result.error)
         return (
-            ("\n" if k else "") + as_text(tree_sections(result)) for k, result in enumerate(usable)
+            ("\n" if k else "") + as_text(tree_sections(result, self.args.unit))
+            for k, result in enumerate(usable)
         )
 
     def _unit_warnings(self) -> Iterator[str]:

@@ -21,8 +21,12 @@ class Request:
     options: ReportOptions
 
     @property
+    def given_unit(self) -> str | None:
+        return self.options.comparing.unit
+
+    @property
     def unit(self) -> str:
-        return self.options.comparing.unit or DEFAULT_UNIT
+        return self.given_unit or DEFAULT_UNIT
 
     @property
     def named(self) -> bool:

@@ -1,17 +1,20 @@
 """Sections as plain text."""
 
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 WIDTH = 96
+TABLE_WIDTH = 100
 
 
 @dataclass(frozen=True)
 class Section:
     """A title, paragraphs, a table and notes, any of which may be empty.
 
-    ``align`` has an ``l`` or an ``r`` for each column.
+    ``align`` has an ``l`` or an ``r`` for each column. A table that ``folds`` goes on beneath
+    itself where a terminal would be too narrow, and repeats its first column there.
     """
 
     title: str = ""
@@ -20,6 +23,7 @@ class Section:
     rows: Sequence[Sequence[str]] = ()
     align: str = ""
     notes: Sequence[str] = ()
+    folds: bool = False
 
 
 def printable(text: str) -> str:
@@ -64,14 +68,36 @@ def _lines(section: Section) -> Iterator[str]:
     yield from map(_wrapped, section.lead)
     if section.rows:
         table = [list(map(printable, row)) for row in (section.header, *section.rows)]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        for row in table:
-            cells = zip(row, widths, section.align, strict=True)
-            yield (
-                "  "
-                + "  ".join(c.rjust(w) if a == "r" else c.ljust(w) for c, w, a in cells).rstrip()
-            )
+        columns = list(map(_padded, zip(*table, strict=True), section.align))
+        for k, part in enumerate(_folded(columns) if section.folds else [columns]):
+            yield from [""] * (k > 0)
+            yield from ("  " + "  ".join(row).rstrip() for row in zip(*part, strict=True))
     yield from map(_wrapped, section.notes)
+
+
+def _width(text: str) -> int:
+    """On a terminal, a Chinese character takes two places and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    spacing = (c for c in unicodedata.normalize("NFC", text) if unicodedata.category(c) != "Mn")
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
+
+
+def _padded(cells: Sequence[str], align: str) -> list[str]:
+    widths = list(map(_width, cells))
+    widest = max(widths)
+    gaps = (" " * (widest - width) for width in widths)
+    return [gap + c if align == "r" else c + gap for c, gap in zip(cells, gaps, strict=True)]
+
+
+def _folded(columns: Sequence[list[str]]) -> Iterator[list[list[str]]]:
+    part = list(columns[:2])
+    for column in columns[2:]:
+        if sum(2 + _width(own[0]) for own in (*part, column)) > TABLE_WIDTH:
+            yield part
+            part = [columns[0]]
+        part.append(column)
+    yield part
 
 
 def _wrapped(paragraph: str) -> str:

@@ -6,8 +6,12 @@ from dataclasses import dataclass, field, replace
 from phylofy.display import Fields
 from phylofy.fitting.rate_summary import Quantity, quantity, rate_summary
 from phylofy.fitting.result import Fit, traits
+from phylofy.hypotheses.balance import BALANCE
+from phylofy.hypotheses.comparison_result import Comparison, outcome_of
+from phylofy.hypotheses.lineages import LINEAGES
+from phylofy.hypotheses.verdict import Headline
 from phylofy.models.traits import Traits
-from phylofy.numerics.weighted import reached, shares
+from phylofy.numerics.weighted import mean, reached, shares
 from phylofy.sets.claims import (
     MISFIT,
     Answer,
@@ -17,6 +21,7 @@ from phylofy.sets.claims import (
     controlled,
     known_claims,
 )
+from phylofy.sets.comparisons import pooled_headline
 from phylofy.sets.grouping import Clades
 from phylofy.sets.lineages import PooledLineages, pooled_lineages
 from phylofy.sets.pooling import pooled_fit, pooled_rates
@@ -30,9 +35,13 @@ class Clade(Fields):
     """One with no usable tree has an ``error``, and None for every finding.
 
     ``model`` is the one that was fitted, or that most of the clade's trees choose; it is None for
-    the rate family ``rates``. ``params`` are its estimates, with intervals at ``level``. ``rate``
-    is the one that the verdict starts with, and ``present_rate`` goes with it where it changes.
+    the rate family ``rates``. ``params`` are its estimates, with intervals at ``level``.
     ``uses_sampling`` is false where a fraction was given that the model cannot use.
+
+    ``rate`` and ``net_rate`` are those that the verdict starts with: speciation, and speciation
+    less extinction, at the present, allowing for the doubt about the model. A posterior pools them
+    over its trees, whichever model each chose. Where there is no such verdict, ``rate`` is the
+    model's own at the start. ``present_rate`` is always the model's own, where its rate changes.
 
     From `lineages`, ``present_rate`` is the mean of the tips' speciation rates.
 
@@ -49,6 +58,7 @@ class Clade(Fields):
     uses_sampling: bool = True
     level: float | None = None
     rate: Quantity | None = None
+    net_rate: Quantity | None = None
     present_rate: Quantity | None = None
     params: Mapping[str, Quantity] = field(default_factory=FrozenDict)
     nu: Quantity | None = None
@@ -56,6 +66,10 @@ class Clade(Fields):
     error: str | None = None
     _traits: Traits = field(default_factory=Traits)
     _lineages: PooledLineages | None = None
+    _headline: Headline | None = None
+    _compared: bool = False
+    # Its lineages differ or it is unbalanced, and yet its models gave them all one rate.
+    _one_rate: bool = False
 
 
 def clade_rows(clades: Clades, simulations: int) -> tuple[tuple[Clade, ...], dict[str, ClaimCount]]:
@@ -119,7 +133,7 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         found = pooled_rates(
             pooled_fit(fits, weights, through_time and (own.varies or own.lineage_specific))
         )
-    return replace(
+    row = replace(
         row,
         sampling=sampling,
         model=fit.model,
@@ -132,6 +146,27 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         nu=_typical_nu(good),
         _traits=found.traits,
     )
+    return _with_verdict(row, [tree for tree in good if tree.comparison])
+
+
+def _with_verdict(row: Clade, trees: Sequence[TreeResult]) -> Clade:
+    if not (each := [tree.comparison for tree in trees if tree.comparison]):
+        return row
+    weights = weights_of(trees)
+    headline = pooled_headline(each, weights) if len(each) > 1 else each[0]._headline
+    return replace(
+        row,
+        rate=headline.rate if headline else row.rate,
+        net_rate=headline.net_rate if headline else None,
+        _headline=headline,
+        _compared=True,
+        _one_rate=mean([*map(_is_given_one_rate, each)], weights) >= 0.5,
+    )
+
+
+def _is_given_one_rate(comparison: Comparison) -> bool:
+    uneven = any(outcome_of(test, comparison).supported for test in (LINEAGES, BALANCE))
+    return uneven and not traits(comparison.fit).lineage_specific
 
 
 def _main_fit(tree: TreeResult) -> Fit | None:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from phylofy.display import Fields
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import outcomes_of
-from phylofy.hypotheses.contract import AGREEMENT
+from phylofy.hypotheses.contract import AGREEMENT, agreed
 from phylofy.hypotheses.lineages import LINEAGES
-from phylofy.numerics.weighted import reached
+from phylofy.hypotheses.parametric_bootstrap import is_borderline
+from phylofy.hypotheses.rate_change import RATE_CHANGE
+from phylofy.numerics.weighted import mean, reached, shares
 from phylofy.sets.results import TreeResult
 from phylofy.sets.weights import weights_of
 
@@ -40,12 +42,17 @@ class Answer(Fields):
     ``p_value`` is the largest that the claim needs, and 1 where a safeguard withholds it.
     ``q_value`` is that adjusted for the number of clades, and ``supported`` says that it is at
     most 0.05. All three are None where nothing was simulated.
+
+    More simulations could change ``alone`` where it is ``borderline``. A change in the rate has a
+    ``direction``, ``rose`` or ``fell``, if that is clear.
     """
 
     alone: bool
     p_value: float | None
     q_value: float | None = None
     supported: bool | None = None
+    borderline: bool = False
+    direction: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,6 +68,16 @@ class ClaimCount(Fields):
     n_supported: int | None
     n_at_floor: int = 0
     simulations_needed: int | None = None
+    n_borderline: int = 0
+
+
+class _Reply(NamedTuple):
+    """One tree on one claim."""
+
+    yes: bool
+    p_value: float
+    borderline: bool = False
+    direction: str = ""
 
 
 def clade_answers(trees: Sequence[TreeResult], simulated: bool) -> dict[str, Answer]:
@@ -70,25 +87,44 @@ def clade_answers(trees: Sequence[TreeResult], simulated: bool) -> dict[str, Ans
     for claim, kind in known_claims().items():
         if not any(claim in own for own in found):
             continue
-        verdicts, p_values = zip(*(own.get(claim, (False, 1.0)) for own in found), strict=True)
+        each = [own.get(claim, _Reply(False, 1.0)) for own in found]
+        alone, at_most, at_least = (
+            agreed(mean(yeses, weights))
+            for yeses in (
+                [own.yes for own in each],
+                [own.yes or own.borderline for own in each],
+                [own.yes and not own.borderline for own in each],
+            )
+        )
+        direction, share = next(iter(shares([own.direction for own in each], weights).items()))
         has_p = simulated or not kind.bootstrapped
         answers[claim] = Answer(
-            alone=not reached([not yes for yes in verdicts], weights, AGREEMENT),
-            p_value=reached(p_values, weights, AGREEMENT) if has_p else None,
+            alone=alone,
+            p_value=reached([own.p_value for own in each], weights, AGREEMENT) if has_p else None,
+            borderline=at_most != at_least,
+            direction=direction if direction and agreed(share) else None,
         )
     return answers
 
 
-def _tree_answers(tree: TreeResult) -> dict[str, tuple[bool, float]]:
-    """The verdict and the p-value of each claim that the tree could be tested for."""
+def _tree_answers(tree: TreeResult) -> dict[str, _Reply]:
+    """For each claim that the tree could be tested for."""
     outcomes = outcomes_of(tree.comparison) if tree.comparison else ()
     answers = {
-        test.claim_key: (own.supported, own.strict_p) for test, own in outcomes if own.tested
+        test.claim_key: _Reply(own.supported, own.strict_p, own.borderline)
+        for test, own in outcomes
+        if own.tested
     }
-    if tree.lineages and tree.lineages.p_value is not None:
-        answers[LINEAGES.claim_key] = tree.lineages.supported, tree.lineages.p_value
-    if tree.diagnosis:
-        answers[MISFIT] = tree.diagnosis.rejected, tree.diagnosis.p_value
+    change = tree.comparison.rate_change if tree.comparison else None
+    if change and change.fold and (change.fold.lower or 0) > 1:
+        key = RATE_CHANGE.claim_key
+        answers[key] = answers[key]._replace(direction=change.direction)
+    if (rates := tree.lineages) and rates.p_value is not None:
+        doubt = rates._branches is not None and rates._branches.answer.borderline
+        answers[LINEAGES.claim_key] = _Reply(rates.supported, rates.p_value, doubt)
+    if check := tree.diagnosis:
+        doubt = is_borderline(check.p_value, check.simulations)
+        answers[MISFIT] = _Reply(check.rejected, check.p_value, doubt)
     return answers
 
 
@@ -113,6 +149,7 @@ def claim_count(answers: Sequence[Answer], simulations: int) -> ClaimCount:
         n=len(answers),
         n_alone=sum(own.alone for own in answers),
         n_supported=sum(known) if known else None,
+        n_borderline=sum(own.borderline for own in answers),
         n_at_floor=hidden,
         simulations_needed=100 * math.ceil(len(answers) / (FDR * hidden) / 100 - 1e-9) - 1
         if hidden

@@ -178,7 +178,12 @@ def test_clades_get_a_row_each(cli, file, tmp_path):
     path, figure = tmp_path / "all.nex", tmp_path / "all.svg"
     text = cli("lineages", *files, *HELD, "--annotate", path, "--plot", figure).out
     lines = {line.split()[0]: line.split() for line in text.splitlines() if line.startswith("  ")}
-    assert [lines[name][-1] for name in ("fast", "yule", "bad")] == ["yes", "no", "-"]
+    assert [lines["fast"][1], *lines["yule"][1:3], lines["bad"][1]] == [
+        "yes",
+        "no",
+        "evidence",
+        "failed",
+    ]
     assert [times.n_tips for times in phylofy.load_all(path)] == [32, 120]
     assert figure.read_text().startswith("<?xml")
     *good, bad = cli("lineages", *files, *HELD, "--rows", "trees", "--csv").rows

@@ -96,7 +96,7 @@ def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp
     assert [name for _, name in links] == ["a&amp;b", "many", "undated (failed)"]
     sections = dict(re.findall(r'<h3 id="(clade-\d+)">(.*?)</article>', page.source, re.DOTALL))
     alone, pooled, failed = (sections[anchor] for anchor, _ in links)
-    assert f"split at {phylofy.fit(newick(), model='yule').params['lambda']:.3g}" in alone
+    assert f"is {phylofy.fit(newick(), model='yule').params['lambda']:.3g} (95%" in alone
     assert "of 2 trees" in pooled
     assert "branch lengths" in failed
     assert [section.count("<img") for section in (alone, pooled, failed)] == [2, 2, 0]

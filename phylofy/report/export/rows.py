@@ -115,7 +115,8 @@ def _comparison_columns(comparison: Comparison) -> Record:
     for test in TESTS:
         row |= test.columns(answer_of(test, comparison))
     found = rate_summary(comparison.fit)
-    for name, rate in (("speciation_rate", found.rate), ("present_rate", found.present_rate)):
+    rates = {"speciation_rate": found.rate, "present_rate": found.present_rate}
+    for name, rate in (rates | {"rate": comparison.rate, "net_rate": comparison.net_rate}).items():
         for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper")):
             row[name + suffix] = rate[key] if rate else None
     # A model called gamma with a parameter p must not take the place of gamma_p.

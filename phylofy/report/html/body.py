@@ -16,6 +16,7 @@ from phylofy.report.html.render import Block
 from phylofy.report.prose.headline import features_the_chosen
 from phylofy.report.request import Request
 from phylofy.report.tables import comparison_sections, set_sections
+from phylofy.report.tables.chosen_sections import chosen_section
 from phylofy.report.tables.fit_sections import fit_section, yule_line
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import TreeResult
@@ -46,14 +47,14 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
     fit, fitted, comparison, unit = result.featured, result.fitted, result.comparison, request.unit
     assert fit is not None
     assert fitted is not None
-    yule = [Section(notes=[yule_line(fitted.yule)])] if fitted.yule else []
-    family: list[Block] = [fit_section(fitted.fits, fitted.failed), *yule]
+    yule = [Section(notes=[yule_line(fitted.yule, request.given_unit)])] if fitted.yule else []
+    family: list[Block] = [fit_section(fitted.fits, request.given_unit, fitted.failed), *yule]
     family.append(_family_plots(fitted.fits[0], unit))
     checks = comparison_sections.diagnosis_sections(result.diagnosis) if result.diagnosis else []
     parts: Parts = {
         AMONG: among_lineages([result], summary, request),
         RATES: [featured_rates(fit, request), *lacking(fit, RateCurves)],
-        ESTIMATES: [fit_section([fit])] if fit.model else family,
+        ESTIMATES: [fit_section([fit], request.given_unit)] if fit.model else family,
         CHECKS: [captioned.lineage_plots(fit, unit) | captioned.quantile_plots(fit), *checks],
     }
     parts[CHECKS] += lacking(fit, Drawing, WaitLaws)
@@ -61,11 +62,12 @@ def tree_parts(result: TreeResult, summary: Summary, request: Request) -> Parts:
     if comparison:
         parts[QUESTIONS] = [untitled(comparison_sections.answers_section(comparison))]
         parts[MODELS] = [
+            chosen_section(comparison),
             comparison_sections.models_section(comparison),
             captioned.weight_plots([result], summary),
         ]
         if not (features_the_chosen(result) or traits(fit).deaths):
-            chosen = fit_section([comparison.fit])
+            chosen = fit_section([comparison.fit], request.given_unit)
             parts[MODELS].append(replace(chosen, title=f"{chosen.title}, which the tests choose"))
         bursts = [*_trend_free(comparison), *bursts]
     return parts | {BURSTS: [Section(lead=[_ABOUT_NU]), *bursts] if bursts else []}
@@ -81,7 +83,7 @@ def among_lineages(good: Sequence[TreeResult], summary: Summary, request: Reques
     if not answer.supported and share < 0.5:
         return []
     blocks: list[Block] = [
-        comparison_sections.shifts_section(answer, request.options.comparing.unit),
+        comparison_sections.shifts_section(answer, request.given_unit),
         captioned.coloured_tree(first, request.unit, len(good)),
     ]
     if support:
@@ -125,7 +127,9 @@ def _trend_free(comparison: Comparison) -> list[Section]:
 def posterior_parts(good: Sequence[TreeResult], summary: Summary, request: Request) -> Parts:
     pooled, comparison, first, unit = summary.featured, summary.comparison, good[0], request.unit
     assert first.featured is not None
-    family: list[Block] = [set_sections.set_fit_section(summary.fits or (), summary.yule)]
+    family: list[Block] = [
+        set_sections.set_fit_section(summary.fits or (), request.given_unit, summary.yule)
+    ]
     family.append(captioned.posterior_plots(good, unit))
     drawn = captioned.lineage_plots(first.featured, unit) | captioned.quantile_plots(first.featured)
     parts: Parts = {
@@ -160,7 +164,8 @@ def pooled_rates(summary: Summary, request: Request) -> Plots:
 
 def pooled_estimates(summary: Summary, request: Request) -> Section:
     assert summary.featured is not None
-    section, comparison = set_sections.set_fit_section([summary.featured]), summary.comparison
+    section = set_sections.set_fit_section([summary.featured], request.given_unit)
+    comparison = summary.comparison
     if request.named or comparison is None or comparison.chosen_share == 1:
         return section
     over = f"Over the {comparison.chosen_share:.0%} of {comparison.n:,} trees that chose it."

@@ -1,6 +1,6 @@
 """The report on many clades: a summary, and a chapter for each."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from phylofy.errors import counted, listing
@@ -31,18 +31,20 @@ from phylofy.report.prose.headline import (
     tree_headline,
 )
 from phylofy.report.request import Request
+from phylofy.report.tables.chosen_sections import chosen_section
 from phylofy.report.tables.clade_sections import (
-    clade_table,
+    clades_verdict,
     claims_section,
     shared_nu_sentences,
 )
+from phylofy.report.tables.clade_tables import ONE_RATE, clade_tables, parameter_table
 from phylofy.report.tables.comparison_sections import NOT_REFITTED, answers_section, models_section
 from phylofy.report.tables.fit_sections import fit_section
 from phylofy.report.tables.set_sections import set_fit_section, set_models_section
 from phylofy.report.text import Section, percentage
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
-from phylofy.sets.claims import FDR, MISFIT, ClaimCount, known_claims
+from phylofy.sets.claims import MISFIT, known_claims
 from phylofy.sets.grouping import by_clade
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary, counted_messages, summarise
@@ -52,18 +54,18 @@ from phylofy.wording import listed
 def clades_headline(summary: Summary, request: Request) -> Headline:
     clades, claims = summary.clades or (), dict(summary.claims or {})
     misfit, first = claims.pop(MISFIT, None), next(clade for clade in clades if clade.params)
-    paragraphs = [_counts(claims) if claims else NO_VERDICT]
+    paragraphs = [clades_verdict(summary, request.given_unit) or NO_VERDICT]
     if request.named:
         paragraphs.append(
-            f"The rates below are for the {captioned.model_name(first)} model, as "
-            "you asked. Each clade's section says which model the tests choose."
+            f"The figures, the first table and each clade's section are for the "
+            f"{captioned.model_name(first)} model, as you asked."
         )
-    if summary.shared_nu:
-        paragraphs.append(shared_nu_sentences(summary.shared_nu)[0])
     cautions = []
     if failed := [clade.name for clade in clades if clade.error]:
         names = listing(failed, MOST_NAMED)
         cautions.append(f"{counted(len(failed), 'clade')} could not be used: {names}.")
+    if uneven := [clade.name for clade in clades if clade._one_rate]:
+        cautions.append(f"In {listing(uneven)}, {ONE_RATE}")
     if floors := [own.simulations_needed for own in claims.values() if own.simulations_needed]:
         cautions.append(
             "Some claims could not pass the correction only because there were too few "
@@ -80,23 +82,8 @@ def clades_headline(summary: Summary, request: Request) -> Headline:
     return Headline(paragraphs, cautions)
 
 
-def _counts(claims: Mapping[str, ClaimCount]) -> str:
-    def counts(key: str) -> str:
-        known = {claim: own for claim, own in claims.items() if own[key] is not None}
-        return listed(
-            f"{known_claims()[claim].wording} in {own[key]:,} of {own.n:,}"
-            for claim, own in known.items()
-        )
-
-    alone = f"Taken one at a time, the clades support {counts('n_alone')}."
-    if any(own.n_supported is None for own in claims.values()):
-        return alone
-    rate = f"With the false discovery rate held to {FDR:.0%}"
-    return f"{alone} {rate}, that leaves {counts('n_supported')}."
-
-
 def summary_parts(summary: Summary, request: Request) -> Parts:
-    clades, table = summary.clades or (), clade_table(summary)
+    clades, tables = summary.clades or (), clade_tables(summary, request.given_unit)
     # Two rows of forests are enough for the summary. Each clade's chapter has every parameter.
     names = (
         parameters_of(clades, declared_models(summary))[:4] if request.named else ["present_rate"]
@@ -104,14 +91,14 @@ def summary_parts(summary: Summary, request: Request) -> Parts:
     names += [FREE_NU] * any(clade.nu for clade in clades)
     failed = [f"{clade.name}: {clade.error}" for clade in clades if clade.error]
     shared = shared_nu_sentences(summary.shared_nu) if summary.shared_nu else []
-    if request.named:
-        table = replace(table, title="The model that you named, in each clade")
+    if request.named and any(clade._compared for clade in clades):
+        tables.insert(0, parameter_table(summary, request.given_unit))
     return {
         "Clades that could not be used": [Section(lead=failed)] if failed else [],
         "Rates and bursts": [captioned.forest_plots(summary, names, request.unit)],
+        "Table of clades": [*tables],
         "Claims": [untitled(claims_section(summary.claims))] if summary.claims else [],
         "One nu for all the clades": [Section(lead=shared[:1], notes=shared[1:])] if shared else [],
-        "Table of clades": [table],
     }
 
 
@@ -135,12 +122,14 @@ def _chapter(
         headline, pooled = posterior_headline(good, summary, request), summary.featured
         drawn = pooled_rates(summary, request) | captioned.of_first(lineages, first)
         tables: list[Block] = [pooled_estimates(summary, request)] if pooled else []
-        folded = _pooled_tables(summary)
+        folded = _pooled_tables(summary, request.given_unit)
     else:
         summary, headline = summarise(trees, pool=False), tree_headline(first, request)
         drawn = featured_rates(first.featured, request) | lineages
-        tables = [replace(fit_section([first.featured]), notes=_reading_notes(first))]
-        folded = _tree_tables(first)
+        tables = [
+            replace(fit_section([first.featured], request.given_unit), notes=_reading_notes(first))
+        ]
+        folded = _tree_tables(first, request.given_unit)
     tables += lacking(first.featured, RateCurves, Drawing, WaitLaws)
     given, unmatched = request.options.comparing.assumptions, []
     if not divides(given, first.data, first.given_clade):
@@ -151,15 +140,16 @@ def _chapter(
     return Chapter(clade.name, _title(clade), headline, blocks, folded, warnings)
 
 
-def _tree_tables(tree: TreeResult) -> list[Block]:
+def _tree_tables(tree: TreeResult, unit: str | None) -> list[Block]:
     assert tree.fitted is not None
     own = tree.comparison
-    compared = [answers_section(own), models_section(own)] if own else []
-    return [*compared, replace(fit_section(tree.fitted.fits, tree.fitted.failed), lead=[NO_TEST])]
+    compared = [answers_section(own), chosen_section(own), models_section(own)] if own else []
+    family = fit_section(tree.fitted.fits, unit, tree.fitted.failed)
+    return [*compared, replace(family, lead=[NO_TEST])]
 
 
-def _pooled_tables(summary: Summary) -> list[Block]:
-    family = replace(set_fit_section(summary.fits or ()), lead=[NO_TEST])
+def _pooled_tables(summary: Summary, unit: str | None) -> list[Block]:
+    family = replace(set_fit_section(summary.fits or (), unit), lead=[NO_TEST])
     if summary.comparison is None:
         return [family]
     return [shares_section(summary), set_models_section(summary.comparison), family]

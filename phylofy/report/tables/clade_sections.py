@@ -3,24 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from phylofy.errors import counted, listing
-from phylofy.fitting.rate_summary import Quantity
-from phylofy.hypotheses.contract import AGREEMENT
 from phylofy.hypotheses.parametric_bootstrap import ALPHA
-from phylofy.report.tables.fit_sections import fit_title
-from phylofy.report.tables.lineage_sections import clade_columns
-from phylofy.report.text import Section, figure, percentage
-from phylofy.sets.analyses import COMPARE_POINTER
+from phylofy.report.tables.clade_tables import clade_tables
+from phylofy.report.text import Section, figure
 from phylofy.sets.cautions import MOST_NAMED
 from phylofy.sets.clades import Clade
-from phylofy.sets.claims import FDR, MISFIT, Answer, ClaimCount, known_claims
+from phylofy.sets.claims import FDR, MISFIT, ClaimCount, known_claims
 from phylofy.sets.shared_nu import SharedNu
 from phylofy.sets.summary import Summary
-from phylofy.wording import p_text
+from phylofy.wording import listed, p_text, per_lineage
 
-Columns = dict[str, list[str]]
-_TO_THE_RIGHT = ("trees", "tips", "sampled", "p", "q")
-# More, each with its interval, would not fit a terminal's width.
-_MOST_PARAMETERS = 3
 # Sharp shifts in the rate, which a smooth trend cannot follow, can bring a shared nu down to this.
 _NEARLY_ONE = 0.98
 
@@ -32,12 +24,13 @@ def clades_title(clades: Sequence[Clade]) -> str:
     )
 
 
-def clade_sections(summary: Summary) -> Iterator[Section]:
-    """The table, the clades that failed, the counts and the shared ``nu``."""
+def clade_sections(summary: Summary, unit: str | None) -> Iterator[Section]:
+    """The verdict, the tables, the clades that failed, the counts and the shared ``nu``."""
     clades = summary.clades or ()
     yield Section(clades_title(clades))
-    if any(clade.params or clade._lineages for clade in clades):
-        yield clade_table(summary)
+    if verdict := clades_verdict(summary, unit):
+        yield Section("Verdict", [verdict])
+    yield from clade_tables(summary, unit)
     if failed := [f"{clade.name}: {clade.error}" for clade in clades if clade.error]:
         yield Section("Clades that could not be used", failed)
     if summary.claims:
@@ -46,114 +39,60 @@ def clade_sections(summary: Summary) -> Iterator[Section]:
         yield Section("One nu for all the clades", shared_nu_sentences(summary.shared_nu))
 
 
-def clade_table(summary: Summary) -> Section:
-    clades, claims = summary.clades or (), summary.claims or {}
-    first = next(clade for clade in clades if clade.params or clade._lineages)
-    if first._lineages:
-        title, (columns, notes) = "Rates among the lineages of each clade", clade_columns(clades)
-    elif claims.keys() - {MISFIT}:
-        title, (columns, notes) = "The chosen model in each clade", _comparison_columns(clades)
-    else:
-        title = fit_title(first.rates or "", first.model, first._traits.fractional)
-        columns, notes = _parameter_columns(clades, 1 if claims else _MOST_PARAMETERS)
-    if list(claims) == [MISFIT]:
-        checks = [clade.claims.get(MISFIT) for clade in clades]
-        columns["p"] = [figure(own.p_value if own else None, 2) for own in checks]
-        columns["q"] = [figure(own.q_value if own else None, 2) for own in checks]
-    for claim in claims:
-        columns[known_claims()[claim].heading] = [_said(c.claims.get(claim)) for c in clades]
-    if claims:
-        notes.append(
-            f"yes: supported, with the false discovery rate held to {FDR:.0%}. (yes): supported "
-            "only when the clade is taken alone. -: not tested."
-        )
-    if any(clade.n_trees > 1 for clade in clades):
-        notes.append(
-            "The row of a posterior pools its own trees"
-            + (f", and a claim needs {AGREEMENT:.0%} of them." if claims else ".")
-        )
-    table = [*_first_columns(clades).items(), *columns.items()]
-    align = "".join("r" if heading in _TO_THE_RIGHT else "l" for heading, _ in table)
-    rows = list(zip(*(cells for _, cells in table), strict=True))
-    return Section(title, (), [heading for heading, _ in table], rows, align, notes)
+def clades_verdict(summary: Summary, unit: str | None) -> str:
+    """How fast, what was found, and what was not. It is empty if nothing was compared."""
+    clades = summary.clades or ()
+    claims = {claim: own for claim, own in (summary.claims or {}).items() if claim != MISFIT}
+    return " ".join([*_extremes(clades, unit), *_findings(claims)])
 
 
-def _first_columns(clades: Sequence[Clade]) -> Columns:
-    columns = {"clade": [clade.name for clade in clades]}
-    if any(clade.n_trees > 1 for clade in clades):
-        columns["trees"] = [f"{clade.n_trees - clade.n_failed:,}" for clade in clades]
-    columns["tips"] = [f"{clade.n_tips:,}" if clade.n_tips else "-" for clade in clades]
-    if any((clade.sampling or 1) < 1 for clade in clades):
-        columns["sampled"] = [percentage(clade.sampling) for clade in clades]
-    return columns
+def _extremes(clades: Sequence[Clade], unit: str | None) -> Iterator[str]:
+    rates = {c.name: own.rate for c in clades if (own := c._headline) and not own.bursty}
+    if len(rates) < 2:
+        return
+    slow, *_, fast = sorted(rates, key=lambda name: rates[name].estimate)
+    bursty = any(clade._headline and clade._headline.bursty for clade in clades)
+    yield (
+        f"Across {len(rates):,} clades{' without bursts' * bursty}, speciation today runs from "
+        f"{rates[slow].stated('95% interval ')} in {slow} to {rates[fast].stated()} in {fast}, "
+        f"{per_lineage(unit, False)}."
+    )
 
 
-def _comparison_columns(clades: Sequence[Clade]) -> tuple[Columns, list[str]]:
-    models = [
-        "failed" if c.error else (c.model or c.rates or "-") + ("" if c.uses_sampling else " *")
-        for c in clades
-    ]
-    columns = {"model": models, "rate": [stated(clade.rate) for clade in clades]}
-    level = next(clade.level for clade in clades if clade.level)
-    note = f"Rates are splits per lineage per unit of time, with {100 * level:g}% intervals."
-    if any(clade._traits.fractional for clade in clades):
-        note += " A fractional model's are per time^nu, and cannot be set beside the others."
-    if any(clade.present_rate for clade in clades):
-        columns["now"] = [
-            figure(c.present_rate.estimate, 3) if c.present_rate else "" for c in clades
-        ]
-        note += " Where the rate changes, it is given at the clade's start and now."
-    if any(clade._traits.lineage_specific for clade in clades):
-        note += " Under rate classes, the rate is the mean over the clade's living lineages."
-    if any(clade.model and clade._traits.assumes_no_extinction for clade in clades):
-        note += " A model without extinction gives too low a rate if some went unnoticed."
-    ignoring = not all(clade.uses_sampling for clade in clades)
-    mark = "* cannot use the sampling fraction, and treats the tree as complete."
-    return columns, [note, *([mark] if ignoring else [])]
-
-
-def _parameter_columns(clades: Sequence[Clade], most: int) -> tuple[Columns, list[str]]:
-    first = next(clade for clade in clades if clade.params)
-    names = list(dict.fromkeys(name for clade in clades for name in clade.params))
-    most += most == 1 and len(names) > 1
-    columns = {
-        name + " " * (name in (*_TO_THE_RIGHT, MISFIT)): [
-            "failed" if clade.error and name == names[0] else stated(clade.params.get(name))
-            for clade in clades
-        ]
-        for name in names[:most]
-    }
-    note = f"The intervals are {100 * (first.level or 0):g}%."
-    if names[most:]:
-        note += f" Not shown, but in the JSON: {listing(names[most:])}."
-    nus = [c.params[name] for c in clades if c.model is None and (name := c._traits.burstiness)]
-    bursty = any(nu.estimate < 1 and nu.lower is not None for nu in nus)
-    return columns, [note, *([COMPARE_POINTER] if bursty else [])]
-
-
-def stated(value: Quantity | None) -> str:
-    if value is None:
-        return "-"
-    ends = f" ({figure(value.lower, 3)} to {figure(value.upper, 3)})"
-    return figure(value.estimate, 3) + ("" if value.lower is None else ends)
-
-
-def _said(answer: Answer | None) -> str:
-    if answer is None:
-        return "-"
-    return "yes" if answer.supported else "(yes)" if answer.alone else "no"
+def _findings(claims: Mapping[str, ClaimCount]) -> Iterator[str]:
+    controlled = all(own.n_supported is not None for own in claims.values())
+    same_clades = len({own.n for own in claims.values()}) == 1
+    found: list[str] = []
+    weak, absent = [], []
+    for claim, own in claims.items():
+        wording = known_claims()[claim].wording
+        if count := own.n_supported if controlled else own.n_alone:
+            among = "" if found and same_clades else f" of {counted(own.n, 'clade')}"
+            found.append(f"{wording} in {count:,}{among}")
+        elif own.n_alone or own.n_borderline:
+            weak.append(wording)
+        else:
+            absent.append(wording)
+    rule = f"At a false discovery rate of {FDR:.0%}" if controlled else "Taken one at a time"
+    if found:
+        yield f"{rule}, there is evidence of {listed(found)}."
+    if weak:
+        yield f"Signs of {listed(weak)} are too weak to count."
+    if absent:
+        yield f"No clade has good evidence of {listed(absent, 'or')}."
 
 
 def claims_section(claims: Mapping[str, ClaimCount]) -> Section:
+    columns = {"n": "tested", "n_alone": "supported alone"}
+    columns["n_supported"] = f"supported at {FDR:.0%} FDR"
+    if any(count.n_borderline for count in claims.values()):
+        columns["n_borderline"] = "borderline"
     rows = [
-        [
-            known_claims()[claim].wording,
-            *(figure(n, 9) for n in (count.n, count.n_alone, count.n_supported)),
-        ]
+        [known_claims()[claim].wording, *(figure(count[key], 9) for key in columns)]
         for claim, count in claims.items()
     ]
-    header = ["claim", "tested", "supported alone", f"at a false discovery rate of {FDR:.0%}"]
-    return Section("Clades that support each claim", (), header, rows, "lrrr", claim_notes(claims))
+    header, align = ["claim", *columns.values()], "l" + "r" * len(columns)
+    return Section("Clades that support each claim", (), header, rows, align, claim_notes(claims))
 
 
 def claim_notes(claims: Mapping[str, ClaimCount]) -> list[str]:

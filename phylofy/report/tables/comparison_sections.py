@@ -1,6 +1,7 @@
 """A tree's comparison, diagnosis and cross-check as sections."""
 
 from phylofy.crosschecking.crosscheck import Crosscheck
+from phylofy.fitting.rate_summary import quantity
 from phylofy.fitting.result import traits
 from phylofy.hypotheses.clade_shifts.result import Shift
 from phylofy.hypotheses.comparison_result import Comparison, outcomes_of
@@ -9,6 +10,7 @@ from phylofy.hypotheses.lineages import Lineages
 from phylofy.hypotheses.ranking import ModelRow
 from phylofy.models.axes import Role
 from phylofy.models.traits import ONLY_PULLED
+from phylofy.report.tables.chosen_sections import chosen_section
 from phylofy.report.text import Section, decimals, figure
 from phylofy.wording import per_lineage, rounded, with_interval
 
@@ -21,6 +23,7 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
         Section("Verdict", [comparison.verdict]),
         *([shifts_section(answer, comparison._unit)] if answer and answer.shifts else []),
         answers_section(comparison),
+        chosen_section(comparison),
         models_section(comparison),
     ]
 
@@ -46,7 +49,8 @@ def shifts_section(answer: Lineages, unit: str | None) -> Section:
             "from a model that draws rates together, so their own ratio may be nearer 1."
         )
     note += f" Ages are in {unit}." if unit else ""
-    return Section("Clades that shifted", (), header, rows, "rl".ljust(len(header), "r"), [note])
+    align = "rl".ljust(len(header), "r")
+    return Section("Clades that shifted", (), header, rows, align, [note], folds=True)
 
 
 def _shift_cells(shift: Shift, with_rates: bool) -> list[str]:
@@ -65,6 +69,8 @@ def answers_section(comparison: Comparison) -> Section:
     rows, rules, simulated = [], [], False
     for test, outcome in outcomes_of(comparison):
         reply = test.replies[not outcome.supported] if outcome.tested else "not tested"
+        if outcome.borderline:
+            reply = f"{reply}, borderline" if outcome.supported else "borderline"
         for line, (model, delta_aic, p_value) in enumerate(outcome.evidence):
             words = ["", ""] if line else [test.question, reply]
             rows.append(
@@ -80,9 +86,18 @@ def answers_section(comparison: Comparison) -> Section:
             f"simulated trees, with seed {comparison.seed}." if simulated else "fixed AIC leads."
         )
     header = ["question", "answer", "model", "AIC lead", "p"]
-    return Section(
-        "Questions", (), header, rows, "lllrr", [" ".join([note, *dict.fromkeys(rules)])]
-    )
+    if any(outcome.borderline for _, outcome in outcomes_of(comparison)):
+        rules.append("More simulations could change a borderline answer.")
+    notes = [" ".join([*comparison._verdict.rest, *_nu(comparison)])]
+    notes.append(" ".join([note, *dict.fromkeys(rules)]))
+    return Section("Questions", (), header, rows, "lllrr", list(filter(None, notes)))
+
+
+def _nu(comparison: Comparison) -> list[str]:
+    if (free := comparison.test.trend_free) is None:
+        return []
+    nu = quantity(free.nu, free.lower, free.upper).stated("95% interval ")
+    return [f"Whatever the trend, nu is {nu}; 1 is steady, and lower is burstier."]
 
 
 def _marked(name: str | None, comparison: Comparison) -> str:

@@ -7,25 +7,26 @@ from phylofy.fitting.result import Fit, estimates, is_inside_model, traits
 from phylofy.fitting.yule import YuleFit
 from phylofy.report.text import Section, decimals, figure, span
 from phylofy.sets.results import FailedFit, Fitted
+from phylofy.wording import per_lineage
 
 
-def fitted_sections(fitted: Fitted) -> list[Section]:
+def fitted_sections(fitted: Fitted, unit: str | None) -> list[Section]:
     """A model has its own rates, so the classical Yule line goes only with a rate family."""
-    yule = [yule_line(fitted.yule)] if fitted.yule and not fitted.fits[0].model else []
+    yule = [yule_line(fitted.yule, unit)] if fitted.yule and not fitted.fits[0].model else []
     notes = [*yule, *fitted.notes]
-    return [fit_section(fitted.fits, fitted.failed), *([Section(notes=notes)] if notes else [])]
+    table = fit_section(fitted.fits, unit, fitted.failed)
+    return [table, *([Section(notes=notes)] if notes else [])]
 
 
-def fit_title(rates: str, model: str | None, fractional: bool) -> str:
+def fit_title(rates: str, model: str | None, fractional: bool, unit: str | None) -> str:
+    scaled = f"per ({unit})^nu" if unit else "per time^nu"
     if model is None:
-        return f"Fractional fit of the {rates} family (rates per time^nu)"
-    return (
-        f"Fit of the {model} model (rates per lineage per "
-        f"{'time^nu' if fractional else 'unit of time'})"
-    )
+        return f"Fractional fit of the {rates} family (rates {scaled})"
+    per = f"per lineage {scaled}" if fractional else per_lineage(unit, False)
+    return f"Fit of the {model} model (rates {per})"
 
 
-def fit_section(fits: Sequence[Fit], failed: Sequence[FailedFit] = ()) -> Section:
+def fit_section(fits: Sequence[Fit], unit: str | None, failed: Sequence[FailedFit] = ()) -> Section:
     first = fits[0]
     header = ["method", "parameter", "estimate", f"{100 * first.level:g}% interval"]
     if first.bootstrap:
@@ -45,7 +46,7 @@ def fit_section(fits: Sequence[Fit], failed: Sequence[FailedFit] = ()) -> Sectio
     notes += [f"{fit.method} failed: {fit.error}" for fit in failed]
     notes += map(str, first.tables)
     title, skip = (
-        fit_title(first.rates, first.model, traits(first).fractional),
+        fit_title(first.rates, first.model, traits(first).fractional, unit),
         int(bool(first.model)),
     )
     lead = [_assumed(first)] if first.model else []
@@ -85,8 +86,9 @@ def _fit_notes(fit: Fit) -> Iterator[str]:
     yield from fit.notes
 
 
-def yule_line(yule: YuleFit) -> str:
+def yule_line(yule: YuleFit, unit: str | None) -> str:
+    per = f" per {unit}" if unit else ""
     return (
-        f"Classical Yule: lambda {figure(yule.rate)} (se {figure(yule.se, 3)}), "
+        f"Classical Yule: lambda {figure(yule.rate)} (se {figure(yule.se, 3)}){per}, "
         f"log-likelihood {decimals(yule.loglik, 3)}."
     )

@@ -1,14 +1,14 @@
-"""Rates among lineages as sections: for one tree, a posterior and many clades."""
+"""Rates among lineages as sections: for one tree and for a posterior."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phylofy.errors import counted, shorten
+from phylofy.errors import counted
 from phylofy.fitting.rate_summary import at
 from phylofy.hypotheses.tip_rates import LineageRates, TipRates, branches_of
 from phylofy.report.tables.comparison_sections import shifts_section
@@ -16,10 +16,9 @@ from phylofy.report.text import Section, figure
 from phylofy.wording import per_lineage, rounded, with_interval
 
 if TYPE_CHECKING:
-    from phylofy.sets.clades import Clade
     from phylofy.sets.lineages import PooledLineages
 
-_PULLED = "Ratios are of pulled rates, which count only the splits that the tree can show."
+PULLED = "Ratios are of pulled rates, which count only the splits that the tree can show."
 # About this share of trees find some clade by chance.
 _RARE = 0.05
 
@@ -28,7 +27,7 @@ def lineage_sections(rates: LineageRates) -> Iterator[Section]:
     yield Section("Verdict", [rates.verdict])
     if rates.shifts:
         shifts = shifts_section(branches_of(rates).answer, rates._unit)
-        yield replace(shifts, notes=[" ".join([*shifts.notes, _PULLED])])
+        yield replace(shifts, notes=[" ".join([*shifts.notes, PULLED])])
     if len(rates.models) > 1:
         shares = (f"{name} ({weight:.0%})" for name, weight in rates.models.items())
         source = f"They are averaged over {' and '.join(shares)}."
@@ -51,13 +50,13 @@ def pooled_sections(pooled: PooledLineages) -> Iterator[Section]:
         header = ["", "clade", "tips", "crown age", "ratio (95%)", "trees", "exactly"]
         note = (
             "A tree counts if it finds a clade shifted the same way with two thirds of the tips in "
-            f"common, and counts exactly if they all are. {_PULLED}"
+            f"common, and counts exactly if they all are. {PULLED}"
         )
         if rare := len(pooled.shifts) - len(shown):
             note += (
                 f" --rows shifts also lists {counted(rare, 'clade')} found in under {_RARE:.0%}."
             )
-        yield Section("Clades that shifted", (), header, rows, "rlrrrrr", [note])
+        yield Section("Clades that shifted", (), header, rows, "rlrrrrr", [note], folds=True)
     source = (
         f"They are medians over {counted(pooled.n_with_rates, 'tree')}, and the intervals carry "
         "both the spread between trees and the uncertainty within one."
@@ -73,7 +72,7 @@ def _tips_section(tips: TipRates, source: str, differ: bool, unit: str | None) -
     bands = {"speciation (95%)": tips.speciation, "net (95%)": tips.net} if modelled else {}
     rows = [
         [
-            *(rank, shorten(tips.labels[k], 26)),
+            *(rank, tips.labels[k]),
             *(at(band, k).stated() for band in bands.values()),
             figure(tips.dr[k], 3),
         ]
@@ -86,23 +85,5 @@ def _tips_section(tips: TipRates, source: str, differ: bool, unit: str | None) -
         "--csv, or .table(), has every tip.",
     ]
     header, align = ["", "tip", *bands, "DR"], "ll" + "l" * len(bands) + "r"
-    return Section("Tip rates", (), header, rows, align, [" ".join(filter(None, notes))])
-
-
-def clade_columns(clades: Sequence[Clade]) -> tuple[dict[str, list[str]], list[str]]:
-    """A posterior's shifts count if half of its trees find them."""
-    columns: dict[str, list[str]] = {"tip rate": [], "shifts": [], "strongest": [], "ratio": []}
-    for clade in clades:
-        shifts = (
-            [own for own in clade._lineages.shifts if own.share >= 0.5] if clade._lineages else []
-        )
-        rate = clade.present_rate.stated() if clade.present_rate else "-"
-        first = (shorten(shifts[0].name, 28), rounded(shifts[0].ratio)) if shifts else ("", "")
-        cells = ("failed", "-", "", "") if clade.error else (rate, str(len(shifts)), *first)
-        for column, cell in zip(columns.values(), cells, strict=True):
-            column.append(cell)
-    note = (
-        "The tip rate is the tips' mean speciation, with the mean ends of their 95% intervals. "
-        f"{_PULLED} --rows shifts lists every shift, and --rows trees every p-value."
-    )
-    return columns, [note]
+    note = " ".join(filter(None, notes))
+    return Section("Tip rates", (), header, rows, align, [note], folds=True)

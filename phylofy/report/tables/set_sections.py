@@ -25,15 +25,15 @@ def set_title(summary: Summary) -> str:
     return counted(summary.n_trees, "tree") + failed
 
 
-def set_sections(summary: Summary) -> Iterator[Section]:
+def set_sections(summary: Summary, unit: str | None) -> Iterator[Section]:
     if summary.clades:
         from phylofy.report.tables.clade_sections import clade_sections
 
-        yield from clade_sections(summary)
+        yield from clade_sections(summary, unit)
         return
     yield Section(set_title(summary))
     if summary.fits:
-        yield set_fit_section(summary.fits, summary.yule)
+        yield set_fit_section(summary.fits, unit, summary.yule)
         nu = summary.fits[0].params.get(summary.fits[0]._traits.burstiness or "")
         if summary.yule and nu and nu.within_sd and 0 < (nu.median or 0) < 1:
             yield Section(notes=[COMPARE_POINTER])
@@ -53,7 +53,9 @@ def set_sections(summary: Summary) -> Iterator[Section]:
         )
 
 
-def set_fit_section(fits: Sequence[PooledFit], yule: PooledYule | None = None) -> Section:
+def set_fit_section(
+    fits: Sequence[PooledFit], unit: str | None, yule: PooledYule | None = None
+) -> Section:
     first = fits[0]
     rows = [
         [
@@ -69,8 +71,9 @@ def set_fit_section(fits: Sequence[PooledFit], yule: PooledYule | None = None) -
     ]
     notes = ["The interval carries both the spread between trees and the uncertainty within one."]
     if yule and not first.model:
+        mean = figure(yule.mean) + (f" per {unit}" if unit else "")
         notes.append(
-            f"Classical Yule: mean lambda {figure(yule.mean)}, sd {figure(yule.between_sd, 3)} "
+            f"Classical Yule: mean lambda {mean}, sd {figure(yule.between_sd, 3)} "
             f"between trees and {figure(yule.within_sd, 3)} within one."
         )
     header = [
@@ -82,7 +85,7 @@ def set_fit_section(fits: Sequence[PooledFit], yule: PooledYule | None = None) -
         f"{100 * first.level:g}% interval",
     ]
     title, skip = (
-        fit_title(first.rates, first.model, first._traits.fractional),
+        fit_title(first.rates, first.model, first._traits.fractional, unit),
         int(bool(first.model)),
     )
     return Section(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from phylofy.display import Record
 from phylofy.report.export.rows import tree_row
-from phylofy.report.tables.clade_sections import clade_table
+from phylofy.report.tables.clade_tables import parameter_table
 from phylofy.report.tables.fit_sections import fit_section
 from phylofy.report.tables.set_sections import set_fit_section
 from phylofy.report.text import Section, decimals, figure
@@ -16,20 +16,20 @@ _NO_TEST = (
 )
 
 
-def side_section(side: Side) -> Section:
+def side_section(side: Side, unit: str | None) -> Section:
     first, summary = side.results[0], side.summary
     if summary is None:
         return Section(f"There is no {side.label} fit", [str(first.error)])
     if len(side.results) == 1 and first.fitted:
-        return fit_section(first.fitted.fits, first.fitted.failed)
+        return fit_section(first.fitted.fits, unit, first.fitted.failed)
     if summary.clades:
-        return clade_table(summary)
-    section = set_fit_section(summary.fits or (), summary.yule)
+        return parameter_table(summary, unit)
+    section = set_fit_section(summary.fits or (), unit, summary.yule)
     over = f"Over {summary.n_trees - summary.n_failed:,} of the {summary.n_trees:,} trees."
     return replace(section, lead=[over]) if summary.n_failed else section
 
 
-def overview(sides: Sequence[Side]) -> list[Section]:
+def overview(sides: Sequence[Side], unit: str | None) -> list[Section]:
     """A row for each of one tree's maximum-likelihood fits."""
     rows, notes = [], [_NO_TEST]
     for side in sides:
@@ -46,7 +46,8 @@ def overview(sides: Sequence[Side]) -> list[Section]:
         aic = decimals(None if unranked else fit.aic)
         rows.append([side.label, str(fit.k), decimals(fit.loglik, 3), aic, params])
     header = ["model", "k", "log-lik", "AIC", "estimates"]
-    return [Section("Side by side", (), header, rows, "lrrrl", notes)] if len(rows) > 1 else []
+    title = f"Side by side (time in {unit})" if unit else "Side by side"
+    return [Section(title, (), header, rows, "lrrrl", notes)] if len(rows) > 1 else []
 
 
 def side_rows(sides: Sequence[Side]) -> Iterator[Record]:

@@ -13,16 +13,15 @@ from phylofy.trees.waits import WaitingTimes
 from phylofy.values import Array
 
 
-def tree_sections(result: TreeResult) -> Iterator[Section]:
+def tree_sections(result: TreeResult, unit: str | None) -> Iterator[Section]:
     fitted = result.fitted
     with_waits = fitted is not None and not fitted.fits[0].model
-    yield Section(
-        tree_title(result), [wait_line(fitted.wait_summary)] if fitted and with_waits else []
-    )
+    waits = [wait_line(fitted.wait_summary, unit)] if fitted and with_waits else []
+    yield Section(tree_title(result), waits)
     if result.waits is not None:
         yield _times_section(result.waits, result.branching_times)
     if fitted:
-        yield from fitted_sections(fitted)
+        yield from fitted_sections(fitted, unit)
     for part in (result.comparison, result.lineages, result.diagnosis, result.crosscheck):
         if part is not None:
             yield from _sections_of(part)
@@ -37,9 +36,9 @@ def result_sections(result: Any) -> list[Section]:
 
 def _sections_of(result: Any) -> list[Section]:
     if isinstance(result, Fit):
-        return [fit_section([result])]
+        return [fit_section([result], None)]
     if isinstance(result, YuleFit):
-        return [Section(notes=[yule_line(result)])]
+        return [Section(notes=[yule_line(result, None)])]
     from phylofy.hypotheses.tip_rates import LineageRates
 
     if isinstance(result, LineageRates):
@@ -71,8 +70,9 @@ def tree_title(result: TreeResult) -> str:
     return result.name + (f": {result.n_tips:,} tips" if result.n_tips else "")
 
 
-def wait_line(summary: dict[str, float | None]) -> str:
-    return "Waits: " + ", ".join(f"{name} {figure(value)}" for name, value in summary.items())
+def wait_line(summary: dict[str, float | None], unit: str | None) -> str:
+    label = f"Waits in {unit}: " if unit else "Waits: "
+    return label + ", ".join(f"{name} {figure(value)}" for name, value in summary.items())
 
 
 def _times_section(waits: WaitingTimes, ages: Array | None) -> Section:
