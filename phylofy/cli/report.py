@@ -33,9 +33,10 @@ def configure(parser: arguments.Parser) -> None:
 def run(args: Namespace) -> int:
     from phylofy.cli import console, runner, settings
     from phylofy.crosschecking.crosscheck import crosscheck_if_possible
+    from phylofy.parallel import Workers
     from phylofy.report.html.own_families import with_families
     from phylofy.report.html.page import build_page
-    from phylofy.report.html.render import as_page
+    from phylofy.report.html.render import as_page, panels_of
     from phylofy.report.request import Request
     from phylofy.sets.analyses import reported
 
@@ -52,11 +53,17 @@ def run(args: Namespace) -> int:
         seed=job.seed,
         options=replace(options, tables=tuple(job.tables)),
     )
-    check = crosscheck_if_possible(first.data, args.first_index, request.sampling_of(first))
-    page = build_page(job.results, job.summary, check, request)
-    if options.each:
-        page = with_families(page, job.sides(options.each), request)
-    console.write([as_page(page)], args.output)
+    with job.stage("cross-check with R"):
+        check = crosscheck_if_possible(first.data, args.first_index, request.sampling_of(first))
+    with job.stage("writing the text"):
+        page = build_page(job.results, job.summary, check, request)
+        if options.each:
+            page = with_families(page, job.sides(options.each), request)
+    # One tree has too few figures to repay starting the workers.
+    workers = Workers(args.jobs if page.chapters else 1)
+    with workers, job.stage("figures", len(panels_of(page))) as advance:
+        html = as_page(page, workers, advance)
+    console.write([html], args.output)
     status = job.finish()
     console.say("verdict", " ".join([*page.headline.paragraphs, *page.headline.cautions]))
     console.say("wrote", args.output)

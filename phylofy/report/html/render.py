@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 import jinja2
 
+from phylofy.parallel import Progress, Workers
 from phylofy.report.figures.panels import MM, Panel, Plots
 from phylofy.report.figures.saving import image_of
 from phylofy.report.prose.headline import Headline
@@ -56,19 +57,30 @@ def _image(panel: Panel) -> dict[str, str]:
 
 @cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
+    return jinja2.Environment(
         loader=jinja2.PackageLoader("phylofy.report.html"),
         autoescape=True,
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters["image"] = _image
-    return environment
 
 
 def as_fragment(sections: Iterable[Section]) -> str:
     return _templates().get_template("sections.html").render(sections=list(sections))
 
 
-def as_page(page: Page) -> str:
-    return _templates().get_template("report.html").render(page=page)
+def panels_of(page: Page) -> list[Panel]:
+    groups = [*page.parts.values(), page.crosscheck]
+    groups += [blocks for chapter in page.chapters for blocks in (chapter.blocks, chapter.folded)]
+    rows = (block for blocks in groups for block in blocks if not isinstance(block, Section))
+    return [panel for row in rows for panel in row.values()]
+
+
+def as_page(page: Page, workers: Workers, progress: Progress) -> str:
+    """Drawing is nearly all of the work, so ``progress`` is called with 1 after each figure."""
+    panels, images = panels_of(page), {}
+    for panel, image in zip(panels, workers.map(_image, panels), strict=True):
+        images[id(panel)] = image
+        progress(1)
+    template = _templates().get_template("report.html")
+    return template.render(page=page, image=lambda panel: images[id(panel)])
