@@ -14,7 +14,8 @@ class Section:
     """A title, paragraphs, a table and notes, any of which may be empty.
 
     ``align`` has an ``l`` or an ``r`` for each column. A table that ``folds`` goes on beneath
-    itself where a terminal would be too narrow, and repeats its first column there.
+    itself where a terminal would be too narrow, and repeats its first column there. It first leaves
+    out the column with the heading ``spare``, if that is enough.
     """
 
     title: str = ""
@@ -24,6 +25,7 @@ class Section:
     align: str = ""
     notes: Sequence[str] = ()
     folds: bool = False
+    spare: str | None = None
 
 
 def printable(text: str) -> str:
@@ -69,6 +71,11 @@ def _lines(section: Section) -> Iterator[str]:
     if section.rows:
         table = [list(map(printable, row)) for row in (section.header, *section.rows)]
         columns = list(map(_padded, zip(*table, strict=True), section.align))
+        needed = [
+            c for c, name in zip(columns, section.header, strict=True) if name != section.spare
+        ]
+        if _fits(needed) and not _fits(columns):
+            columns = needed
         for k, part in enumerate(_folded(columns) if section.folds else [columns]):
             yield from [""] * (k > 0)
             yield from ("  " + "  ".join(row).rstrip() for row in zip(*part, strict=True))
@@ -90,10 +97,14 @@ def _padded(cells: Sequence[str], align: str) -> list[str]:
     return [gap + c if align == "r" else c + gap for c, gap in zip(cells, gaps, strict=True)]
 
 
+def _fits(columns: Sequence[list[str]]) -> bool:
+    return sum(2 + _width(column[0]) for column in columns) <= TABLE_WIDTH
+
+
 def _folded(columns: Sequence[list[str]]) -> Iterator[list[list[str]]]:
     part = list(columns[:2])
     for column in columns[2:]:
-        if sum(2 + _width(own[0]) for own in (*part, column)) > TABLE_WIDTH:
+        if not _fits([*part, column]):
             yield part
             part = [columns[0]]
         part.append(column)

@@ -9,6 +9,7 @@ from phylofy.fitting.result import Fit, traits
 from phylofy.hypotheses.balance import BALANCE
 from phylofy.hypotheses.comparison_result import Comparison, outcome_of
 from phylofy.hypotheses.lineages import LINEAGES
+from phylofy.hypotheses.misfit import misfit_sentence
 from phylofy.hypotheses.verdict import Headline
 from phylofy.models.traits import Traits
 from phylofy.numerics.weighted import mean, reached, shares
@@ -68,6 +69,7 @@ class Clade(Fields):
     _lineages: PooledLineages | None = None
     _headline: Headline | None = None
     _compared: bool = False
+    _misfits: bool = False
     # Its lineages differ or it is unbalanced, and yet its models gave them all one rate.
     _one_rate: bool = False
 
@@ -160,6 +162,7 @@ def _with_verdict(row: Clade, trees: Sequence[TreeResult]) -> Clade:
         net_rate=headline.net_rate if headline else None,
         _headline=headline,
         _compared=True,
+        _misfits=mean([bool(misfit_sentence(c.misfit_p_value)) for c in each], weights) >= 0.5,
         _one_rate=mean([*map(_is_given_one_rate, each)], weights) >= 0.5,
     )
 

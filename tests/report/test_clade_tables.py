@@ -12,6 +12,7 @@ import phylofy
 from phylofy.cli import progress
 from phylofy.hypotheses.contract import Outcome
 from phylofy.report.tables.clade_tables import clade_tables
+from phylofy.report.text import Section, as_text
 from phylofy.sets import claims
 from phylofy.sets.clades import Clade
 from phylofy.sets.results import TreeResult
@@ -120,3 +121,12 @@ def test_a_log_hears_of_a_long_stage_and_not_of_a_short_one(monkeypatch, capsys)
             assert time.monotonic() < deadline
             time.sleep(0.02)
             heard += capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("width", "headings"), [(30, ["abc"]), (45, ["ac"]), (60, ["a", "b", "c"])]
+)
+def test_a_wide_table_drops_its_spare_column_or_else_folds(width, headings):
+    rows = [["x", "a" * width, "b" * width, "c" * width]]
+    text = as_text([Section("", (), "xabc", rows, "llll", folds=True, spare="b")])
+    assert ["".join(part.splitlines()[0].split()[1:]) for part in text.split("\n\n")] == headings

@@ -1,6 +1,6 @@
 """Tables with a row for each clade."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from phylofy.fitting.rate_summary import Quantity
@@ -11,6 +11,7 @@ from phylofy.report.text import Section, figure, percentage
 from phylofy.sets.analyses import COMPARE_POINTER
 from phylofy.sets.clades import Clade
 from phylofy.sets.claims import FDR, MISFIT, Answer, known_claims
+from phylofy.sets.shared_shifts import SharedShift
 from phylofy.sets.summary import Summary
 from phylofy.wording import per_lineage, with_interval
 
@@ -26,7 +27,7 @@ def clade_tables(summary: Summary, unit: str | None) -> list[Section]:
     """What the command estimated, and then what it tested."""
     clades = summary.clades or ()
     if any(clade._lineages for clade in clades):
-        estimates = [_lineages_table(clades, unit)]
+        estimates = list(_lineage_tables(clades, unit))
     elif any(clade._headline for clade in clades):
         estimates = [_rates_table(clades, unit)]
     elif any(clade.params and not clade._compared for clade in clades):
@@ -46,7 +47,8 @@ def _table(
     at = align.index("l", 1)
     for row, clade in zip(rows, clades, strict=True):
         row[at:] = ["failed", *[""] * (len(row) - at - 1)] if clade.error else row[at:]
-    return Section(title, (), header, rows, "".join(align), list(filter(None, notes)), folds=True)
+    said = list(filter(None, notes))
+    return Section(title, (), header, rows, "".join(align), said, folds=True, spare="sampled")
 
 
 def _sizes(clades: Sequence[Clade]) -> list[Column]:
@@ -67,16 +69,17 @@ def _stated(value: Quantity | None) -> str:
 
 
 def _rates_table(clades: Sequence[Clade], unit: str | None) -> Section:
-    """A rate that cannot be set beside the others has a letter, which a note explains."""
+    """A rate that needs a caution has a letter, which a note explains."""
     heads = [clade._headline for clade in clades]
     oddities = {
         f"Its splits come in bursts, so its rates are {per_lineage(unit, True)} and cannot be "
         "set beside the others.": [bool(own and own.bursty) for own in heads],
         "Its rates take the tree as complete.": [bool(own and own.complete) for own in heads],
         "Its rates assume no extinction.": [bool(own and not own.extinction) for own in heads],
+        "Its best model fails its checks, so its rates are rough.": [c._misfits for c in clades],
     }
     marks, notes = [""] * len(clades), []
-    for letter, note in zip("abc", (n for n, own in oddities.items() if any(own)), strict=False):
+    for letter, note in zip("abcd", (n for n, own in oddities.items() if any(own)), strict=False):
         marks = [mark + letter * is_odd for mark, is_odd in zip(marks, oddities[note], strict=True)]
         notes.append(f"[{letter}] {note}")
     rates = [_stated(c.rate) + f" [{m}]" * bool(m) for c, m in zip(clades, marks, strict=True)]
@@ -112,30 +115,31 @@ def parameter_table(summary: Summary, unit: str | None) -> Section:
     )
 
 
-def _lineages_table(clades: Sequence[Clade], unit: str | None) -> Section:
+def _lineage_tables(clades: Sequence[Clade], unit: str | None) -> Iterator[Section]:
     """A posterior's shifts count if half of its trees find them."""
     shifts = [
         [own for own in clade._lineages.shifts if own.share >= 0.5] if clade._lineages else []
         for clade in clades
     ]
-    columns = [
-        ("mean tip rate", [_stated(clade.present_rate) for clade in clades], "l"),
-        ("shifts", [str(len(own)) for own in shifts], "r"),
-    ]
-    if any(shifts):
-        firsts = [own[0] if own else None for own in shifts]
-        ratios = [with_interval(s.ratio, (s.lower, s.upper)) if s else "" for s in firsts]
-        names = [own.name if own else "" for own in firsts]
-        columns += [("strongest shift", names, "l"), ("its ratio", ratios, "l")]
-    return _table(
+    rates = ("mean tip rate", [_stated(clade.present_rate) for clade in clades], "l")
+    yield _table(
         f"Speciation at the tips, {per_lineage(unit, False)}",
         clades,
-        [*_sizes(clades), *columns],
-        "A mean rate has the mean ends of its tips' 95% intervals."
-        + f" {PULLED}" * any(shifts)
-        + _pooling(clades)
-        + " --rows shifts lists every shift, and --rows trees every p-value.",
+        [*_sizes(clades), rates, ("shifts", [str(len(own)) for own in shifts], "r")],
+        f"A mean rate has the mean ends of its tips' 95% intervals.{_pooling(clades)}",
     )
+    rows = [
+        [clade.name, own.name.removeprefix("the clade of "), _ratio(own)]
+        for clade, each in zip(clades, shifts, strict=True)
+        for own in each[:1]
+    ]
+    if rows:
+        header, note = ["clade", "shift in", "ratio (95%)"], f"{PULLED} --rows shifts lists all."
+        yield Section("The strongest shifts", (), header, rows, "lll", [note], folds=True)
+
+
+def _ratio(shift: SharedShift) -> str:
+    return with_interval(shift.ratio, (shift.lower, shift.upper))
 
 
 def _answers_table(summary: Summary) -> Section:
@@ -166,7 +170,7 @@ def _said(answer: Answer | None) -> str:
 def _key(answers: Mapping[str, Sequence[Answer | None]]) -> str:
     """Of the words that the table uses."""
     each = [own for column in answers.values() for own in column if own]
-    words = "yes, rose, fell" if any(own.direction for own in each) else "yes"
+    words = "yes, rose, fell" if any(a.direction and a.supported for a in each) else "yes"
     meanings = {
         f"{words}: supported, with the false discovery rate held to {FDR:.0%}.": any(
             own.supported for own in each
