@@ -154,7 +154,9 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
             text += ", though no one clade stands out"
         cautions = (ARTEFACTS,) * (answer.model is None and has_findings(found))
         said = self.plain_statement(answer, f"{text}.", *cautions)
-        return said._replace(details=(others,) * bool(others))
+        # The test of balance may still find that one rate does not fit.
+        absent = "a faster or slower clade" * bool(said.absent)
+        return said._replace(details=(others,) * bool(others), absent=absent)
 
     def methods(self, answers: Sequence[Lineages | None], simulations: int) -> Iterator[str]:
         yield (

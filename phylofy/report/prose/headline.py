@@ -8,6 +8,7 @@ from phylofy.fitting.problem import FitOptions
 from phylofy.fitting.rate_summary import RateSummary, rate_summary
 from phylofy.fitting.result import Fit, is_inside_model, traits
 from phylofy.hypotheses.comparison_result import paragraphs_of
+from phylofy.hypotheses.misfit import misfit_sentence
 from phylofy.report.figures.captioned import lineages_differ, model_name
 from phylofy.report.request import Request
 from phylofy.sets.pooling import pooled_rates
@@ -40,7 +41,7 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
         if comparison and traits(fit).deaths:
             paragraphs = []
         elif comparison and features_the_chosen(result):
-            paragraphs[0] = "The tests choose the same model."
+            paragraphs[0] = f"The tests choose the same model. {paragraphs[0]}"
         elif comparison:
             paragraphs[0] = f"The tests choose another model, {comparison.chosen}. {paragraphs[0]}"
         paragraphs.insert(0, opening)
@@ -49,24 +50,25 @@ def tree_headline(result: TreeResult, request: Request) -> Headline:
         cautions.append("The fit did not converge, so do not rely on its estimates.")
     if not is_inside_model(fit):
         cautions.append("This nu is outside the model, which needs 0 < nu <= 1. Use --method ml.")
-    if (
-        comparison
-        and comparison.extinction.supported
-        and fit.model
-        and traits(fit).assumes_no_extinction
-    ):
+    found_extinction = request.named and comparison and comparison.extinction.supported
+    if found_extinction and fit.model and traits(fit).assumes_no_extinction:
         cautions.append(
             f"The {fit.model} model has no extinction, though the tests find a sign of it. Its "
             "rates are then lower than speciation was."
         )
     if diagnosis is None:
         cautions.append("The model could not be checked against these data. The warnings say why.")
-    elif diagnosis.rejected:
+    elif diagnosis.rejected and not _verdict_has_misfit(result):
         cautions.append(f"{diagnosis.verdict} Take its rates and intervals as a rough summary.")
     if fit.n_waits < _FEW_WAITS:
         cautions.append(f"With {counted(fit.n_waits, 'complete wait')}, every estimate is rough.")
     cautions += _one_rate(fit, request) * lineages_differ(comparison)
     return Headline(paragraphs, [*cautions, *_about_the_tree(result, request)])
+
+
+def _verdict_has_misfit(result: TreeResult) -> bool:
+    said = result.comparison and misfit_sentence(result.comparison.misfit_p_value)
+    return bool(said) and features_the_chosen(result)
 
 
 def features_the_chosen(result: TreeResult) -> bool:
@@ -102,7 +104,7 @@ def posterior_headline(good: Sequence[TreeResult], summary: Summary, request: Re
         )
     if comparison and comparison.chosen_share < 0.5 and not request.named:
         cautions.append(
-            f"No model is chosen in most trees. The rates are those of the "
+            f"No model is chosen in most trees. The fit below is of the "
             f"{comparison.chosen_share:.0%} that choose {comparison.chosen}."
         )
     differing = sum(lineages_differ(tree.comparison) for tree in good)

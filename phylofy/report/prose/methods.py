@@ -148,7 +148,7 @@ def _featured(fits: Sequence[Fit], summary: Summary, request: Request) -> Iterat
             "out the doubt about each lineage's class."
         )
     if fit.model and not request.named:
-        yield "The intervals do not allow for the choice of model."
+        yield "That model's own intervals do not allow for its having been chosen."
     if fit.model and fit.conditioning != "waits":
         yield (
             "A tree of living species identifies only the pulled speciation rate (Louca and "
@@ -170,12 +170,10 @@ def _about_the_model(declared: Traits, smooth: float | None) -> Iterator[str]:
 
 def _checks(good: Sequence[TreeResult]) -> Iterator[str]:
     if diagnoses := [result.diagnosis for result in good if result.diagnosis]:
-        classes = [traits(own.fit).lineage_specific for own in diagnoses]
+        costly = [traits(own.fit).costly for own in diagnoses]
         refitted = "each refitted"
-        if any(classes):
-            which = (
-                "which" if all(classes) else "each refitted, but for those of rate classes, which"
-            )
+        if any(costly):
+            which = "which" if all(costly) else "each refitted, but for the slowest models', which"
             refitted = f"{which} were not refitted, so that the p-values err on the high side"
         yield (
             "We checked the fit on the waits' probability transforms, by their Anderson-Darling "

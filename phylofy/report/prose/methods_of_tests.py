@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from phylofy.errors import counted
 from phylofy.hypotheses.catalogue import TESTS
 from phylofy.hypotheses.comparison_result import Comparison, answer_of, outcome_of
-from phylofy.hypotheses.parametric_bootstrap import ALPHA
+from phylofy.hypotheses.parametric_bootstrap import ALPHA, ParametricBootstrap
 from phylofy.report.request import Request
 from phylofy.wording import listed
 
@@ -18,8 +18,18 @@ def testing_sentences(comparisons: Sequence[Comparison], request: Request) -> li
     return [
         *_models(comparisons),
         *_tests(comparisons, request.options.comparing.simulations),
+        *_headline(comparisons),
         f"We also computed the gamma statistic (Pybus and Harvey 2000){calibrated}.",
     ]
+
+
+def _headline(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    if any(own.rate for own in comparisons):
+        yield (
+            "The present rates come from the chosen model with extinction added. Their intervals "
+            "span the 95% profile intervals of that model and of its close rivals, so as to allow "
+            "for the doubt about the model."
+        )
 
 
 def _models(comparisons: Sequence[Comparison]) -> Iterator[str]:
@@ -45,8 +55,9 @@ def _tests(comparisons: Sequence[Comparison], simulations: int) -> Iterator[str]
     if bootstrapped and not simulations:
         yield f"The tests between {models} were not calibrated by simulation."
     elif bootstrapped:
+        limit = ParametricBootstrap(simulations, 0).limit
         yield (
             f"Each test between {models} needed p <= {ALPHA:g} in a parametric bootstrap: the same "
-            f"search on up to {simulations:,} trees simulated from its fitted null model, stopping "
-            "early once that was out of reach (Besag and Clifford 1991)."
+            f"search on up to {limit:,} trees simulated from its fitted null model, stopping "
+            "early once the answer was settled (Besag and Clifford 1991)."
         )
