@@ -29,7 +29,7 @@ Models = Mapping[str, ModelLike] | Sequence[ModelLike] | ModelLike | None
 @dataclass(frozen=True)
 class CompareOptions:
     """``models`` chooses the rows, and ``families`` and ``added`` join them. ``fixed`` is for
-    users' own histories. ``unit`` names the unit of time in the verdict.
+    users' own models. ``unit`` names the unit of time in the verdict.
     """
 
     models: Models = None

@@ -76,7 +76,7 @@ def compare(
     ``simulations``.
 
     The other options are those of `fit`. Epochs and mass extinctions add one more row, on top of
-    each of your own histories or else of ``birth-death``.
+    each of your own time-dependent models or else of ``birth-death``.
     """
     inputs = read_inputs(
         source,

@@ -6,6 +6,8 @@ intervals also take in the chosen model's own, those of a steady trend and, if t
 changed, those of one shift. The last two have extinction, and count unless they fit far worse.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from phylofy.fitting.intervals import region
@@ -20,7 +22,7 @@ from phylofy.hypotheses.ranking import cost_of, is_sound
 from phylofy.hypotheses.verdict import Headline
 from phylofy.models.capabilities import RateCurves
 from phylofy.models.contract import Model
-from phylofy.models.time_dependent.builtin import EXP_BIRTH, TWO_RATE_EXTINCTION
+from phylofy.models.time_dependent.builtin import EXP_BIRTH, TWO_RATE, TWO_RATE_EXTINCTION
 from phylofy.values import Array
 
 LEVEL = 0.95
@@ -39,6 +41,8 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
         each.insert(0, each[0]._replace(speciation=rates.mean_rate, net=rates.mean_net))
         tips = tuple(np.quantile(rates.tip_speciation.estimate, [0.05, 0.95]).tolist())
     rate, net, fall = (_hull(np.array(parts)) for parts in zip(*each, strict=True))
+    if not (chosen.fractional or chosen.lineage_specific):
+        net = _allowing_for_a_rise(inquiry, models[0], net, rate)
     return Headline(
         rate,
         net,
@@ -66,6 +70,17 @@ def _models(inquiry: Inquiry, chosen: Model) -> list[Model]:
     usable = [model for model in models if _gives_rates(inquiry, model)]
     costs = {model: cost_of(inquiry.fitter, model) for model in usable}
     return [model for model, cost in costs.items() if cost < costs[usable[0]] + _HOPELESS]
+
+
+def _allowing_for_a_rise(inquiry: Inquiry, model: Model, net: Quantity, rate: Quantity) -> Quantity:
+    """A sudden rise passes for extinction, and the net rate is then all of speciation."""
+    fitter, shift = inquiry.fitter, inquiry.as_listed(TWO_RATE)
+    if not is_sound(fitter, shift) or cost_of(fitter, shift) >= cost_of(fitter, model) + _HOPELESS:
+        return net
+    own = _present(inquiry, shift, None)
+    if own.fall[0] >= 1 or net.upper is None or rate.upper is None:
+        return net
+    return replace(net, upper=max(net.upper, min(float(own.net[2]), rate.upper)))
 
 
 def _gives_rates(inquiry: Inquiry, model: Model) -> bool:

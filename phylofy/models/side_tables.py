@@ -97,7 +97,7 @@ def read_inputs(
 
 
 def covariate_tables(*models: object) -> tuple["TableUse", ...]:
-    """Those that users' own histories among these models have read."""
+    """Those that the users' own among these models have read."""
     return tuple(dict.fromkeys(use for model in models for use in getattr(model, "tables", ())))
 
 

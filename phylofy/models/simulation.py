@@ -55,8 +55,8 @@ def simulate(
     split. ``age`` runs from ``j = 1`` for that long, and fails if it passes ``max_events``. A death
     process starts with ``n0`` individuals (by default ``events``).
 
-    A ``model`` gives a crown tree's waits from its ``tips`` or its ``age``, and a history from both
-    if you wish. The options that follow it are those of `fit`.
+    A ``model`` gives a crown tree's waits from its ``tips`` or its ``age``, or from both if it has
+    rates by age. The options that follow it are those of `fit`.
     """
     assumptions = simulation_assumptions(
         sampling, species, scheme, shift_ages, shifting, mass_extinction
