@@ -2,8 +2,8 @@
 
 A small tree hides extinction and change, so the model that the tests choose gives too low a rate
 with too narrow an interval. The estimates here come from that model with extinction added. Their
-intervals also take in the chosen model's own, those of a steady trend and, if the rate
-changed, those of one shift. The last two have extinction, and count unless they fit far worse.
+intervals also take in those of its rivals: the chosen model itself, a steady trend, a logistic
+slowdown and one shift.
 """
 
 from dataclasses import replace
@@ -22,6 +22,7 @@ from phylofy.hypotheses.ranking import cost_of, is_sound
 from phylofy.hypotheses.verdict import Headline
 from phylofy.models.capabilities import RateCurves
 from phylofy.models.contract import Model
+from phylofy.models.diversity_dependent.builtin import LOGISTIC
 from phylofy.models.time_dependent.builtin import EXP_BIRTH, TWO_RATE, TWO_RATE_EXTINCTION
 from phylofy.values import Array
 
@@ -55,21 +56,22 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
 
 
 def _models(inquiry: Inquiry, chosen: Model) -> list[Model]:
-    """The first gives the estimates."""
+    """The first gives the estimates. The rest count unless they are too far behind it."""
     constant = constant_rates(inquiry, chosen.fractional).birth_death
     fuller = chosen.with_extinction() if chosen.varies or chosen.lineage_specific else constant
-    rivals: list[Model] = [constant if chosen.fractional else EXP_BIRTH]
-    # In a steady tree some recent shift would fit too, and would allow any rate at all.
-    if chosen.varies and not (chosen.fractional or chosen.lineage_specific):
-        rivals.append(TWO_RATE_EXTINCTION)
-    models = [
-        inquiry.as_listed(fuller) if fuller else chosen,
-        chosen,
-        *map(inquiry.as_listed, rivals),
-    ]
-    usable = [model for model in models if _gives_rates(inquiry, model)]
-    costs = {model: cost_of(inquiry.fitter, model) for model in usable}
-    return [model for model, cost in costs.items() if cost < costs[usable[0]] + _HOPELESS]
+    rivals = {constant if chosen.fractional else EXP_BIRTH: _HOPELESS}
+    if not (chosen.fractional or chosen.lineage_specific):
+        # These allow almost any rate today, and something like them fits any steady tree.
+        rivals |= {TWO_RATE_EXTINCTION: _HOPELESS} if chosen.varies else {}
+        if inquiry.as_listed(LOGISTIC) in inquiry.candidates:
+            rivals[LOGISTIC] = _HOPELESS * chosen.varies
+    own = (inquiry.as_listed(fuller) if fuller else chosen, chosen)
+    allowed = dict.fromkeys(own, _HOPELESS)
+    for model, behind in rivals.items():
+        allowed.setdefault(inquiry.as_listed(model), behind)
+    costs = {m: cost_of(inquiry.fitter, m) for m in allowed if _gives_rates(inquiry, m)}
+    first = next(iter(costs.values()), 0)
+    return [m for m, cost in costs.items() if cost <= first + allowed[m]]
 
 
 def _allowing_for_a_rise(inquiry: Inquiry, model: Model, net: Quantity, rate: Quantity) -> Quantity:
