@@ -199,3 +199,21 @@ def test_a_forest_of_comparisons_shows_the_shared_nu_and_keeps_units_apart():
     ]
     gamma = rows_of(drawn(phylofy.plot_forest, table, parameter="gamma"))[1]
     assert gamma == pytest.approx(dict(zip(clades, table["gamma"], strict=True)))
+    start = rows_of(drawn(phylofy.plot_forest, table, parameter="speciation_rate"))[1]
+    assert start == {"steady": table["speciation_rate"][0]}
+    for name in ("rate", "net_rate"):
+        ax = drawn(phylofy.plot_forest, table, parameter=name)
+        assert rows_of(ax)[1] == dict(zip(clades, table[name], strict=True))
+        assert (ax.get_xlim()[0] < 0) or name == "rate"
+
+
+def test_a_table_stored_before_the_verdicts_rates_still_has_its_forests():
+    table = phylofy.compare_all({"a": TIMES, "b": crown(30)}, models=["yule"], simulations=0)
+    old = table.drop(columns=table.filter(regex="^(net_)?rate(_lower|_upper)?$").columns)
+    for clade, rate in zip(old.attrs["summary"]["clades"], (1.5, 2.5), strict=True):
+        del clade["net_rate"]
+        clade["rate"] = {"estimate": rate, "lower": 1, "upper": 3}
+    for name in ("speciation_rate", "present_rate"):
+        assert rows_of(drawn(phylofy.plot_forest, old, parameter=name))[1] == {"a": 1.5, "b": 2.5}
+    with pytest.raises(phylofy.PhylofyError, match="has no 'rate'"):
+        phylofy.plot_forest(old, parameter="rate")

@@ -109,7 +109,10 @@ def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp
         ("fit example:yule --model yule", "(A) Rates under the yule model"),
         ("fit example:posterior --thin 50 --model yule", "medians of 2 trees"),
         ("fit example:yule example:bursty --method ml", "estimate of nu"),
-        ("compare example:yule example:bursty --simulations 0", "Speciation at the present"),
+        (
+            "compare example:yule example:bursty --simulations 0",
+            "Speciation per lineage at the present",
+        ),
         ("simulate --model yule --param lambda=1 --tips 9", "Lineages through time in simulated_1"),
     ],
 )

@@ -16,7 +16,14 @@ from phylofy.report.figures.axis_labels import model_name
 from phylofy.report.figures.diversity_plot import plot_diversity
 from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
 from phylofy.report.figures.forest_plot import forest_panel
-from phylofy.report.figures.forest_rows import FREE_NU, forest_of, parameters_of
+from phylofy.report.figures.forest_rows import (
+    FREE_NU,
+    VERDICT_RATES,
+    forest_of,
+    has_verdicts,
+    parameters_of,
+    verdict_forest,
+)
 from phylofy.report.figures.ltt_plot import plot_ltt
 from phylofy.report.figures.panels import Panel, Plots, noted, spare
 from phylofy.report.figures.profile_plot import free_parameters, plot_profile
@@ -124,6 +131,13 @@ def forest_plots(summary: Summary, parameters: Sequence[str], unit: str) -> Plot
     }
 
 
+def verdict_plots(summary: Summary, unit: str) -> Plots:
+    """The rates that can be compared between clades, whichever model each chose."""
+    if not has_verdicts(clades := summary.clades or ()):
+        return forest_plots(summary, ["present_rate"], unit)
+    return {name: forest_panel(verdict_forest(clades, name, unit)) for name in VERDICT_RATES}
+
+
 def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:
     alone = results[0].comparison if len(results) == 1 else None
     if (comparison := alone or summary.comparison) is None:
@@ -157,7 +171,8 @@ def fitted_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> 
 def compared_plots(results: Sequence[TreeResult], summary: Summary, unit: str) -> Plots:
     """For ``compare --plot``."""
     if summary.clades:
-        return forest_plots(summary, ["present_rate", FREE_NU], unit)
+        bursts = {"nu": forest_plots(summary, [FREE_NU], unit)[FREE_NU]}
+        return verdict_plots(summary, unit) | spare(bursts)
     good = [result for result in results if result.comparison]
     tree = coloured_tree(good[0], unit, len(good)) if lineages_differ(good[0].comparison) else {}
     chosen = results[0].comparison.fit if len(results) == 1 and results[0].comparison else None

@@ -9,7 +9,8 @@ import numpy as np
 from phylofy.fitting.curves import Band
 from phylofy.report.figures import canvas
 from phylofy.report.figures.canvas import BLUE, DEFAULT_UNIT, GREEN, INK, ORANGE
-from phylofy.report.figures.forest_rows import Forest, Row, table_forest
+from phylofy.report.figures.forest_rows import Forest, Row
+from phylofy.report.figures.forest_tables import table_forest
 from phylofy.report.figures.lettering import AXIS, SMALLEST, finished, name_rows, room, warn
 from phylofy.report.figures.panels import MM, Panel
 from phylofy.report.figures.table_columns import limits_for

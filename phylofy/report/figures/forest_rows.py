@@ -1,31 +1,30 @@
-"""What a forest plot shows, from a set's summary or from its table."""
+"""What a forest plot shows, from the summary of a set of clades."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from phylofy.errors import PhylofyError, suggestion
 from phylofy.hypotheses.bursts import BURSTS
+from phylofy.hypotheses.headline import LEVEL
 from phylofy.hypotheses.rate_change import RATE_CHANGE
-from phylofy.numerics.weighted import quantile
 from phylofy.report.export.declarations import (
     DeclaredModels,
     Parameter,
-    columns_in,
     is_fractional,
-    models_in,
 )
 from phylofy.report.figures.axis_labels import parameter_label, per
-from phylofy.report.figures.table_columns import column_of
 from phylofy.sets.claims import FDR, MISFIT, known_claims
 
 # A `Clade`, `Quantity` or `SharedNu`, or the dictionary that a table holds of one.
 Record = Mapping[str, Any]
 FREE_NU = "trend_free_nu"
-_RATES = {"speciation_rate": "at the start", "present_rate": "at the present"}
+MODEL_RATES = {"speciation_rate": "at the start", "present_rate": "at the present"}
+# The verdict's rates, which mean the same in every clade: a title, and what it is.
+VERDICT_RATES = {
+    "rate": ("Speciation rate", "Speciation"),
+    "net_rate": ("Net diversification rate", "Speciation less extinction"),
+}
 _BURSTS = "nu in each clade, over a trend of its own. Below 1, splits come in bursts."
 _UNLIKE = (
     "A model without extinction gives a lower rate than one with it, so compare clades with care."
@@ -68,31 +67,6 @@ class Forest:
     signed: bool = False
 
 
-def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
-    """A table that has been cut down shows only the clades that are left in it."""
-    summary = getattr(table, "attrs", {}).get("summary", {})
-    if not summary.get("clades"):
-        raise PhylofyError(
-            "plot_forest draws the table that fit_all or compare_all gives for several clades, "
-            "with its attrs. For the trees of one clade, use plot_posterior."
-        )
-    left = set(table["clade"])
-    clades = [clade for clade in summary["clades"] if clade["name"] in left]
-    if not any(clade["params"] for clade in clades):
-        raise PhylofyError("no clade in this table has an estimate. See its error column.")
-    models = models_in(table)
-    compared = "chosen" in table and "chosen" not in columns_in(table)
-    names = parameters_of(clades, models)
-    if compared and parameter in (None, "nu"):
-        parameter = FREE_NU
-    offered = [FREE_NU, *_RATES] if compared else names
-    if parameter is None or parameter in offered:
-        return forest_of(clades, models, parameter or names[0], unit, summary.get("shared_nu"))
-    if parameter not in table:
-        raise PhylofyError(f"the table has no {parameter!r}. {suggestion(parameter, offered)}")
-    return _from_column(table, clades, parameter, unit)
-
-
 def parameters_of(clades: Sequence[Record], models: DeclaredModels) -> list[str]:
     """``nu`` first, and last of all those with no interval, such as a fixed one."""
     names = dict.fromkeys(name for clade in clades for name in clade["params"])
@@ -114,19 +88,22 @@ def forest_of(
         claim != MISFIT for clade in clades for claim in clade["claims"]
     )
     if compared and parameter == FREE_NU:
-        rows = [_row(clade, clade["nu"], "too small", BURSTS.claim_key) for clade in clades]
+        rows = [row_of(clade, clade["nu"], "too small", BURSTS.claim_key) for clade in clades]
         rows = [row._replace(ignores_sampling=False) for row in rows]
         common = Interval(*(shared[part] for part in Interval._fields)) if shared else None
         label = "nu over a free trend (1 is steady)"
         return Forest("Bursts", _BURSTS, label, rows, 0.95, True, _claim(BURSTS.claim_key), common)
-    if compared and parameter in _RATES:
+    if compared and parameter in MODEL_RATES:
         rows = [_rate_row(clade, models, now=parameter == "present_rate") for clade in clades]
-        title, label = f"Speciation {_RATES[parameter]}", f"Rate per lineage ({per(unit, False)})"
+        title, label = (
+            f"Speciation {MODEL_RATES[parameter]}",
+            f"Rate per lineage ({per(unit, False)})",
+        )
         caption = f"{title}, under each clade's chosen model. {_UNLIKE}"
         return Forest(
             title, caption, label, rows, first["level"], claim=_claim(RATE_CHANGE.claim_key)
         )
-    rows = [_row(clade, clade["params"].get(parameter), "not estimated") for clade in clades]
+    rows = [row_of(clade, clade["params"].get(parameter), "not estimated") for clade in clades]
     declared = models.get(first["model"], {}).get(parameter, Parameter())
     label = parameter_label(parameter, unit, declared)
     return Forest(
@@ -139,6 +116,26 @@ def forest_of(
     )
 
 
+def has_verdicts(clades: Sequence[Record]) -> bool:
+    """Waits with no ages have none, nor has a table that an early release stored."""
+    return any(clade.get("net_rate") for clade in clades)
+
+
+def verdict_forest(clades: Sequence[Record], name: str, unit: str) -> Forest:
+    """``name`` is one of `VERDICT_RATES`."""
+    title, meaning = VERDICT_RATES[name]
+    rows = [
+        row_of(clade, clade[name] if clade["net_rate"] else None, "no rate", RATE_CHANGE.claim_key)
+        for clade in clades
+    ]
+    caption = (
+        f"{meaning} per lineage at the present in each clade, allowing for the doubt about the "
+        "model. Where a clade's lineages differ, it is the mean over its tips."
+    )
+    label, claim = f"{title} ({per(unit, False)})", _claim(RATE_CHANGE.claim_key)
+    return Forest(title, caption, label, rows, LEVEL, claim=claim, signed=name == "net_rate")
+
+
 def _claim(key: str) -> str:
     return f"supports {known_claims()[key].wording} ({FDR:.0%} FDR)"
 
@@ -147,10 +144,10 @@ def _rate_row(clade: Record, models: DeclaredModels, now: bool) -> Row:
     if is_fractional(models.get(clade["model"], {})):
         return Row(clade["name"], lack="bursty: another unit")
     rate = (now and clade["present_rate"]) or clade["rate"]
-    return _row(clade, rate, "not estimated", RATE_CHANGE.claim_key)
+    return row_of(clade, rate, "not estimated", RATE_CHANGE.claim_key)
 
 
-def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row:
+def row_of(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row:
     """As in JSON, an infinite number may be None."""
     if clade["error"] or value is None:
         return Row(clade["name"], lack="could not be used" if clade["error"] else lack)
@@ -163,19 +160,3 @@ def _row(clade: Record, value: Record | None, lack: str, claim: str = "") -> Row
         return Row(clade["name"], lack=f"infinite{least}")
     supports = bool(clade["claims"].get(claim, {}).get("supported"))
     return Row(clade["name"], estimate, lower, upper, "", supports, not clade["uses_sampling"])
-
-
-def _from_column(table: Any, clades: Sequence[Record], parameter: str, unit: str) -> Forest:
-    """A posterior is given its median, with no interval."""
-    name, label, band, _ = column_of(table, parameter, unit, columns_in(table))
-    given = table["tree_weight"] if "tree_weight" in table else np.ones(len(band[0]))
-    rows, weights = [], np.nan_to_num(np.asarray(given, dtype=float), nan=1)
-    for clade in clades:
-        mine = (np.asarray(table["clade"]) == clade["name"]) & ~np.isnan(band[0])
-        own = np.array(band)[:, mine]
-        median = [quantile(own[0], weights[mine], 0.5), None, None] if own.size else ()
-        values = own[:, 0] if own.shape[1] == 1 else median
-        value = dict(zip(Interval._fields, values, strict=False)) or None
-        rows.append(_row(clade, value, "not estimated")._replace(ignores_sampling=False))
-    level = next(clade["level"] for clade in clades if clade["level"])
-    return Forest(name, f"Each clade's {name}.", label, rows, level)

@@ -109,7 +109,7 @@ def _legend(ax: Any, keys: Mapping[str, Any]) -> float:
         return 0
     handles = [keys.get(label, handle) for handle, label in zip(handles, labels, strict=True)]
     scale, most = 72 / ax.figure.dpi, room(ax)[0] - 20
-    lift = 18 if ax.xaxis.get_tick_params().get("labeltop") else 4
+    lift = 18 if ax.xaxis.majorTicks[0].label2.get_visible() else 4
     top = transforms.ScaledTranslation(0, 1, ax.transAxes)
     inches = transforms.blended_transform_factory(ax.transAxes, ax.figure.dpi_scale_trans + top)
     style = {"fontsize": SMALLEST, "frameon": False, "borderpad": 0, "borderaxespad": 0}

@@ -85,7 +85,7 @@ def figure_of(
         parts = figure.subfigures(len(bands), height_ratios=bands)
     axes = [part.add_subplot() for part in parts[: len(wide)]]
     if rest:
-        grid = parts[-1].add_gridspec(len(rows), columns, height_ratios=rows)
+        grid = parts[-1].add_gridspec(len(rows), columns, height_ratios=rows, hspace=0.05)
         axes += [parts[-1].add_subplot(grid[k]) for k in range(len(rest))]
     captions = []
     for k, (ax, panel) in enumerate(zip(axes, wide + rest, strict=True)):

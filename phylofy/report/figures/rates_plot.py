@@ -233,6 +233,8 @@ def _draw_band(
     label += " (0)" if band.estimate.max() < 1e-9 * high else ""
     shaded, smooth = np.clip([band.lower, band.upper], low, high), canvas.is_smooth(band.estimate)
     area = ax.fill_between(ages, *shaded, linewidth=0, **fill)
+    if hasattr(area, "set_hatch_linewidth"):  # before matplotlib 3.10 it is a global setting
+        area.set_hatch_linewidth(0.5)
     if fill["facecolor"] == "none":
         edges = np.where((shaded > low) & (shaded < high), shaded, np.nan)
         dotted = name == "pulled"

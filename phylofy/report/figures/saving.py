@@ -25,9 +25,9 @@ _EDITABLE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
 # These overrule a user's matplotlibrc, which still chooses the typeface.
 _STYLE: Any = _EDITABLE | {
     "font.size": 8,
+    "hatch.linewidth": 0.5,
     **dict.fromkeys(("axes.labelsize", "axes.titlesize"), 8),
     **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), SMALLEST),
-    "hatch.linewidth": 0.5,
     "savefig.bbox": "standard",
     "svg.hashsalt": "phylofy",
     # Hinted text has another width at each resolution, and would outgrow the room left for it.
