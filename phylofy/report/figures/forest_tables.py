@@ -55,6 +55,11 @@ def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
     offered = [*verdicts, FREE_NU, *MODEL_RATES] if compared else names
     if parameter is None or parameter in offered:
         return forest_of(clades, models, parameter or names[0], unit, summary.get("shared_nu"))
+    if compared and parameter in VERDICT_RATES and parameter not in table:
+        raise PhylofyError(
+            f"the table has no {parameter!r}, since an earlier release made it. Run compare_all "
+            "again, or choose present_rate."
+        )
     if parameter not in table:
         raise PhylofyError(f"the table has no {parameter!r}. {suggestion(parameter, offered)}")
     return _from_column(table, clades, parameter, unit)

@@ -81,8 +81,8 @@ def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNI
         )
     finished(ax, *_caption(answer))
     _points_high(ax)
-    for own in (ax, *ax.child_axes):  # the names have taken their part of the width by now
-        wrap(own.xaxis.label, ax.bbox.width * 72 / ax.figure.dpi + 10)
+    # The names have taken their part of the width by now.
+    wrap(ax.xaxis.label, ax.bbox.width * 72 / ax.figure.dpi + 4)
     return ax
 
 
@@ -153,9 +153,8 @@ def _shades(ax: Any, rates: Array, drawn: Array, unit: str) -> tuple[Array, Any]
     palette = colormaps["plasma"](np.linspace(0, 0.85, _SHADES))
     low, high = colour_range(drawn)
     inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(0, 0, ax.transAxes)
-    under = transforms.blended_transform_factory(ax.transAxes, inches)
     scale = cm.ScalarMappable(colors.LogNorm(low, high), colors.ListedColormap(palette))
-    strip = ax.inset_axes((0.05, -0.72, 0.9, 0.1), transform=under)
+    strip = ax.inset_axes((0.1, -0.72, min(0.8 * room(ax)[0] / 72, 3.5), 0.1), transform=inches)
     bar = ax.figure.colorbar(scale, cax=strip, orientation="horizontal")
     bar.solids.set(rasterized=False, edgecolor="face")
     bar.outline.set_visible(False)
@@ -169,5 +168,6 @@ def _shades(ax: Any, rates: Array, drawn: Array, unit: str) -> tuple[Array, Any]
     strip.tick_params(labelsize=SMALLEST)
     label = f"Speciation rate ({per(unit, False)})"
     strip.set_xlabel(printable(label), fontsize=8, parse_math=False)
+    wrap(strip.xaxis.label, 0.8 * room(ax)[0])
     place = np.log(rates.clip(low, high) / low) / np.log(high / low)
     return np.minimum(place * _SHADES, _SHADES - 1).astype(int), palette
