@@ -139,7 +139,10 @@ def add_output(
         )
     if runs:
         group.add_argument(
-            "--seed", type=int, metavar="N", help="the random seed (by default, drawn and recorded)"
+            "--seed",
+            type=int,
+            metavar="N",
+            help="the random seed (by default from the data; to simulate or bootstrap, drawn)",
         )
         group.add_argument(
             "--jobs", type=int, default=1, metavar="N", help="processes to use; -1 for every core"

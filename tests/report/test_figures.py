@@ -189,21 +189,22 @@ def test_a_forest_has_a_row_for_every_clade_and_keeps_names_as_text():
 
 def test_a_forest_of_comparisons_shows_the_shared_nu_and_keeps_units_apart():
     clades = {"steady": TIMES, "bursty": crown(80, 0.5, seed=1)}
-    table = phylofy.compare_all(clades, simulations=0, rng=1)
+    table = phylofy.compare_all(clades | {"cut": "((A:1,"}, simulations=0, rng=1)
     ax, shared = drawn(phylofy.plot_forest, table), table.attrs["summary"]["shared_nu"]
-    assert rows_of(ax)[1] == pytest.approx(dict(zip(clades, table["trend_free_nu"], strict=True)))
+    assert rows_of(ax)[1] == pytest.approx(dict(zip(clades, table["trend_free_nu"], strict=False)))
     (line,) = (line for name, line in lines(ax).items() if name.startswith("shared"))
     assert line.get_xdata()[0] == shared["estimate"]
     assert list(rows_of(drawn(phylofy.plot_forest, table, parameter="present_rate"))[1]) == [
         "steady"
     ]
     gamma = rows_of(drawn(phylofy.plot_forest, table, parameter="gamma"))[1]
-    assert gamma == pytest.approx(dict(zip(clades, table["gamma"], strict=True)))
+    assert gamma == pytest.approx(dict(zip(clades, table["gamma"], strict=False)))
     start = rows_of(drawn(phylofy.plot_forest, table, parameter="speciation_rate"))[1]
     assert start == {"steady": table["speciation_rate"][0]}
     for name in ("rate", "net_rate"):
         ax = drawn(phylofy.plot_forest, table, parameter=name)
-        assert rows_of(ax)[1] == dict(zip(clades, table[name], strict=True))
+        assert rows_of(ax)[1] == {"steady": table[name][0]}
+        assert "bursty: another unit" in words(ax)
         assert (ax.get_xlim()[0] < 0) or name == "rate"
 
 
@@ -215,5 +216,5 @@ def test_a_table_stored_before_the_verdicts_rates_still_has_its_forests():
         clade["rate"] = {"estimate": rate, "lower": 1, "upper": 3}
     for name in ("speciation_rate", "present_rate"):
         assert rows_of(drawn(phylofy.plot_forest, old, parameter=name))[1] == {"a": 1.5, "b": 2.5}
-    with pytest.raises(phylofy.PhylofyError, match="has no 'rate'"):
+    with pytest.raises(phylofy.PhylofyError, match="Run compare_all again"):
         phylofy.plot_forest(old, parameter="rate")

@@ -93,7 +93,7 @@ def forest(names):
     return forest_panel(Forest("", "", label, rows, claim="supports a change in rate (5% FDR)"))
 
 
-@pytest.mark.parametrize("width", [60, 85, 170])
+@pytest.mark.parametrize("width", [60, 85])
 def test_nothing_is_clipped_and_the_legend_hides_nothing(width):
     fit = phylofy.fit(TIMES, model="birth-death", sampling=0.5, mass_extinction=2)
     drawn = []

@@ -40,7 +40,7 @@ def answer_for(tree, ages, rates=None, shifted=()):
         shifts=shifts,
         _tree=tree,
         _ages=ages,
-        _rates=None if rates is None else BranchRates(band, band, band, band, (1.0,)),
+        _rates=None if rates is None else BranchRates(band, band, band, band, (1.0,), *[rates] * 3),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from phylofy.errors import listing
 from phylofy.fitting.result import Fit, is_inside_model
 from phylofy.fitting.transforms import solved_of
 from phylofy.hypotheses.comparison_result import Comparison
@@ -135,7 +136,13 @@ def verdict_plots(summary: Summary, unit: str) -> Plots:
     """The rates that can be compared between clades, whichever model each chose."""
     if not has_verdicts(clades := summary.clades or ()):
         return forest_plots(summary, ["present_rate"], unit)
-    return {name: forest_panel(verdict_forest(clades, name, unit)) for name in VERDICT_RATES}
+    headlines = {clade.name: clade._headline for clade in clades if clade._headline}
+    bursty = [name for name, own in headlines.items() if own.bursty]
+    plots = {
+        name: forest_panel(verdict_forest(clades, name, unit, bursty)) for name in VERDICT_RATES
+    }
+    without = [name for name, own in headlines.items() if not (own.extinction or own.bursty)]
+    return noted(plots, f"The rates of {listing(without)} assume no extinction." * bool(without))
 
 
 def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:

@@ -117,6 +117,7 @@ def _draw_rows(
 
 def _say_what_is_lacking(ax: Any, rows: Sequence[Row]) -> None:
     style = {"transform": ax.get_yaxis_transform(), "va": "center", "color": "#555555"}
+    style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
     for place, row in enumerate(rows):
         if row.lack:
             ax.text(0.02, place, row.lack, size=SMALLEST, **style)

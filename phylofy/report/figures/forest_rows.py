@@ -1,7 +1,7 @@
 """What a forest plot shows, from the summary of a set of clades."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -23,8 +23,9 @@ MODEL_RATES = {"speciation_rate": "at the start", "present_rate": "at the presen
 # The verdict's rates, which mean the same in every clade: a title, and what it is.
 VERDICT_RATES = {
     "rate": ("Speciation rate", "Speciation"),
-    "net_rate": ("Net diversification rate", "Speciation less extinction"),
+    "net_rate": ("Net rate", "Speciation less extinction"),
 }
+_OTHER_UNIT = "bursty: another unit"
 _BURSTS = "nu in each clade, over a trend of its own. Below 1, splits come in bursts."
 _UNLIKE = (
     "A model without extinction gives a lower rate than one with it, so compare clades with care."
@@ -121,17 +122,25 @@ def has_verdicts(clades: Sequence[Record]) -> bool:
     return any(clade.get("net_rate") for clade in clades)
 
 
-def verdict_forest(clades: Sequence[Record], name: str, unit: str) -> Forest:
-    """``name`` is one of `VERDICT_RATES`."""
+def verdict_forest(
+    clades: Sequence[Record], name: str, unit: str, bursty: Collection[str]
+) -> Forest:
+    """``name`` is one of `VERDICT_RATES`. The rates of the ``bursty`` clades are per time^nu."""
     title, meaning = VERDICT_RATES[name]
     rows = [
-        row_of(clade, clade[name] if clade["net_rate"] else None, "no rate", RATE_CHANGE.claim_key)
+        Row(clade["name"], lack=_OTHER_UNIT)
+        if clade["name"] in bursty
+        else row_of(
+            clade, clade[name] if clade["net_rate"] else None, "no rate", RATE_CHANGE.claim_key
+        )
         for clade in clades
     ]
     caption = (
         f"{meaning} per lineage at the present in each clade, allowing for the doubt about the "
         "model. Where a clade's lineages differ, it is the mean over its tips."
     )
+    if bursty:
+        caption += " A bursty clade's rate is per time^nu, and cannot be set beside the others."
     label, claim = f"{title} ({per(unit, False)})", _claim(RATE_CHANGE.claim_key)
     return Forest(title, caption, label, rows, LEVEL, claim=claim, signed=name == "net_rate")
 
@@ -142,7 +151,7 @@ def _claim(key: str) -> str:
 
 def _rate_row(clade: Record, models: DeclaredModels, now: bool) -> Row:
     if is_fractional(models.get(clade["model"], {})):
-        return Row(clade["name"], lack="bursty: another unit")
+        return Row(clade["name"], lack=_OTHER_UNIT)
     rate = (now and clade["present_rate"]) or clade["rate"]
     return row_of(clade, rate, "not estimated", RATE_CHANGE.claim_key)
 

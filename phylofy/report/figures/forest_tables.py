@@ -49,7 +49,7 @@ def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
         parameter = FREE_NU
     verdicts = list(VERDICT_RATES) * (compared and has_verdicts(clades))
     if parameter is not None and parameter in verdicts:
-        return verdict_forest(clades, parameter, unit)
+        return verdict_forest(clades, parameter, unit, _bursty(table))
     if compared and parameter in MODEL_RATES:
         clades = [_with_its_models_rate(clade, table) for clade in clades]
     offered = [*verdicts, FREE_NU, *MODEL_RATES] if compared else names
@@ -68,6 +68,14 @@ def table_forest(table: Any, parameter: str | None, unit: str) -> Forest:
 def _weights(table: Any) -> Array:
     given = table["tree_weight"] if "tree_weight" in table else np.ones(len(table["clade"]))
     return np.nan_to_num(np.asarray(given, dtype=float), nan=1)
+
+
+def _bursty(table: Any) -> set[str]:
+    """The clades in which at least half of the trees support bursts."""
+    said = column_of(table, "fractional_supported", "", {}).band.estimate
+    names, known = np.asarray(table["clade"]), ~np.isnan(said)
+    lead = (said - 0.5) * _weights(table)
+    return {name for name in set(names[known]) if lead[known & (names == name)].sum() >= 0}
 
 
 def _with_its_models_rate(clade: Record, table: Any) -> Record:

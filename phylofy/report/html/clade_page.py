@@ -85,17 +85,17 @@ def clades_headline(summary: Summary, request: Request) -> Headline:
 def summary_parts(summary: Summary, request: Request) -> Parts:
     clades, tables = summary.clades or (), clade_tables(summary, request.given_unit)
     # Two rows of forests are enough for the summary. Each clade's chapter has every parameter.
-    names = (
-        parameters_of(clades, declared_models(summary))[:4] if request.named else ["present_rate"]
-    )
+    names = parameters_of(clades, declared_models(summary))[:4] if request.named else []
     names += [FREE_NU] * any(clade.nu for clade in clades)
+    forests = {} if request.named else captioned.verdict_plots(summary, request.unit)
+    forests |= captioned.forest_plots(summary, names, request.unit)
     failed = [f"{clade.name}: {clade.error}" for clade in clades if clade.error]
     shared = shared_nu_sentences(summary.shared_nu) if summary.shared_nu else []
     if request.named and any(clade._compared for clade in clades):
         tables.insert(0, parameter_table(summary, request.given_unit))
     return {
         "Clades that could not be used": [Section(lead=failed)] if failed else [],
-        "Rates and bursts": [captioned.forest_plots(summary, names, request.unit)],
+        "Rates and bursts": [forests],
         "Table of clades": [*tables],
         "Claims": [untitled(claims_section(summary.claims))] if summary.claims else [],
         "One nu for all the clades": [Section(lead=shared[:1], notes=shared[1:])] if shared else [],
