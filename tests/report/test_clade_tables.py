@@ -130,3 +130,12 @@ def test_a_wide_table_drops_its_spare_column_or_else_folds(width, headings):
     rows = [["x", "a" * width, "b" * width, "c" * width]]
     text = as_text([Section("", (), "xabc", rows, "llll", folds=True, spare="b")])
     assert ["".join(part.splitlines()[0].split()[1:]) for part in text.split("\n\n")] == headings
+
+
+def test_waits_have_no_present_and_give_their_models_rate(cli, file):
+    waits = [1, 0.5, 0.7, 0.2, 0.3, 0.1]
+    files = [file("wait\n" + "\n".join(str(k * x) for x in waits), f"w{k}.csv") for k in (1, 2)]
+    out = cli("compare", *files, "--input", "waits", "--models", "yule", "--simulations", 0).out
+    rate = len(waits) / sum(j * x for j, x in enumerate(waits, 1))
+    assert re.search(rf"w1 .* {rate:.3g} \(.*\) \[a", out)
+    assert "[a] It has no rate for today" in out

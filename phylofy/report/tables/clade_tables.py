@@ -28,9 +28,9 @@ def clade_tables(summary: Summary, unit: str | None) -> list[Section]:
     clades = summary.clades or ()
     if any(clade._lineages for clade in clades):
         estimates = list(_lineage_tables(clades, unit))
-    elif any(clade._headline for clade in clades):
+    elif any(clade._compared for clade in clades):
         estimates = [_rates_table(clades, unit)]
-    elif any(clade.params and not clade._compared for clade in clades):
+    elif any(clade.params for clade in clades):
         estimates = [parameter_table(summary, unit)]
     else:
         estimates = []
@@ -71,25 +71,29 @@ def _stated(value: Quantity | None) -> str:
 def _rates_table(clades: Sequence[Clade], unit: str | None) -> Section:
     """A rate that needs a caution has a letter, which a note explains."""
     heads = [clade._headline for clade in clades]
+    bursty = [c._headline.bursty if c._headline else c._traits.fractional for c in clades]
+    undated = [bool(clade.rate and not clade._headline) for clade in clades]
     oddities = {
+        "It has no rate for today. This is its best model's at the start, and takes that model as "
+        "right.": undated,
         f"Its splits come in bursts, so its rates are {per_lineage(unit, True)} and cannot be "
-        "set beside the others.": [bool(own and own.bursty) for own in heads],
+        "set beside the others.": bursty,
         "Its rates take the tree as complete.": [bool(own and own.complete) for own in heads],
         "Its rates assume no extinction.": [bool(own and not own.extinction) for own in heads],
         "Its best model fails its checks, so its rates are rough.": [c._misfits for c in clades],
     }
     marks, notes = [""] * len(clades), []
-    for letter, note in zip("abcd", (n for n, own in oddities.items() if any(own)), strict=False):
+    for letter, note in zip("abcde", (n for n, own in oddities.items() if any(own)), strict=False):
         marks = [mark + letter * is_odd for mark, is_odd in zip(marks, oddities[note], strict=True)]
         notes.append(f"[{letter}] {note}")
     rates = [_stated(c.rate) + f" [{m}]" * bool(m) for c, m in zip(clades, marks, strict=True)]
     net = [_stated(clade.net_rate) for clade in clades]
     differ = any(clade._traits.lineage_specific for clade in clades)
     return _table(
-        f"Rates today, {per_lineage(unit, False)}",
+        f"Rates{' today' * any(heads)}, {per_lineage(unit, False)}",
         clades,
         [*_sizes(clades), ("speciation", rates, "l"), ("net of extinction", net, "l")],
-        "The 95% intervals allow for the doubt about the model."
+        f"The 95% intervals {'allow for the doubt about' if any(heads) else 'are under'} the model."
         + " Where lineages differ, a rate is their mean." * differ
         + _pooling(clades),
         *notes,
