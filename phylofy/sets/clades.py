@@ -42,7 +42,8 @@ class Clade(Fields):
     ``rate`` and ``net_rate`` are those that the verdict starts with: speciation, and speciation
     less extinction, at the present, allowing for the doubt about the model. A posterior pools them
     over its trees, whichever model each chose. Where there is no such verdict, ``rate`` is the
-    model's own at the start. ``present_rate`` is always the model's own, where its rate changes.
+    model's own at the start. ``start_rate`` is always that, and ``present_rate`` is the model's own
+    where its rate changes.
 
     From `lineages`, ``present_rate`` is the mean of the tips' speciation rates.
 
@@ -60,6 +61,7 @@ class Clade(Fields):
     level: float | None = None
     rate: Quantity | None = None
     net_rate: Quantity | None = None
+    start_rate: Quantity | None = None
     present_rate: Quantity | None = None
     params: Mapping[str, Quantity] = field(default_factory=FrozenDict)
     nu: Quantity | None = None
@@ -143,6 +145,7 @@ def _row(name: str, trees: Sequence[TreeResult], good: Sequence[TreeResult]) -> 
         uses_sampling=fit.sampling == sampling,
         level=fit.level,
         rate=found.rate or (None if through_time else found.main_parameter),
+        start_rate=found.rate,
         present_rate=found.present_rate,
         params=FrozenDict(found.params),
         nu=_typical_nu(good),

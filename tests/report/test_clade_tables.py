@@ -65,6 +65,8 @@ def test_a_clades_rates_are_those_of_its_own_verdict(folder):
     clades = {own["name"]: own for own in table.attrs["summary"]["clades"]}
     alone = phylofy.compare(folder / f"{LONG}.nwk", **options)
     pooled = phylofy.compare_all(folder / f"{WIDE}.nwk", **options).attrs["summary"]["comparison"]
+    start = table.loc[table.clade == LONG, "speciation_rate"].iloc[0]
+    assert clades[LONG]["start_rate"]["estimate"] == pytest.approx(start)
     for key in ("rate", "net_rate"):
         row = table.loc[table.clade == LONG, [key, f"{key}_lower", f"{key}_upper"]].iloc[0]
         assert row.tolist() == pytest.approx(list(getattr(alone, key).values()))
