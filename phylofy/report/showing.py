@@ -83,7 +83,8 @@ def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
 def plot(result: Fit | Comparison | Diagnosis | LineageRates, ax: Any) -> Any:
     from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
     from phylofy.report.figures.lineage_plots import plot_lineages
-    from phylofy.report.figures.rates_plot import has_rates, plot_rates
+    from phylofy.report.figures.rates_picture import has_rates
+    from phylofy.report.figures.rates_plot import plot_rates
     from phylofy.report.figures.set_plots import plot_weights
 
     if isinstance(result, LineageRates):

@@ -28,13 +28,8 @@ from phylofy.report.figures.forest_rows import (
 from phylofy.report.figures.ltt_plot import plot_ltt
 from phylofy.report.figures.panels import Panel, Plots, noted, spare
 from phylofy.report.figures.profile_plot import free_parameters, plot_profile
-from phylofy.report.figures.rates_plot import (
-    STRIP,
-    draw_rates,
-    has_rates,
-    plot_rates,
-    pooled_picture,
-)
+from phylofy.report.figures.rates_picture import has_rates, pooled_picture
+from phylofy.report.figures.rates_plot import STRIP, draw_rates, plot_rates
 from phylofy.report.figures.set_plots import draw_posterior, weight_bars
 from phylofy.report.figures.table_columns import column_of
 from phylofy.report.figures.time_marks import covariates_in, marks_of
