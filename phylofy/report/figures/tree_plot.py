@@ -38,6 +38,8 @@ _SHADES = 64
 _MOST_NAMED = 220
 # Inches for the time axis and the colour bar.
 _FRAME = 1.25
+# Points for a tip with its name.
+_ROW = 7.5
 
 
 def tree_plots(answer: Lineages, unit: str) -> Plots:
@@ -75,9 +77,10 @@ def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNI
     if answer.shifts:
         mark_shifts(ax, layout, answer.shifts, row_height, margin)
     if not margin and tree.n_tips <= _MOST_NAMED:
+        needed = _FRAME + _ROW * (tree.n_tips + 2) / 72
         warn(
             f"the figure is too low to name {tree.n_tips} tips at {SMALLEST:g} points, so they "
-            f"have no names. A height of {_height(answer) / MM:.0f} mm has room for them."
+            f"have no names. A height of {needed / MM:.0f} mm has room for them."
         )
     finished(ax, *_caption(answer))
     _points_high(ax)
@@ -89,7 +92,7 @@ def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNI
 def _height(answer: Lineages) -> float:
     """In inches: a page, or less if the names need less, or more if they need more."""
     tips = answer._tree.n_tips
-    rows = np.clip(540, 7.5 * tips, 13 * tips) if tips <= _MOST_NAMED else 540
+    rows = np.clip(540, _ROW * tips, 13 * tips) if tips <= _MOST_NAMED else 540
     return _FRAME + max(float(rows), 100, 1.6 * LINE * len(answer.shifts)) / 72
 
 
