@@ -133,6 +133,7 @@ def rates_in(
     return LineageRates(
         supported=answer.supported,
         p_value=answer.p_value,
+        borderline=answer.borderline,
         verdict=finding(answer, options.unit),
         model=answer.model,
         models={m.name: w for m, w in zip(models, rates.weights if rates else (), strict=True)},

@@ -69,6 +69,7 @@ class LineageRates(Result):
 
     supported: bool
     p_value: float | None
+    borderline: bool
     verdict: str
     model: str | None
     models: dict[str, float]
@@ -101,7 +102,16 @@ class LineageRates(Result):
         return rendering().nexus(self)
 
     def to_dict(self) -> Record:
-        keys = ("supported", "p_value", "verdict", "model", "models", "shifts", "tips")
+        keys = (
+            "supported",
+            "p_value",
+            "borderline",
+            "verdict",
+            "model",
+            "models",
+            "shifts",
+            "tips",
+        )
         record = {key: getattr(self, key) for key in (*keys, "sampling", "seed")}
         record |= {"tables": self.tables} if self.tables else {}
         return plain(record | {"version": __version__, "warnings": self.warnings})

@@ -120,8 +120,7 @@ def _tree_answers(tree: TreeResult) -> dict[str, _Reply]:
         key = RATE_CHANGE.claim_key
         answers[key] = answers[key]._replace(direction=change.direction)
     if (rates := tree.lineages) and rates.p_value is not None:
-        doubt = rates._branches is not None and rates._branches.answer.borderline
-        answers[LINEAGES.claim_key] = _Reply(rates.supported, rates.p_value, doubt)
+        answers[LINEAGES.claim_key] = _Reply(rates.supported, rates.p_value, rates.borderline)
     if check := tree.diagnosis:
         doubt = is_borderline(check.p_value, check.simulations)
         answers[MISFIT] = _Reply(check.rejected, check.p_value, doubt)
