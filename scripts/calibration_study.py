@@ -59,22 +59,21 @@ def answers(cell):
     shares["extinction, unaided"] = (table["extinction_aic_lead"] >= EXTINCTION.unaided).mean()
     shares["two-rate best"] = (table["best"] == "two-rate").mean()
     shares["two-rate chosen"] = (table["chosen"] == "two-rate").mean()
-    if name in STEADY and not noise:
-        low, high = (table[f"speciation_rate_{end}"] for end in ("lower", "upper"))
-        shares["rate covered"] = ((low <= 1) & (high.fillna(np.inf) >= 1)).mean()
+    shares["misfit"] = table["verdict"].str.contains("fails its checks").mean()
+    shares["borderline"] = table["verdict"].str.contains("borderline").mean()
     return shares | {"failed": table["error"].notna().mean()}
 
 
-def table_of(pool, labels, trees):
-    """A row for each label, and in each cell the three sizes. The largest gets half the trees."""
-    counts = [trees, trees, trees // 2]
+def table_of(pool, labels, trees, sizes):
+    """A row for each label, and in each cell the sizes. Large trees are half as many."""
+    counts = [trees // (1 + (tips > 100)) for tips in sizes]
     cells = [
-        (name, *size, noise) for name, noise in labels for size in zip(SIZES, counts, strict=True)
+        (name, *size, noise) for name, noise in labels for size in zip(sizes, counts, strict=True)
     ]
     results = pool.map(answers, cells)
-    print(f"\nPercent of {counts} trees, at {SIZES} tips")
+    print(f"\nPercent of {counts} trees, at {sizes} tips")
     for position, (name, noise) in enumerate(labels):
-        row = [next(results) for _ in SIZES]
+        row = [next(results) for _ in sizes]
         if not position:
             print(f"| Truth | {' | '.join(row[0])} |")
         texts = (" / ".join(f"{100 * shares[key]:.1f}" for shares in row) for key in row[0])
@@ -101,14 +100,21 @@ def main():
     parser.add_argument("parts", nargs="*", default=["claims", "noise", "diagnose"])
     parser.add_argument("--trees", type=int, default=200)
     parser.add_argument("--only", nargs="+", default=TRUTHS, help="the truths for the claims")
+    parser.add_argument("--sizes", nargs="+", type=int, default=SIZES)
+    parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(args.jobs) as pool:
         if "claims" in args.parts:
             for steady, trees in ((False, args.trees), (True, 5 * args.trees)):
                 names = [name for name in args.only if (name in STEADY) == steady]
-                table_of(pool, [(name, 0) for name in names], trees)
+                table_of(pool, [(name, 0) for name in names], trees, args.sizes)
         if "noise" in args.parts:
-            table_of(pool, [(name, noise) for name in NOISY for noise in NOISE], args.trees // 2)
+            table_of(
+                pool,
+                [(name, noise) for name in NOISY for noise in NOISE],
+                args.trees // 2,
+                args.sizes,
+            )
         if "diagnose" in args.parts:
             print(f"\n| Truth | Model | Overall | Fit | Dependence | Trend | of {2 * args.trees} |")
             print(*pool.map(rejections, [(pair, 2 * args.trees) for pair in DIAGNOSED]), sep="\n")
