@@ -79,7 +79,7 @@ class ParametricBootstrap:
         """
         enough = max(10, int(ALPHA * (self.count + 1) + 1e-9))
         limit = self.limit if matters else self.count
-        tasks, going_on = self._growing(sample, stream, limit), limit > self.count
+        tasks = self._growing(sample, stream, limit)
         matched, converged = np.zeros(0, bool), np.zeros(0, bool)
         # Most tests end within the first batch, which is not worth a worker.
         first, rest = Workers().map(matches, islice(tasks, 1)), self.workers.map(matches, tasks)
@@ -88,12 +88,11 @@ class ParametricBootstrap:
                 self._advance(max(min(len(more), self.count - len(matched)), 0))
                 matched, converged = np.append(matched, more), np.append(converged, done)
                 run, hits = len(matched), int(matched.sum())
-                if hits >= enough and len(matched) - len(more) < self.count:
-                    stop = int(matched.nonzero()[0][enough - 1]) + 1
-                    if not (going_on and _in_doubt(enough, stop)):
-                        self._advance(max(self.count - run, 0))
-                        doubt = matters and _in_doubt(enough, stop)
-                        return Calibration(enough / stop, stop, _stalled(converged[:stop]), doubt)
+                stop = int(matched.nonzero()[0][enough - 1]) + 1 if hits >= enough else 0
+                doubt = matters and _in_doubt(enough, stop)
+                if 0 < stop <= self.count and not (doubt and limit > self.count):
+                    self._advance(max(self.count - run, 0))
+                    return Calibration(enough / stop, stop, _stalled(converged[:stop]), doubt)
                 if run >= self.count and not _in_doubt(hits, run):
                     break
         doubt = matters and _in_doubt(hits, run)

@@ -152,7 +152,8 @@ def _claim(key: str) -> str:
 def _rate_row(clade: Record, models: DeclaredModels, now: bool) -> Row:
     if is_fractional(models.get(clade["model"], {})):
         return Row(clade["name"], lack=_OTHER_UNIT)
-    rate = (now and clade["present_rate"]) or clade["rate"]
+    # A stored table with no start_rate has it as its rate.
+    rate = (now and clade["present_rate"]) or clade.get("start_rate", clade["rate"])
     return row_of(clade, rate, "not estimated", RATE_CHANGE.claim_key)
 
 
