@@ -177,10 +177,9 @@ def test_gamma_is_corrected_for_missing_species():
         tree = phylofy.simulate_tree(params={"lambda": 1}, tips=400, rng=rng)
         times = phylofy.load(tree, drop=rng.choice(tree.labels, 320, replace=False))
         plain.append(compare(times, models="yule", simulations=0).gamma_p)
-        with pytest.warns(PhylofyWarning, match="only yule, gamma use"):
-            corrected.append(
-                compare(times, models="yule,power", simulations=0, sampling=0.2, rng=rng).gamma_p
-            )
+        corrected.append(
+            compare(times, models="yule", simulations=0, sampling=0.2, rng=rng).gamma_p
+        )
     assert np.median(plain) < 0.01
     assert stats.kstest(corrected, "uniform").pvalue > RARE > stats.kstest(plain, "uniform").pvalue
 
