@@ -26,7 +26,7 @@ def commands(page):
     return [words for program, *words in lines if program in ("phylofy", "./run")]
 
 
-FIRST_COMMANDS = commands(PAGES[0])[:4]
+CROSSCHECKS = {tuple(w) for page in PAGES for w in commands(page) if w[0] == "crosscheck"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -46,9 +46,14 @@ def test_examples_run(page, cli, request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, table in re.findall(r"as `(\S+)`:\n\n```csv\n(.*?)```", page.read_text(), re.DOTALL):
         (tmp_path / name).write_text(table)
+    printed = ""
     for words in commands(page):
-        if words not in FIRST_COMMANDS:  # those have their own test, as one needs R
-            assert cli(*words).status == 0, words
+        if words[0] != "crosscheck":  # it has its own test, as it needs R
+            result = cli(*words)
+            assert result.status == 0, words
+            printed += result.out + result.err
+    for shown in blocks(page, "text"):
+        assert shown in printed
     exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for code in blocks(page, "r"):
@@ -56,22 +61,20 @@ def test_examples_run(page, cli, request, tmp_path, monkeypatch):
         subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env)
 
 
-@pytest.mark.parametrize("words", FIRST_COMMANDS, ids=lambda words: words[0])
-@pytest.mark.parametrize("dataset", [None, "laser/plethodon.rda"])
-def test_the_readmes_first_commands_run(words, dataset, cli, request):
-    command, example, *flags = words
-    source = real(dataset) if dataset else example
+@pytest.mark.parametrize("words", sorted(CROSSCHECKS), ids=" ".join)
+def test_crosschecks_agree(words, cli, r):
+    assert cli(*words).status == 0
+
+
+@pytest.mark.parametrize("words", commands(PAGES[0])[:4], ids=lambda words: words[0])
+def test_the_readmes_first_commands_take_lasers_data(words, cli, request):
+    command, _, *flags = words
+    source = real("laser/plethodon.rda")
     if command == "crosscheck":
         request.getfixturevalue("r")
     result = cli(command, source, *flags)
     assert result.status == 0, result.err
-    assert ("plethodon: 26 tips" if dataset else "120 tips") in result.out
-
-
-def test_the_readme_shows_its_fits_whole_output(cli):
-    (shown,) = blocks(PAGES[0], "text")
-    (result,) = (cli(*words) for words in FIRST_COMMANDS if words[0] == "fit")
-    assert shown == result.out + result.err
+    assert "plethodon: 26 tips" in result.out
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda module: module.__name__)
