@@ -65,15 +65,15 @@ def compare(
     shifting: Sequence[str] | str | None = None,
     mass_extinction: Sequence[float] | float | None = None,
     groups: Any = None,
+    unit: str | None = None,
 ) -> Comparison:
     """Rank models by AIC, and test whether lineages differ, and for change, extinction and bursts.
 
     Each of the last three is a lead in AIC, set against that of the same search on up to
     ``simulations`` trees drawn from a model without it; by default 199, and more while in doubt.
-    ``models`` chooses the rows: names,
-    `BirthDeath` objects, or ``"all"``. ``families`` adds your own rate families, each as a
-    classical and a fractional model. ``progress`` is called with steps that add up to
-    ``simulations``.
+    ``models`` chooses the rows: names, your own models, or ``"all"``. ``families`` adds your own
+    rate families, each as a classical and a fractional model. ``progress`` is called with steps
+    that add up to ``simulations``, and ``unit`` names the tree's unit of time in the verdict.
 
     The other options are those of `fit`. Epochs and mass extinctions add one more row, on top of
     each of your own time-dependent models or else of ``birth-death``.
@@ -97,6 +97,7 @@ def compare(
         ties=ties,
         resolution=resolution,
         assumptions=inputs.assumptions,
+        unit=unit,
     )
     data = as_data(source)
     with Workers(jobs, executor) as workers:

@@ -42,7 +42,10 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
         each.insert(0, each[0]._replace(speciation=rates.mean_rate, net=rates.mean_net))
         tips = tuple(np.quantile(rates.tip_speciation.estimate, [0.05, 0.95]).tolist())
     rate, net, fall = (_hull(np.array(parts)) for parts in zip(*each, strict=True))
-    if not (chosen.fractional or chosen.lineage_specific):
+    if models[0].by_diversity and not chosen.fractional:
+        # A slowdown in time that levels off fits as well as turnover at an equilibrium.
+        net = replace(net, upper=rate.upper)
+    elif not (chosen.fractional or chosen.lineage_specific):
         net = _allowing_for_a_rise(inquiry, models[0], net, rate)
     return Headline(
         rate,
