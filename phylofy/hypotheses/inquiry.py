@@ -46,7 +46,7 @@ class Inquiry:
 
     def as_listed(self, model: Model) -> Model:
         """With this tree's sampling, and under its name in the table if it is there."""
-        model = self.assumptions.sampled(model)
+        model = self.assumptions.sampled(model).settled(self.fitter.sample)
         return next((own for own in self.candidates if own == model), model)
 
     @property

@@ -85,7 +85,7 @@ def slowdown(inquiry: Inquiry, supported: tuple[Model, ...]) -> Slowdown | None:
 
 def _beats_any_trend(inquiry: Inquiry, model: Model) -> bool:
     fitter = inquiry.fitter
-    trend = inquiry.as_listed(SKYLINE.settled(fitter.sample))
+    trend = inquiry.as_listed(SKYLINE)
     if not is_sound(fitter, trend):
         return False
     return bool(2 * (fitter[model].best.value - fitter[trend].best.value)[0] >= OVER_ANY_TREND)
