@@ -259,6 +259,7 @@ def test_one_tree_that_outlives_a_covariate_fails_alone():
     assert rows["error"].isna().tolist() == [True, False]
 
 
+@pytest.mark.error_rate
 def test_fractional_birth_death_covers_the_exact_process():
     rng = np.random.default_rng(SEED + 1)
     trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(1000)]

@@ -212,7 +212,7 @@ def test_a_table_stored_before_the_verdicts_rates_still_has_its_forests():
     table = phylofy.compare_all({"a": TIMES, "b": crown(30)}, models=["yule"], simulations=0)
     old = table.drop(columns=table.filter(regex="^(net_)?rate(_lower|_upper)?$").columns)
     for clade, rate in zip(old.attrs["summary"]["clades"], (1.5, 2.5), strict=True):
-        del clade["net_rate"]
+        del clade["net_rate"], clade["start_rate"]
         clade["rate"] = {"estimate": rate, "lower": 1, "upper": 3}
     for name in ("speciation_rate", "present_rate"):
         assert rows_of(drawn(phylofy.plot_forest, old, parameter=name))[1] == {"a": 1.5, "b": 2.5}
