@@ -1,8 +1,8 @@
 """The rates that a verdict starts with, which allow for the doubt about the model.
 
-A small tree hides extinction and change, so the model that the tests choose gives too low a rate
-with too narrow an interval. The estimates here come from that model with extinction added. Their
-intervals also take in those of its rivals: the chosen model itself, a steady trend, a logistic
+A small tree hides extinction and change, so the model that the tests choose gives too narrow an
+interval. The estimates here come from that model, or from birth-death if the rate is steady. Their
+intervals take in those of the same with extinction, and of its rivals: a steady trend, a logistic
 slowdown and one shift.
 """
 
@@ -35,7 +35,9 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
     """None for waits with no ages, which have no present."""
     if not inquiry.fitter.sample.is_tree or not (models := _models(inquiry, chosen)):
         return None
-    each = [_present(inquiry, model, fit if model == chosen else None) for model in models]
+    # Extinction that the tests did not find can run wild beside a change, so it only widens.
+    order = sorted(models, key=lambda model: not (model == chosen and chosen.varies))
+    each = [_present(inquiry, model, fit if model == chosen else None) for model in order]
     among, tips = LINEAGES.answer(inquiry), None
     if chosen.lineage_specific and among and (rates := among._rates):
         # Averaged over the classes' parameters, the means are steadier than the best fit's own.
@@ -59,7 +61,7 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
 
 
 def _models(inquiry: Inquiry, chosen: Model) -> list[Model]:
-    """The first gives the estimates. The rest count unless they are too far behind it."""
+    """The chosen model with extinction, and those that are not too far behind it."""
     constant = constant_rates(inquiry, chosen.fractional).birth_death
     fuller = chosen.with_extinction() if chosen.varies or chosen.lineage_specific else constant
     rivals = {constant if chosen.fractional else EXP_BIRTH: _HOPELESS}

@@ -143,9 +143,11 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
     def statement(self, answer: Lineages | None, found: Findings) -> Statement:
         if answer is None or answer.p_value is None:
             return Statement()
-        text, others = f"Lineages differ ({p_text(answer.p_value, answer.borderline)})", ""
+        text = f"Lineages differ ({p_text(answer.p_value, answer.borderline)})"
+        brief = others = ""
         if answer.shifts:
             first, *rest = answer.shifts
+            brief = f"{text}, above all a clade of {len(first.tips):,} tips."
             ratio = with_interval(first.ratio, (first.lower, first.upper))
             text += f": {first.name} ({len(first.tips):,} tips) split {ratio} times as fast "
             text += "as its surroundings"
@@ -156,7 +158,7 @@ class TestOfLineages(contract.HypothesisTest[Lineages | None]):
         said = self.plain_statement(answer, f"{text}.", *cautions)
         # The test of balance may still find that one rate does not fit.
         absent = "a faster or slower clade" * bool(said.absent)
-        return said._replace(details=(others,) * bool(others), absent=absent)
+        return said._replace(details=(others,) * bool(others), absent=absent, brief=brief)
 
     def methods(self, answers: Sequence[Lineages | None], simulations: int) -> Iterator[str]:
         yield (

@@ -148,11 +148,12 @@ class RateChangeTest(ModelTest):
             return self.plain_statement(answer, "")
         rates, inquiry = found.rates, found.inquiry
         subject = "Rates across the tree" if rates.traits.lineage_specific else "The rate"
-        how, p = "changed", p_text(answer.p_value, answer.borderline)
+        p = p_text(answer.p_value, answer.borderline)
+        finding = f"{subject} changed ({p})."
         if answer.fold and (answer.fold.lower or 0) > 1:
-            how = f"{answer.direction} {_size(answer.fold)}"
+            finding = f"{subject} {answer.direction} {_size(answer.fold)}{_when(found)} ({p})."
         elif answer.fold:  # it may have risen and fallen, or extinction may have changed
-            subject, how = "Diversification", "varied, with no clear net rise or fall in speciation"
+            finding = f"{subject} changed ({p}), with no clear overall rise or fall."
         cautions, details = [], []
         if answer.direction == "fell" and not inquiry.assumptions.sampling.given:
             cautions.append("Missing species would look the same, and no total was given.")
@@ -165,7 +166,7 @@ class RateChangeTest(ModelTest):
             details.append(
                 f"A {'sudden' if found.rival.search_cost else 'gradual'} change fits about as well."
             )
-        return Statement(f"{subject} {how}{_when(found)} ({p}).", tuple(cautions), tuple(details))
+        return Statement(finding, tuple(cautions), tuple(details))
 
 
 def _fold(fall: Quantity) -> tuple[Quantity, Direction]:

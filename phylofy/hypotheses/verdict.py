@@ -41,12 +41,14 @@ class Statement(NamedTuple):
     """A test's part of the verdict: a ``finding``, or else what is ``absent``, within a list.
 
     ``cautions`` bear on this tree. ``details`` are worth a sentence where there is room for one.
+    A long finding has a ``brief`` form, for a tree with many findings.
     """
 
     finding: str = ""
     cautions: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
     absent: str = ""
+    brief: str = ""
 
 
 class Verdict(NamedTuple):
@@ -66,6 +68,9 @@ def verdict(how_fast: str, statements: Sequence[Statement], misfit: str = "") ->
     absent = listed((own.absent for own in statements if own.absent), "or")
     ending = [f"There is no good evidence of {absent}." * bool(absent), misfit]
     room = MOST_WORDS - _words(how_fast, *ending, *(own.finding for own in statements))
+    if room < 0 and any(own.brief for own in statements):
+        shorter = [own._replace(finding=own.brief or own.finding, brief="") for own in statements]
+        return verdict(how_fast, shorter, misfit)
     optional = [note for own in statements for note in own.cautions]
     optional += [note for own in statements for note in own.details]
     rest = []

@@ -55,6 +55,8 @@ def test_the_verdict_keeps_findings_then_cautions_then_details():
     assert len(made.text.split()) <= MOST_WORDS
     assert made.text.endswith("caution There is no good evidence of bursts. It misfits.")
     assert made.rest == found.details
+    long = Statement(sentence("long", 80), brief="Brief.")
+    assert verdict(sentence("rate", 20), [long]).findings == "Brief."
 
 
 def test_a_model_that_fails_its_checks_says_so_in_the_verdict():

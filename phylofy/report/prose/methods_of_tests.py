@@ -26,9 +26,9 @@ def testing_sentences(comparisons: Sequence[Comparison], request: Request) -> li
 def _headline(comparisons: Sequence[Comparison]) -> Iterator[str]:
     if any(own.rate for own in comparisons):
         yield (
-            "The present rates come from the chosen model with extinction added. Their intervals "
-            "span the 95% profile intervals of that model and of its close rivals, so as to allow "
-            "for the doubt about the model."
+            "The present rates come from the chosen model, or from birth-death if the rate was "
+            "steady. To allow for the doubt about the model, their intervals span the 95% profile "
+            "intervals of that model, of the same with extinction, and of its close rivals."
         )
 
 

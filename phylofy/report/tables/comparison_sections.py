@@ -74,7 +74,12 @@ def answers_section(comparison: Comparison) -> Section:
         for line, (model, delta_aic, p_value) in enumerate(outcome.evidence):
             words = ["", ""] if line else [test.question, reply]
             rows.append(
-                [*words, _marked(model, comparison), decimals(delta_aic, 1), figure(p_value, 2)]
+                [
+                    *words,
+                    _in_words(_marked(model, comparison)),
+                    decimals(delta_aic, 1),
+                    figure(p_value, 2),
+                ]
             )
         simulated |= outcome.bootstrapped
         rules += [outcome.rule] if outcome.rule else []
@@ -98,6 +103,11 @@ def _nu(comparison: Comparison) -> list[str]:
         return []
     nu = quantity(free.nu, free.lower, free.upper).stated("95% interval ")
     return [f"Whatever the trend, nu is {nu}; 1 is steady, and lower is burstier."]
+
+
+def _in_words(name: str) -> str:
+    """A model with epochs or mass extinctions on top is keyed as ``birth-death+shifts``."""
+    return name.replace("+shifts", " with shifts").replace("+mass-", " with mass ")
 
 
 def _marked(name: str | None, comparison: Comparison) -> str:
