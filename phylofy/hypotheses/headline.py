@@ -15,6 +15,7 @@ from phylofy.fitting.ml import Maximised
 from phylofy.fitting.present_rates import Present, present_rates
 from phylofy.fitting.rate_summary import Quantity, quantity
 from phylofy.fitting.result import Fit, basis_of
+from phylofy.hypotheses.extinction import EXTINCTION
 from phylofy.hypotheses.inquiry import Inquiry
 from phylofy.hypotheses.lineages import LINEAGES
 from phylofy.hypotheses.null_models import constant_rates
@@ -44,8 +45,9 @@ def headline(inquiry: Inquiry, chosen: Model, fit: Fit) -> Headline | None:
         each.insert(0, each[0]._replace(speciation=rates.mean_rate, net=rates.mean_net))
         tips = tuple(np.quantile(rates.tip_speciation.estimate, [0.05, 0.95]).tolist())
     rate, net, fall = (_hull(np.array(parts)) for parts in zip(*each, strict=True))
-    if models[0].by_diversity and not chosen.fractional:
-        # A slowdown in time that levels off fits as well as turnover at an equilibrium.
+    # Turnover may only stand in for a slowdown that levels off, or for classes that do not suit.
+    unproven = chosen.lineage_specific and not EXTINCTION.supported(inquiry)
+    if unproven or (models[0].by_diversity and not chosen.fractional):
         net = replace(net, upper=rate.upper)
     elif not (chosen.fractional or chosen.lineage_specific):
         net = _allowing_for_a_rise(inquiry, models[0], net, rate)
