@@ -41,9 +41,9 @@ def r(request):
 
 
 def pytest_collection_modifyitems(config, items):
-    """With PHYLOFY_TEST_HALF at 0 or 1, half of the error rates are left to another run."""
+    """With PHYLOFY_TEST_HALF at 0 or 1, half of the slow tests are left to another run."""
     if half := os.environ.get("PHYLOFY_TEST_HALF"):
-        others = [own for own in items if own.get_closest_marker("error_rate")][1 - int(half) :: 2]
+        others = [own for own in items if own.get_closest_marker("slow")][1 - int(half) :: 2]
         config.hook.pytest_deselected(items=others)
         items[:] = [item for item in items if item not in others]
 

@@ -49,6 +49,7 @@ def neutral():
 
 @settings(max_examples=5)
 @given(st.sampled_from(MODEL_NAMES), st.permutations(PARAMETER_NAMES))
+@pytest.mark.slow
 def test_renaming_a_users_model_or_its_parameters_changes_nothing_else(neutral, name, words):
     names = dict(zip(["@0@", "zz1", "zz2", "zz3"], [name, *words], strict=False))
     assert results(*names.values()) == swapped(neutral, names)
@@ -56,6 +57,7 @@ def test_renaming_a_users_model_or_its_parameters_changes_nothing_else(neutral, 
 
 @settings(max_examples=5)
 @given(st.permutations(MODEL_NAMES), st.sampled_from([SLOWDOWN, SHIFTED]))
+@pytest.mark.slow
 def test_renaming_built_in_models_changes_nothing_else(words, tree):
     models = ["yule", "birth-death", "two-rate", "exp-birth", "power", "fractional-yule"]
     names = {f"@{k}@": word for k, word in enumerate(words[: len(models)])}

@@ -111,6 +111,7 @@ def test_flags_and_their_choices_remain(name, then):
 
 
 @for_each("layouts")
+@pytest.mark.slow
 def test_keys_and_columns_remain(name, then, request):
     if name.startswith(interface.NEEDS_R):
         request.getfixturevalue("r")

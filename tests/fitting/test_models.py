@@ -37,6 +37,7 @@ def table():
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_every_model_is_fitted_checked_drawn_and_simulated(name):
     result = fitted(name)
     if name != "trend-free":
@@ -183,6 +184,7 @@ def test_an_interval_goes_round_the_corner_where_a_linear_rate_reaches_zero():
         assert result.loglik - fit(TIMES, model=wide).loglik == pytest.approx(CUT, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_rate_that_is_zero_at_the_crown_is_no_fault():
     """laser's EXVAR, which counts time from the root, against its limit of constant extinction."""
     death = f"mu * (1 - exp(-z * ({np.nextafter(TIMES.ages[0], 0)} - t)))"
@@ -259,7 +261,7 @@ def test_one_tree_that_outlives_a_covariate_fails_alone():
     assert rows["error"].isna().tolist() == [True, False]
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_fractional_birth_death_covers_the_exact_process():
     rng = np.random.default_rng(SEED + 1)
     trees = [truths.fractional(200, 0.8, 0.3, 0.5, 0.5, rng) for _ in range(1000)]

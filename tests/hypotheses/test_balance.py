@@ -110,7 +110,7 @@ def test_a_deep_comb_needs_no_recursion():
     assert (test.nodes, test.p_value) == (19_997, 0)
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_one_rate_is_seldom_rejected_however_the_tree_is_damaged():
     rng = np.random.default_rng(SEED + 1)
     trees = [truths.diversified(100, 150, rng) for _ in range(800)]

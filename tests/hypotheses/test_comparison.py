@@ -52,6 +52,7 @@ def test_reference_fits(row):
         assert models[MODELS[function]]["params"][quantity] == expected
 
 
+@pytest.mark.slow
 def test_salamanders_and_warblers_support_no_bursts():
     salamanders, warblers = (
         compare(real(f"laser/{name}.rda"), rng=SEED + 1) for name in ("plethodon", "warblers")
@@ -71,6 +72,7 @@ def test_salamanders_and_warblers_support_no_bursts():
     assert (logistic["loglik"], logistic["params"]["K"]) == pytest.approx((15.0686, 26), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_bursts_are_supported_and_the_run_repeats():
     done = []
     first = compare("example:bursty", rng=SEED + 1, progress=done.append)
@@ -83,7 +85,7 @@ def test_bursts_are_supported_and_the_run_repeats():
     )
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_extinction_fools_the_test_against_yule_but_not_the_verdict():
     rng, rates = np.random.default_rng(SEED + 1), {"lambda": 1, "mu": 0.9}
     trees = [
@@ -156,7 +158,7 @@ def test_polytomies_are_not_taken_for_bursts(gap):
 TREE_WIDE = [model.name for model in usual_candidates()]
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_a_supertree_full_of_polytomies_supports_no_bursts():
     # The file's three trees are three datings of one topology.
     source = real("trees/Bininda-emonds_2007_mammals.newick")
@@ -173,7 +175,7 @@ def test_support_that_rests_on_one_wait_says_so():
     assert result.test["longest_wait_j"] == 31
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_gamma_is_corrected_for_missing_species():
     rng, plain, corrected = np.random.default_rng(SEED + 1), [], []
     for _ in range(20):
@@ -205,7 +207,7 @@ def test_too_few_simulations_are_refused():
         compare(SMALL, simulations=5)
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_diagnose_holds_its_level():
     checks = [
         diagnose(crown(30, 0.7, seed), simulations=39, rng=SEED + seed) for seed in range(300)

@@ -24,7 +24,7 @@ def answers(name, tips, count, simulations, **options):
     return phylofy.compare_all(trees, rng=SEED + 1, simulations=simulations, **options)
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_aic_finds_shifts_in_yule_trees_and_the_tests_do_not():
     tables = [answers(name, 50, 40, 19) for name in ("yule", "yule, sampled")]
     for table in tables:  # uniform on 1/20, 2/20, ... 1, so the mean's standard error is 0.046
@@ -35,7 +35,7 @@ def test_aic_finds_shifts_in_yule_trees_and_the_tests_do_not():
         assert both[f"{claim}_supported"].sum() <= 12  # the 99.9% point of 80 trees at 6%
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_a_threefold_slowdown_is_found_and_is_no_extinction():
     table = answers("shift down", 150, 12, 19)
     assert table["rate_change_supported"].sum() >= 11
@@ -53,7 +53,7 @@ def test_a_gradual_change_is_not_called_sudden_because_a_shift_was_searched_for(
 
 
 @pytest.mark.parametrize("name", ["two shifts", "diversified", "lineages vary"])
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_other_histories_do_not_pass_for_bursts(name):
     # With no history in the table to explain the tree, all rests on the test over a free trend.
     table = answers(name, 100, 40, 0, models=["yule", "fractional-yule"])
@@ -63,7 +63,7 @@ def test_other_histories_do_not_pass_for_bursts(name):
 @pytest.mark.parametrize(
     ("step", "branch"), [(0, 1e-6), (0.002, 0)], ids=["tiny", "zero, on a grid"]
 )
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_polytomies_in_disguise_do_not_pass_for_bursts(step, branch):
     rng = np.random.default_rng(SEED + 1)
     trees = [TRUTHS["yule"].draw(200, rng) for _ in range(20)]
@@ -73,7 +73,7 @@ def test_polytomies_in_disguise_do_not_pass_for_bursts(step, branch):
     assert not table["fractional_supported"].any()
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_bursts_under_high_turnover_are_found():
     table = answers("nu 0.8, turnover 0.8", 300, 12, 0)
     assert table["fractional_supported"].sum() >= 11
@@ -121,7 +121,7 @@ def shift_with_extinction(rng):
     return truths.history(800, lambda age: np.where(age < 0.25, 1, 3), 1.5, rng)
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported():
     rng = np.random.default_rng(SEED + 1)
     table = phylofy.compare_all([shift_with_extinction(rng) for _ in range(10)], simulations=0)
@@ -134,7 +134,7 @@ def test_a_model_without_extinction_is_not_chosen_once_extinction_is_supported()
     assert covers.mean() > 0.6
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_a_second_shift_does_not_pass_for_extinction():
     table = answers("two shifts", 500, 10, 0, models=[own.name for own in usual_candidates()])
     assert table["rate_change_supported"].all()
@@ -153,6 +153,7 @@ def test_with_no_sign_of_extinction_the_verdict_gives_the_rate_that_allows_for_i
 
 
 @pytest.mark.parametrize("source", ["example:bursty", "example:slowdown"])
+@pytest.mark.slow
 def test_saying_that_no_species_are_missing_changes_no_answer(source):
     tips = phylofy.load(source).n_tips
     plain, told = (compare(source, simulations=19, rng=SEED + 1, species=n) for n in (None, tips))

@@ -16,7 +16,7 @@ def test_the_score_is_the_slope_of_the_profile():
     assert score(0.85, own) == pytest.approx((high - low) / 0.002, abs=0.05)
 
 
-@pytest.mark.error_rate
+@pytest.mark.slow
 def test_simulation_removes_the_bias_of_small_clades():
     found = one_study([bursty(0.8)], [20] * 40, np.random.default_rng(SEED))
     # The width of a 95% interval is 3.9 standard errors.

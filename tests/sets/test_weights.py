@@ -31,6 +31,7 @@ def numbers(value, path=""):
 
 @pytest.mark.parametrize("command", ["fit", "fit --model exp-birth", "compare --simulations 0"])
 @pytest.mark.parametrize("others", [[], ["example:yule"]])
+@pytest.mark.slow
 def test_pooled_figures_are_those_of_copies(command, others, pair, cli, tmp_path):
     summaries = []
     for path in pair:

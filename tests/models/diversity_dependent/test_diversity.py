@@ -65,6 +65,7 @@ def test_the_likelihood_is_that_of_dense_matrices(birth, death, share):
     ],
 )
 @pytest.mark.parametrize(("birth", "death"), [(1.5, 0.5), (4, 3.5), (3, 0.1)])
+@pytest.mark.slow
 def test_with_constant_rates_it_is_birth_death(times, options, birth, death):
     """The last rates would grow a clade far beyond the species that are followed one by one."""
     ours = fit(times, model=CONSTANT, fixed={"a": birth, "m": death}, **options)
@@ -110,6 +111,7 @@ def summaries(ages):
 
 
 @pytest.mark.parametrize("share", [1, 0.5])
+@pytest.mark.slow
 def test_simulated_trees_are_like_a_naive_simulators(share):
     params, rng = {"lambda": 1, "mu": 0.3, "K": 15}, np.random.default_rng(SEED)
     birth, options = partial(logistic, params), {"model": "logistic-extinction", "sampling": share}
@@ -205,6 +207,7 @@ def test_compare_leaves_it_out_of_a_large_clade_and_says_so():
     assert any("left out: the clade has 5,000 species" in note for note in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_slowdown_is_put_down_to_its_cause_or_to_neither():
     """Seeds that give one clear tree of each kind. scripts/diversity_study.py has the rates."""
     crowded = by_diversity(logistic, GROWING | {"K": 300}, 30, 1, np.random.default_rng(2))

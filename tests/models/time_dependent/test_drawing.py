@@ -41,6 +41,7 @@ def ages_of(waits):
     ],
     ids=["trends and sampling", "a shift and a mass extinction"],
 )
+@pytest.mark.slow
 def test_trees_of_one_age_match_a_forward_simulation(options, birth, death, more):
     rng = np.random.default_rng(SEED + 1)
     theirs = [truths.forward_tree(birth, death, 4, rng, **more).ages for _ in range(750)]

@@ -10,6 +10,7 @@ from phylofy.models.time_dependent import grid, own_likelihood
 ROWS = 45_000
 
 
+@pytest.mark.slow
 def test_estimates_are_those_from_every_row(monkeypatch):
     times = crown(3000)
     ages = np.linspace(0, times.ages[0], ROWS)
