@@ -14,6 +14,7 @@ from phylofy.read.parsing import parsed_content
 from phylofy.read.side_tables.clades import Membership, read_membership
 from phylofy.read.side_tables.opening import Columns
 from phylofy.read.streams import composed
+from phylofy.trees.ape_order import numbered_as_before
 from phylofy.trees.present import MOST_ROUNDING
 from phylofy.trees.times import MIN_TIPS
 from phylofy.trees.tree import Tree, depths, first_nodes, tip_nodes
@@ -102,6 +103,7 @@ class _WholeTree:
         parent = np.append(self.tree.parent[nodes][:-1] - nodes.start, -1)
         labels = self.tree.labels[min(positions) : max(positions) + 1]
         tree = Tree(parent, self.tree.length[nodes], labels, name=entry.name)
+        tree = numbered_as_before(tree, self.tree, np.arange(nodes.start, nodes.stop))
         if (
             gap := self.height - float(self.depth[nodes].max())
         ) > self.rest.tolerance * self.height:

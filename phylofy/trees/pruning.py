@@ -6,6 +6,7 @@ from itertools import chain, compress
 import numpy as np
 
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.trees.ape_order import numbered_as_before
 from phylofy.trees.tree import Tree, child_counts, first_nodes, tip_nodes
 from phylofy.values import Array
 
@@ -67,4 +68,5 @@ def without_single_children(tree: Tree) -> Tree:
 def _select(tree: Tree, parent: Array, length: Array, keep: Array, labels: tuple[str, ...]) -> Tree:
     renumbered = (np.cumsum(keep) - 1)[parent[keep]]
     renumbered[-1] = -1
-    return Tree(renumbered, length[keep], labels, name=tree.name)
+    part = Tree(renumbered, length[keep], labels, name=tree.name)
+    return numbered_as_before(part, tree, keep.nonzero()[0])

@@ -121,6 +121,13 @@ def from_parents(
     parent: Sequence[int], length: Sequence[float], labels: Sequence[str], name: str
 ) -> Tree:
     """Build a tree from nodes in any order; ``labels`` has an entry for every node."""
+    return in_postorder(parent, length, labels, name)[0]
+
+
+def in_postorder(
+    parent: Sequence[int], length: Sequence[float], labels: Sequence[str], name: str
+) -> tuple[Tree, Array]:
+    """The same tree, and where each of the given nodes lies in it."""
     children: list[list[int]] = [[] for _ in range(len(parent) + 1)]
     for node, above in enumerate(parent):
         children[above].append(node)
@@ -134,7 +141,8 @@ def from_parents(
     position = np.full(len(order) + 1, -1)
     position[order] = np.arange(len(order))
     tips = tuple(labels[node] for node in order if not children[node])
-    return Tree(position[np.asarray(parent)[order]], np.asarray(length)[order], tips, name=name)
+    tree = Tree(position[np.asarray(parent)[order]], np.asarray(length)[order], tips, name=name)
+    return tree, position[:-1]
 
 
 def from_ordered_ages(ages: Array, labels: Sequence[str], name: str, stem: float = np.nan) -> Tree:

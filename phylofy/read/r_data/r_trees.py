@@ -5,7 +5,8 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.read.r_data.r_values import RValue
 from phylofy.read.tables.table import cell_text
-from phylofy.trees.tree import Tree, from_parents
+from phylofy.trees.ape_order import ApeOrder, numbered
+from phylofy.trees.tree import Tree, in_postorder
 
 _NOTHING = RValue("other")
 
@@ -43,9 +44,10 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
     root_edge = parts.get("root.edge", _NOTHING)
     if root_edge.kind == "numbers" and len(root_edge.items) == 1:
         length[parent < 0] = root_edge.items[0]
-    return from_parents(
+    tree, position = in_postorder(
         parent.tolist(), length.tolist(), labels + [""] * (count - len(labels)), name
     )
+    return numbered(tree, ApeOrder(position.argsort() + 1, position[below]))
 
 
 def _label(item: object) -> str:
