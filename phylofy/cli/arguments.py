@@ -16,15 +16,14 @@ class _Sources(argparse.Action):
         args.source = named_sources(args.sources)
 
 
-def add_source(parser: Parser) -> None:
-    parser.add_argument(
-        "source",
-        nargs="+",
-        action=_Sources,
-        metavar="SOURCE",
-        help="a file, folder or zip, - for standard input, package:dataset, file.rda:object or "
+def add_source(parser: Parser, **unusual: Any) -> None:
+    """``unusual`` are argparse's options for SOURCE, where a command does not take the usual."""
+    usual: dict[str, Any] = {
+        "nargs": "+",
+        "help": "a file, folder or zip, - for standard input, package:dataset, file.rda:object or "
         "example:NAME; several are read as clades",
-    )
+    }
+    parser.add_argument("source", action=_Sources, metavar="SOURCE", **usual | unusual)
     add = parser.add_argument_group("trees").add_argument
     add(
         "--burnin",

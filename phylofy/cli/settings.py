@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING
 
 from phylofy.cli.assignments import assignments
-from phylofy.cli.own_family import family
-from phylofy.cli.own_rates import history
+from phylofy.cli.own_models import family, history
 from phylofy.cli.repeats import values_of
-from phylofy.cli.several import FAMILY_FLAGS, described, in_formulas
-from phylofy.errors import PhylofyError, suggestion
-from phylofy.fitting.problem import FitOptions
-from phylofy.models.catalogue import Assumptions, ModelLike, can_sample, find_model, has_rows
-from phylofy.models.contract import Model
+from phylofy.cli.several import described, in_formulas
+from phylofy.errors import PhylofyError
+from phylofy.fitting.problem import FitOptions, by_name
+from phylofy.models.catalogue import Assumptions, ModelLike, can_sample
+from phylofy.models.described import FAMILY_PARTS
 from phylofy.models.rate_families.builtin import find_family
 from phylofy.models.rate_families.likelihood import NU_AXIS
-from phylofy.models.rate_families.model import family_model
 from phylofy.models.rate_families.rates import Family
 from phylofy.models.side_tables import Inputs, read_inputs
 from phylofy.read.options import checked_reading
@@ -99,18 +96,12 @@ def each_fit(
         return parameters_of(FitOptions(model=part.model, assumptions=assumptions))
 
     parts = [args] if args.birth is not None else described(args, fixable)
-    return _by_name(fit_options(part, assumptions, curves) for part in parts)
+    return by_name(fit_options(part, assumptions, curves) for part in parts)
 
 
 def _fixable_in_family(part: Namespace) -> tuple[str, ...]:
     own = in_formulas(part) if part.rates is None else find_family(part.rates, 1).parameters
     return (NU_AXIS.name, *own)
-
-
-def _by_name(each: Iterable[FitOptions]) -> dict[str, FitOptions]:
-    return {
-        own.chosen.name if own.chosen else f"fractional {own.family(1).name}": own for own in each
-    }
 
 
 def compare_options(args: Namespace, assumptions: Assumptions, single: bool) -> CompareOptions:
@@ -132,47 +123,33 @@ def _comparing(
 ) -> CompareOptions:
     """``holds`` says that what is fixed in a family of formulas is fixed in its rows too."""
     from phylofy.hypotheses.candidates import CompareOptions
+    from phylofy.hypotheses.own_rows import with_own_rows
 
-    own, named = history(args), args.model
-    added: list[Any] = [own] if own else [named] if named and not find_model(named).unranked else []
-    families = []
-    for part in parts:
-        fixed = assignments("--fix", part.fix)
-        if (rates := family(part, fixed)) is None:
-            continue
-        if isinstance(rates, str) and has_rows(rates):
-            added += [] if args.models is None else [rates, f"fractional-{rates}"]
-        elif isinstance(rates, str) or not (holds and fixed):
-            families.append(rates)
-        else:
-            added += _held_rows(rates, fixed)
-    return CompareOptions(
+    options = CompareOptions(
         models=args.models,
-        families=families,
-        added=tuple(added),
         assumptions=assumptions,
-        fixed=assignments("--fix", history_fix),
         simulations=args.simulations,
         ties=args.ties,
         resolution=args.resolution,
         unit=args.unit,
         only_if_leading=not single,
     )
+    families = [(rates, fixed if holds else {}) for rates, fixed in _families(parts)]
+    fixed = assignments("--fix", history_fix)
+    return with_own_rows(options, history(args) or args.model, fixed, families)
 
 
-def _held_rows(rates: Family, fixed: dict[str, float]) -> list[Model]:
-    for name in (name for name in fixed if name not in rates.parameters):
-        raise PhylofyError(
-            f"in compare, --fix holds a parameter of your own formulas, and {name!r} is not one. "
-            + suggestion(name, rates.parameters)
-        )
-    return [family_model(rates, rates.name, bursts).fixing(fixed) for bursts in (False, True)]
+def _families(parts: Sequence[Namespace]) -> list[tuple[str | Family | None, dict[str, float]]]:
+    """Each with what is fixed in it."""
+    held = [assignments("--fix", part.fix) for part in parts]
+    return [(family(part, fixed), fixed) for part, fixed in zip(parts, held, strict=True)]
 
 
 def report_options(args: Namespace, assumptions: Assumptions, single: bool) -> ReportOptions:
-    """The paper's fit is always there, and it takes neither sampling nor epochs."""
+    from phylofy.report.request import asked_of_report
+
     named = model(args)
-    if named is not None and any(flag in FAMILY_FLAGS for flag, _ in args.given):
+    if named is not None and any(flag in FAMILY_PARTS for flag, _ in args.given):
         raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
     parts = [args] if named is not None else described(args, _fixable_in_family)
     if len(parts) > 1:  # a family's name may say what is fixed in it, so its rows hold that too
@@ -181,24 +158,8 @@ def report_options(args: Namespace, assumptions: Assumptions, single: bool) -> R
     else:
         history_fix = args.fix if args.birth is not None else []
         comparing = _comparing(args, assumptions, single, parts, history_fix, holds=False)
-    shared = FitOptions(
-        level=args.level, bootstrap=args.bootstrap, ties=args.ties, resolution=args.resolution
-    )
-    paper = replace(
-        shared,
-        method=args.method,
-        first_index=args.first_index,
-        assumptions=Assumptions(stem_age=assumptions.stem_age),
-    )
-    held = [assignments("--fix", part.fix) for part in parts]
-    each = [(family(part, fixed), fixed) for part, fixed in zip(parts, held, strict=True)]
-    if named is not None or (each[0][0] is None and assumptions.breaks):
-        own = replace(shared, model=named, fixed=held[0], assumptions=assumptions, curves=True)
-        return ReportOptions(comparing, paper, own)
-    papers = [replace(paper, rates=rates, fixed=fixed) for rates, fixed in each]
-    if len(papers) == 1:
-        return ReportOptions(comparing, papers[0], None)
-    return ReportOptions(comparing, paper, None, each=_by_name(papers))
+    fitting = {key: getattr(args, key) for key in ("level", "bootstrap", "method", "first_index")}
+    return asked_of_report(comparing, named, _families(parts), **fitting)
 
 
 def _with_nu_free(args: Namespace) -> Namespace:

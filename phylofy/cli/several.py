@@ -8,10 +8,10 @@ from typing import Any
 
 from phylofy.cli.repeats import values_of
 from phylofy.errors import PhylofyError, suggestion
+from phylofy.models.described import FAMILY_PARTS, names_in
 
 _SEPARABLE = ("case", "m", "q")
 _WHOLE = ("model", "rates", "rate")
-FAMILY_FLAGS = ("rates", "rate", *_SEPARABLE, "inverse")
 _BY_NAME = ("start", "bounds", "fix")
 # From the flags of one family or model, to the parameters that --fix can hold in it.
 Fixable = Callable[[Namespace], Collection[str]]
@@ -22,7 +22,7 @@ def described(args: Namespace, fixable: Fixable) -> list[Namespace]:
 
     Where there are several, a family of formulas has them in its ``family_name``.
     """
-    blank = vars(args) | dict.fromkeys(("model", *FAMILY_FLAGS))
+    blank = vars(args) | dict.fromkeys(("model", *FAMILY_PARTS))
     placed = sorted([*_whole(args), *_separable(args)], key=lambda pair: pair[0])
     parts = [Namespace(**blank | own) for _, own in placed]
     if args.birth is not None:  # the values given by name are its own
@@ -43,9 +43,7 @@ def in_formulas(part: Namespace) -> tuple[str, ...]:
 
 
 def _in_rate(part: Namespace) -> tuple[str, ...]:
-    from phylofy.models.formula import parse_formula
-
-    return () if part.rate is None else parse_formula(part.rate, "j", parameters=True).parameters
+    return () if part.rate is None else names_in(part.rate, "j")
 
 
 def _without_values(part: Namespace) -> Namespace:

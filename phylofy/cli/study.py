@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from argparse import SUPPRESS, Namespace
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -44,10 +43,12 @@ def configure(parser: arguments.Parser) -> None:
     )
     _add_analysis(parser)
     arguments.add_output(parser)
-    arguments.add_source(parser)
-    (source,) = (action for action in parser._actions if action.dest == "source")
-    source.nargs, source.required, source.default = "*", False, SUPPRESS
-    source.help = "one tree, in any form that fit takes, whose fit gives the truth and the size"
+    arguments.add_source(
+        parser,
+        nargs="*",
+        default=SUPPRESS,
+        help="one tree, in any form that fit takes, whose fit gives the truth and the size",
+    )
     model_arguments.add_fitting(parser)
     model_arguments.add_history(parser)
     model_arguments.add_family(parser)
@@ -111,6 +112,7 @@ def _design(args: Namespace) -> Design:
     from phylofy.cli import console, settings
     from phylofy.cli.assignments import assignments
     from phylofy.fitting.problem import FitOptions
+    from phylofy.models.described import names_in
     from phylofy.read.loading import only_entry
     from phylofy.read.options import Reading
     from phylofy.read.pipeline import times_of
@@ -124,7 +126,7 @@ def _design(args: Namespace) -> Design:
     starts = assignments("--start", args.start)
     known = params | fixed | starts
     if args.birth is not None:
-        used = re.findall(r"\w+", f"{args.birth} {args.death}")
+        used = (*names_in(args.birth, "t"), *names_in(args.death or "0", "t"))
         args.start = [
             f"{name}={value!r}"
             for name, value in params.items()

@@ -1,6 +1,6 @@
 """What to fit: the options, checked once, and the waits and model that they give for one tree."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -90,6 +90,12 @@ class FitOptions:
         if method == "ls" and isinstance(family, Case2):
             return "in Case 2 the slope alone cannot give nu"
         return "a regression cannot hold a parameter fixed" if self.fixed else None
+
+
+def by_name(each: Iterable[FitOptions]) -> dict[str, FitOptions]:
+    return {
+        own.chosen.name if own.chosen else f"fractional {own.family(1).name}": own for own in each
+    }
 
 
 def check_tie_options(ties: str, resolution: float | None) -> None:

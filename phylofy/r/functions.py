@@ -84,6 +84,11 @@ def r_arguments(function: Any) -> dict[str, bool]:
     return dict.fromkeys(_names_asked_for(python_callable(function)), False)
 
 
+def r_variable(function: Any) -> str:
+    """The name of the first argument, of a function that was handed over with its formals."""
+    return str(getattr(function, "r_variable", ""))
+
+
 def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:
     """A function fetched as ``r.f`` hides its arguments, but R's error quotes each missing one.
 

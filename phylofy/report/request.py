@@ -1,14 +1,49 @@
 """What a report was asked for."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from phylofy.fitting.problem import FitOptions, by_name
+from phylofy.hypotheses.candidates import CompareOptions
+from phylofy.models.catalogue import Assumptions, ModelLike
+from phylofy.models.rate_families.rates import Family
 from phylofy.models.sampling import Sampling
 from phylofy.models.time_dependent.covariates import Covariate
 from phylofy.models.within_tree import for_tree
 from phylofy.report.figures.canvas import DEFAULT_UNIT
 from phylofy.sets.analyses import ReportOptions
 from phylofy.sets.results import TreeResult
+
+
+def asked_of_report(
+    comparing: CompareOptions,
+    named: ModelLike | None,
+    families: Sequence[tuple[str | Family | None, Mapping[str, float]]],
+    *,
+    level: float = 0.95,
+    bootstrap: int = 0,
+    method: str = "all",
+    first_index: int | None = None,
+) -> ReportOptions:
+    """The paper's fit is always there, and it takes neither sampling nor epochs.
+
+    Each of the ``families`` comes with what is fixed in it. With a ``named`` model there is one,
+    which is None, and its values are the model's.
+    """
+    assumptions, (rates, fixed) = comparing.assumptions, families[0]
+    shared = FitOptions(
+        level=level, bootstrap=bootstrap, ties=comparing.ties, resolution=comparing.resolution
+    )
+    crown_or_stem = Assumptions(stem_age=assumptions.stem_age)
+    paper = replace(shared, method=method, first_index=first_index, assumptions=crown_or_stem)
+    if named is not None or (rates is None and assumptions.breaks):
+        own = replace(shared, model=named, fixed=fixed, assumptions=assumptions, curves=True)
+        return ReportOptions(comparing, paper, own)
+    papers = [replace(paper, rates=rates, fixed=fixed) for rates, fixed in families]
+    if len(papers) == 1:
+        return ReportOptions(comparing, papers[0], None)
+    return ReportOptions(comparing, paper, None, each=by_name(papers))
 
 
 @dataclass(frozen=True, kw_only=True)

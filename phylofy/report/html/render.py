@@ -1,6 +1,6 @@
 """Sections and pages as HTML. Every value is escaped by the template engine."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from urllib.parse import quote
@@ -15,6 +15,8 @@ from phylofy.report.text import Section, printable
 
 # A table with its text, or a row of figures.
 Block = Section | Plots
+# Puts advice in the terms of the interface that the reader used.
+Reword = Callable[[str], str]
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,12 @@ def _image(panel: Panel) -> dict[str, str]:
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def _templates(reword: Reword = str) -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.PackageLoader("phylofy.report.html"),
         autoescape=True,
         trim_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: printable(reword(value)) if type(value) is str else value,
     )
 
 
@@ -76,11 +78,11 @@ def panels_of(page: Page) -> list[Panel]:
     return [panel for row in rows for panel in row.values()]
 
 
-def as_page(page: Page, workers: Workers, progress: Progress) -> str:
+def as_page(page: Page, workers: Workers, progress: Progress, reword: Reword = str) -> str:
     """Drawing is nearly all of the work, so ``progress`` is called with 1 after each figure."""
     panels, images = panels_of(page), {}
     for panel, image in zip(panels, workers.map(_image, panels), strict=True):
         images[id(panel)] = image
         progress(1)
-    template = _templates().get_template("report.html")
+    template = _templates(reword).get_template("report.html")
     return template.render(page=page, image=lambda panel: images[id(panel)])
