@@ -121,28 +121,44 @@ def from_parents(
     parent: Sequence[int], length: Sequence[float], labels: Sequence[str], name: str
 ) -> Tree:
     """Build a tree from nodes in any order; ``labels`` has an entry for every node."""
-    return in_postorder(parent, length, labels, name)[0]
+    return in_postorder(np.asarray(parent), np.asarray(length), labels, name)[0]
 
 
 def in_postorder(
-    parent: Sequence[int], length: Sequence[float], labels: Sequence[str], name: str
+    parent: Array, length: Array, labels: Sequence[str], name: str
 ) -> tuple[Tree, Array]:
-    """The same tree, and where each of the given nodes lies in it."""
-    children: list[list[int]] = [[] for _ in range(len(parent) + 1)]
-    for node, above in enumerate(parent):
-        children[above].append(node)
-    order, waiting = [], list(children[-1])
-    while waiting:
-        order.append(waiting.pop())
-        waiting += children[order[-1]]
-    if len(children[-1]) != 1 or len(order) != len(parent):
+    """The same tree, and where each of the given nodes lies in it. Siblings keep their order."""
+    position = _postorder_positions(parent)
+    order = np.empty_like(position)
+    order[position] = np.arange(len(order))
+    above = position[parent[order]]
+    above[-1] = -1
+    tips = order[np.bincount(above[:-1], minlength=len(order)) == 0].tolist()
+    return Tree(above, length[order], tuple([labels[k] for k in tips]), name=name), position
+
+
+def _postorder_positions(parent: Array) -> Array:
+    """A walk round the tree enters node i at step i, and leaves it at step ``count + i``.
+
+    Each step knows the next. Doubling their reach counts the nodes that remain to be left.
+    """
+    count = len(parent)
+    by_parent = parent.argsort(kind="stable")
+    end, nodes = count + by_parent[0], by_parent[1:]
+    above = parent[nodes]
+    eldest = above != parent[by_parent[:-1]]
+    step = np.concatenate([np.arange(count), parent]) + count
+    step[above[eldest]] = nodes[eldest]
+    step[count + by_parent[:-1][~eldest]] = nodes[~eldest]
+    remaining = np.zeros_like(step)
+    remaining[count:] = 1
+    step[end], remaining[end] = end, 0
+    for _ in range(len(step).bit_length()):
+        remaining += remaining.take(step)
+        step = step.take(step)
+    if np.count_nonzero(parent < 0) != 1 or np.count_nonzero(step != end):
         raise PhylofyError("the branches do not join into one rooted tree. Export it again.")
-    order.reverse()
-    position = np.full(len(order) + 1, -1)
-    position[order] = np.arange(len(order))
-    tips = tuple(labels[node] for node in order if not children[node])
-    tree = Tree(position[np.asarray(parent)[order]], np.asarray(length)[order], tips, name=name)
-    return tree, position[:-1]
+    return count - 1 - remaining[count:]
 
 
 def from_ordered_ages(ages: Array, labels: Sequence[str], name: str, stem: float = np.nan) -> Tree:

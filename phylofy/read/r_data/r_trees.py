@@ -30,13 +30,14 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
         raise _malformed()
     parts = _parts(value) if "Nnode" in _parts(value) else _as_phylo(_parts(value))
     edge, given = parts["edge"], parts.get("edge.length", _NOTHING)
-    labels = list(map(_label, parts.get("tip.label", shared_labels or _NOTHING).items))
+    named = parts.get("tip.label", shared_labels or _NOTHING)
+    labels = named.items if named.kind == "strings" else list(map(cell_text, named.items))
     count = len(edge.items) // 2 + 1
     sound = edge.kind == "numbers" and len(edge.items) % 2 == 0 and len(labels) < count
-    sound = sound and bool(np.isin(edge.items, np.arange(1, count + 1)).all())
+    sound = sound and (edge.items == edge.items.clip(1, count).round()).all()
     if not sound or (given.kind == "numbers" and len(given.items) != count - 1):
         raise _malformed()
-    above, below = edge.items.astype(int).reshape(2, -1) - 1
+    above, below = edge.items.astype(np.intp).reshape(2, -1) - 1
     parent, length = np.full(count, -1), np.full(count, np.nan)
     parent[below] = above
     if given.kind == "numbers":
@@ -44,14 +45,10 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
     root_edge = parts.get("root.edge", _NOTHING)
     if root_edge.kind == "numbers" and len(root_edge.items) == 1:
         length[parent < 0] = root_edge.items[0]
-    tree, position = in_postorder(
-        parent.tolist(), length.tolist(), labels + [""] * (count - len(labels)), name
-    )
-    return numbered(tree, ApeOrder(position.argsort() + 1, position[below]))
-
-
-def _label(item: object) -> str:
-    return item if isinstance(item, str) else cell_text(item)
+    tree, position = in_postorder(parent, length, labels + [""] * (count - len(labels)), name)
+    number = np.empty_like(position)
+    number[position] = np.arange(1, count + 1)
+    return numbered(tree, ApeOrder(number, position[below]))
 
 
 def _as_phylo(slots: dict[str, RValue]) -> dict[str, RValue]:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ class RValue:
         value = self.attributes.get(attribute)
         return list(value.items) if value and value.kind == "strings" else []
 
-    @property
+    @cached_property
     def members(self) -> dict[str, "RValue"]:
         """The named elements of a list."""
         names = self.strings("names") if self.kind == "list" else []
