@@ -7,7 +7,9 @@ import math
 from typing import Any
 
 import numpy as np
-from rdata.parser import CharFlags, RObject, RObjectType, _parser
+from rdata.parser import RObject, RObjectType
+
+from phylofy.read.r_data.r_values import NA_INTEGER
 
 # A workspace may hold 1:1e9, which takes no room until it is written out.
 _MAX_SEQUENCE = 2 * 10**7
@@ -24,20 +26,20 @@ def expanded(name: bytes, state: RObject) -> tuple[RObjectType, Any]:
         return state.value[0].info.type, state.value[0].value
     if name == b"deferred_string" and state.value[0].value is not None:
         numbers, scipen = state.value
-        return RObjectType.STR, list(map(_string, _texts(numbers, int(scipen.value[0]))))
+        return RObjectType.STR, _texts(numbers, int(scipen.value[0]))
     return RObjectType.NIL, None
 
 
-def _texts(numbers: RObject, scipen: int) -> list[str | None]:
-    """As ``as.character`` gives them, with None for NA."""
-    values = np.ma.getdata(numbers.value)
+def _texts(numbers: RObject, scipen: int) -> list[str]:
+    """As ``as.character`` gives them."""
+    values = numbers.value
     if numbers.info.type == RObjectType.INT:
-        missing = np.ma.getmaskarray(numbers.value)
-        texts = [f"{value:.0f}" for value in values.tolist()]
-    else:
-        missing = np.isnan(values) & (values.astype(float).view(np.uint64) % 2**32 == _NA_BITS)
-        texts = [_double_text(value, scipen) for value in values.tolist()]
-    return [None if absent else text for text, absent in zip(texts, missing, strict=True)]
+        return [
+            "NA" if value == NA_INTEGER else str(value) for value in values.astype(int).tolist()
+        ]
+    missing = np.isnan(values) & (values.astype(float).view(np.uint64) % 2**32 == _NA_BITS)
+    pairs = zip(values.tolist(), missing, strict=True)
+    return ["NA" if absent else _double_text(value, scipen) for value, absent in pairs]
 
 
 def _double_text(value: float, scipen: int) -> str:
@@ -48,8 +50,3 @@ def _double_text(value: float, scipen: int) -> str:
     fixed = np.format_float_positional(rounded, trim="-")
     scientific = np.format_float_scientific(rounded, trim="-")
     return scientific if len(fixed) > len(scientific) + scipen else fixed
-
-
-def _string(text: str | None) -> RObject:
-    info = _parser.parse_r_object_info(RObjectType.CHAR.value | CharFlags.ASCII << 12)
-    return RObject(info, None if text is None else text.encode(), None)

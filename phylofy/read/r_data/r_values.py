@@ -16,6 +16,7 @@ OBJECT_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\
 # Far deeper than lists of trees go, and within Python's limit on recursion.
 _MAX_NESTING = 30
 _MARKED_LATIN1, _MARKED_UTF8 = 4, 8
+NA_INTEGER = -(2**31)
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,8 @@ class _Converter:
     def pairs(self, node: Any, depth: int) -> dict[str, RValue]:
         pairs = {}
         while node is not None and node.info.type.name == "LIST":
-            symbol = node.tag and (node.tag.referenced_object or node.tag)
-            if symbol is not None:
-                pairs[self.string(symbol.value)] = self.value(node.value[0], depth + 1)
+            if node.tag is not None:
+                pairs[self.string(node.tag.value)] = self.value(node.value[0], depth + 1)
             node = node.value[1]
         return pairs
 
@@ -84,11 +84,12 @@ class _Converter:
             about["names"] = RValue("strings", list(attributes))
             return RValue("list", list(attributes.values()), about)
         if kind == "STR":
-            return RValue("strings", [self.string(item) for item in node.value], attributes)
+            texts = [item if type(item) is str else self.string(item) for item in node.value]
+            return RValue("strings", texts, attributes)
         if kind == "VEC":
             return RValue("list", [self.value(item, depth + 1) for item in node.value], attributes)
-        with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
-            numbers = np.ma.filled(node.value.astype(float), np.nan) + 0.0
+        missing = np.isnan(node.value) if kind == "REAL" else node.value == NA_INTEGER
+        numbers = np.where(missing, np.nan, node.value) + 0.0  # R's NA is a signalling NaN
         if "integer64" in attributes.get("class", RValue("other")).items:
             numbers = _long_integers(node.value)
         if kind == "LGL":

@@ -16,11 +16,10 @@ from phylofy.read.entries import Source
 from phylofy.read.options import Reading
 from phylofy.read.r_data.r_objects import value_entries
 from phylofy.read.r_data.r_trees import is_tree
-from phylofy.read.r_data.r_values import RValue
+from phylofy.read.r_data.r_values import NA_INTEGER, RValue
 from phylofy.values import named_items
 
 PLACE = "the R object"
-_NA_INTEGER = -(2**31)
 
 
 def is_converted(value: Any) -> bool:
@@ -74,7 +73,7 @@ def _vector(value: Any) -> RValue:
     items = array.ravel(order="F")
     if array.dtype.kind in "iuf":
         shape = {"dim": RValue("numbers", np.array(array.shape))} if array.ndim > 1 else {}
-        return RValue("numbers", np.where(items == _NA_INTEGER, np.nan, items), shape)
+        return RValue("numbers", np.where(items == NA_INTEGER, np.nan, items), shape)
     texts = all(isinstance(item, str) for item in items)
     return RValue("strings", items.tolist()) if texts else RValue("other")
 
