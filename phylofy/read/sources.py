@@ -19,6 +19,7 @@ from phylofy.read.files.archives import on_disk
 from phylofy.read.files.formats import r_entries
 from phylofy.read.files.opener import Opener, of_clades
 from phylofy.read.options import Reading
+from phylofy.read.r_data.r_values import IN_MEMORY
 from phylofy.read.trees.dendropy_trees import from_dendropy
 from phylofy.trees.times import BranchingTimes
 from phylofy.trees.tree import Tree
@@ -43,8 +44,8 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
             return _named(source, opener)
         source = source.encode(errors="replace")
     if isinstance(source, Serialised):
-        found = r_entries(source, "the R object", None, options)
-        return Source("the R object", "data", lambda: found)
+        found = r_entries(source, IN_MEMORY, None, options)
+        return Source(IN_MEMORY, "data", lambda: found)
     if isinstance(source, bytes):
         return _stream(io.BytesIO(source), "the text", "tree", opener)
     if hasattr(source, "read") and paths.library_of(source) != "dendropy":
@@ -113,7 +114,7 @@ def _object_entries(value: Any, options: Reading, stack: ExitStack) -> Iterator[
     elif library == "rpy2":
         from phylofy.r.datasets import serialised
 
-        yield from r_entries(serialised(value), "the R object", None, options)
+        yield from r_entries(serialised(value), IN_MEMORY, None, options)
     elif library == "pandas" and value.ndim == 2:
         from phylofy.read.files.other_formats import frame_entries
 

@@ -80,8 +80,8 @@ def _missing_lengths(tree: Tree, missing: Array) -> PhylofyError:
         )
     return PhylofyError(
         f"a branch length is missing above {describe_node(tree, int(missing.argmax()))} "
-        f"({int(missing.sum()):,} in all). Give every branch a length, with a decimal point "
-        "and not a comma."
+        f"({int(missing.sum()):,} in all). Give every branch a length. In a file, write it with "
+        "a decimal point and not a comma."
     )
 
 

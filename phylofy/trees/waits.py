@@ -22,8 +22,9 @@ def checked_times(values: Any, noun: str) -> Array:
     good = (array >= 0) & (array < np.inf)
     if np.count_nonzero(good) < len(good):
         at = int(np.argmin(good))
+        shown = "missing (NA or nan)" if np.isnan(array[at]) else f"{array[at]:g}"
         raise PhylofyError(
-            f"{noun} {at + 1} is {array[at]:g}, but {noun}s must be finite and not negative. "
+            f"{noun} {at + 1} is {shown}, but {noun}s must be finite and not negative. "
             "Correct or remove it."
         )
     return array

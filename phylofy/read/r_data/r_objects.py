@@ -11,12 +11,12 @@ from phylofy.read.r_data import r_search
 from phylofy.read.r_data.r_search import Candidate, Rank
 from phylofy.read.r_data.r_tables import is_r_table, r_table
 from phylofy.read.r_data.r_trees import tree_from
-from phylofy.read.r_data.r_values import RValue, parse_r_data
+from phylofy.read.r_data.r_values import IN_MEMORY, RValue, parse_r_data
 from phylofy.read.tables.time_lists import table_entries
 from phylofy.read.trees.treefiles import newick_entries
 
 # lapply() turns a posterior into a plain list, with the names that BEAST or MrBayes gave.
-_SAMPLE = re.compile(r"(?:STATE_|gen\.|rep\.)\d+")
+_SAMPLE = re.compile(rf"(?:STATE_|gen\.|rep\.)\d+(?:{r_search.REPEAT})?")
 
 
 def object_entries(
@@ -39,14 +39,19 @@ def value_entries(
         holder, depth = best[0].holders[-1], len(best[0].path) - 1
     # A name picks its own members, and the rest of their list is then of no concern.
     whole = selector is None or best[0].path[:depth][-1:] == (selector,)
-    used = {c.path[depth] for c in matches if len(c.path) > depth}
+    # Datasets keep traits beside their trees, as geiger's lists do beside a phy. In any other list
+    # that is handed over, each member may be meant as a clade.
+    strict = place == IN_MEMORY and best[0].path[depth:] != ("phy",)
+    heeded = max(best[0].rank, Rank.COPY) if strict else Rank.NUMBERS
+    used = {c.path[depth] for c in matches if len(c.path) > depth and c.rank <= heeded}
     members = (
         zip(r_search.member_names(holder), holder.items, strict=False) if holder and whole else ()
     )
     unused = {name: value for name, value in members if name not in used}
-    failed = [name for name, value in unused.items() if _is_failure(value, len(best) > 1)]
+    failed = [name for name, value in unused.items() if r_search.is_failure(value, best)]
     if holder is None or len(best) + len(failed) == 1:
         items = list(_entries(best[0], place, options))
+        left += unused if strict else []
     else:
         items = [*_list_items(best, holder, depth, place, options), *_failures(failed, place)]
         left += [name for name in unused if name not in failed]
@@ -54,16 +59,11 @@ def value_entries(
     return [item.noting(note) if left and isinstance(item, Entry) else item for item in items]
 
 
-def _is_failure(member: RValue, among_several: bool) -> bool:
-    """What a loop over clades leaves where it failed: an error, a broken tree, NULL or NA."""
-    empty = member.kind == "other" or (member.kind == "strings" and member.items == ["NA"])
-    broken = {"try-error", "error", "phylo"} & set(member.strings("class"))
-    return bool(broken) or (empty and among_several)
-
-
 def _failures(names: Sequence[str], place: str) -> Iterator[Failure]:
     for name in names:
-        error = PhylofyError(f"{place}: the member {name} holds no tree. Mend or remove it in R.")
+        error = PhylofyError(
+            f"{place}: the member {name} holds no tree or times. Mend or remove it in R."
+        )
         yield Failure(error, place, clade=name)
 
 

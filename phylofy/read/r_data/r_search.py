@@ -11,12 +11,17 @@ from enum import IntEnum
 from itertools import takewhile
 
 from phylofy.errors import PhylofyError, attempt, counted, listing, suggestion
+from phylofy.read.entries import distinct
 from phylofy.read.r_data.r_tables import is_r_table, r_columns
 from phylofy.read.r_data.r_trees import is_tree, tree_from
-from phylofy.read.r_data.r_values import RValue
+from phylofy.read.r_data.r_values import IN_MEMORY, RValue
 from phylofy.read.tables.cells import number
 
 _NEWICK = re.compile(r"\s*(?:\[[^\]]*\]\s*)*\([^,]*+,[^)]*+\)")
+_SETS = {"multiPhylo", "treedataList"}
+# What `distinct` puts after a name that is repeated.
+REPEAT = r" \(\d+\)"
+_GIVE = "Give a tree, such as ape::read.tree() returns, or a vector of its branching times."
 
 
 class Rank(IntEnum):
@@ -43,7 +48,7 @@ class Candidate:
         return "$".join(self.path)
 
     def describe(self) -> str:
-        if is_r_table(self.value):
+        if is_r_table(self.value) and self.rank >= Rank.TIMES:
             return f"a table of {counted(len(r_columns(self.value)), 'column')}"
         if self.rank >= Rank.TIMES:
             return counted(len(self.value.items), "number")
@@ -66,7 +71,7 @@ def _search(
 ) -> Iterator[Candidate]:
     classes = set(value.strings("class"))
     in_result = any(holder and holder.strings("class") for holder in holders)
-    named = value.kind == "list" and any(value.strings("names")) and "multiPhylo" not in classes
+    named = value.kind == "list" and any(value.strings("names")) and not classes & _SETS
     if is_tree(value) or (_holds_only_trees(value) and not named):
         mapped = holders == (None,) and bool(classes & {"simmap", "multiSimmap"})
         yield Candidate(path, holders, value, Rank.COPY if in_result or mapped else Rank.TREE)
@@ -89,7 +94,18 @@ def _search(
 
 def member_names(value: RValue) -> list[str]:
     names = value.strings("names") or [""] * len(value.items)
-    return [name or str(k) for k, name in enumerate(names, start=1)]
+    return distinct(name or str(k) for k, name in enumerate(names, start=1))
+
+
+def is_failure(member: RValue, among: Sequence[Candidate]) -> bool:
+    """What a loop over clades leaves where it failed: an error, a broken tree, NULL or NA.
+
+    Among branching times it may also be the lone age of a clade of two.
+    """
+    empty = member.kind == "other" or (member.kind == "strings" and member.items == ["NA"])
+    lone = among[0].rank == Rank.TIMES and member.kind == "numbers" and len(member.items) < 2
+    broken = {"try-error", "error", "phylo"} & set(member.strings("class"))
+    return bool(broken) or ((empty or lone) and len(among) > 1)
 
 
 def _holds_numbers(value: RValue) -> bool:
@@ -100,7 +116,7 @@ def _holds_only_trees(value: RValue) -> bool:
     if value.kind == "strings":
         return bool(value.items) and all(_NEWICK.match(text) for text in value.items)
     members = value.items if value.kind == "list" else []
-    if "multiPhylo" in value.strings("class"):  # whatever else it holds is a broken tree
+    if _SETS.intersection(value.strings("class")):  # whatever else it holds is a broken tree
         return any(map(is_tree, members))
     return bool(members) and all(
         is_tree(item) or (item.kind == "strings" and _holds_only_trees(item)) for item in members
@@ -126,10 +142,11 @@ def matching(
     if not found:
         raise PhylofyError(
             f"{place}: it holds no phylo, multiPhylo, Newick string, table or numeric vector. "
-            "Save one of those from R."
+            + (_GIVE if place == IN_MEMORY else "Save one of those from R.")
         )
     wanted = "$".join(filter(None, (selector, column)))
-    tables = [c for c in found if is_r_table(c.value)]
+    # A tbl_tree is a tree, unless one of its columns is asked for.
+    tables = [replace(c, rank=max(c.rank, Rank.TIMES)) for c in found if is_r_table(c.value)]
     columns = [
         replace(c, path=(*c.path, name), holders=(*c.holders, c.value), column=name)
         for c in tables
@@ -150,7 +167,7 @@ def _named(found: Sequence[Candidate], selector: str) -> list[Candidate]:
 
     if not selector:
         return list(found)
-    exact = [c for c in found if c.name == selector]
+    exact = [c for c in found if selector in (c.name, re.sub(REPEAT, "", c.name))]
     return exact or [c for c in found if key(selector) in key(c.name)]
 
 
@@ -164,11 +181,21 @@ def shared_list(best: Sequence[Candidate], place: str) -> tuple[RValue, int]:
     depth = shared_steps([c.path[:-1] for c in best])
     holder = best[0].holders[depth]
     if holder is not None and not holder.strings("class"):
-        filled = len(best) == len(holder.items) and all(len(c.path) == depth + 1 for c in best)
+        failed = sum(is_failure(member, best) for member in holder.items)
+        filled = len(best) + failed == len(holder.items)
+        filled = filled and all(len(c.path) == depth + 1 for c in best)
         if best[0].rank < Rank.TIMES or (best[0].rank == Rank.TIMES and filled):
             return holder, depth
     choices = listing([f"{c.name} ({c.describe()})" for c in best], 20)
-    raise PhylofyError(
-        f"{place}: it holds several candidates: {choices}. Name one after a colon, "
-        f"as in {place}:{best[0].path[-1]}"
-    )
+    if place == IN_MEMORY:
+        remedy = f"Give one of them, as in x{''.join(map(_subscript, best[0].path))}"
+    else:
+        remedy = f"Name one after a colon, as in {place}:{best[0].path[-1]}"
+    raise PhylofyError(f"{place}: it holds several candidates: {choices}. {remedy}")
+
+
+def _subscript(name: str) -> str:
+    """How R takes this member from a list. One with no name goes by its position."""
+    if name.isdigit():
+        return f"[[{name}]]"
+    return f"${name}" if re.fullmatch(r"[A-Za-z][\w.]*", name) else f"$`{name}`"

@@ -1,4 +1,4 @@
-"""R's classes of tree: ape's phylo, phylobase's phylo4, and treeio's treedata around a phylo."""
+"""R's classes of tree: ape's phylo, phylobase's phylo4, and tidytree's treedata and tbl_tree."""
 
 import numpy as np
 
@@ -7,13 +7,22 @@ from phylofy.read.r_data.r_values import RValue
 from phylofy.read.tables.table import cell_text
 from phylofy.trees.ape_order import ApeOrder, numbered
 from phylofy.trees.tree import Tree, in_postorder
+from phylofy.values import Array
 
 _NOTHING = RValue("other")
 
 
 def is_tree(value: RValue) -> bool:
-    parts = _parts(value)
-    return {"edge", "Nnode"} <= parts.keys() or {"edge", "label", "order"} <= parts.keys()
+    return _form(value) is not None
+
+
+def _form(value: RValue) -> str | None:
+    names = _parts(value).keys()
+    if {"edge", "Nnode"} <= names:
+        return "phylo"
+    if {"parent", "node"} <= names and "tbl_tree" in value.strings("class"):
+        return "tbl_tree"
+    return "phylo4" if {"edge", "label", "order"} <= names else None
 
 
 def _parts(value: RValue) -> dict[str, RValue]:
@@ -26,9 +35,11 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
 
     A multiPhylo may keep the labels of all its trees in one place.
     """
-    if not is_tree(value):
+    if (form := _form(value)) is None:
         raise _malformed()
-    parts = _parts(value) if "Nnode" in _parts(value) else _as_phylo(_parts(value))
+    parts = _parts(value)
+    if form != "phylo":
+        parts = _from_phylo4(parts) if form == "phylo4" else _from_table(parts)
     edge, given = parts["edge"], parts.get("edge.length", _NOTHING)
     named = parts.get("tip.label", shared_labels or _NOTHING)
     labels = named.items if named.kind == "strings" else list(map(cell_text, named.items))
@@ -51,7 +62,7 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
     return numbered(tree, ApeOrder(number, position[below]))
 
 
-def _as_phylo(slots: dict[str, RValue]) -> dict[str, RValue]:
+def _from_phylo4(slots: dict[str, RValue]) -> dict[str, RValue]:
     """phylo4 names a length by its two nodes and a label by its node. Node 0 tops the root."""
     if slots["edge"].kind != "numbers" or len(slots["edge"].items) % 2:
         raise _malformed()
@@ -61,7 +72,27 @@ def _as_phylo(slots: dict[str, RValue]) -> dict[str, RValue]:
         for slot in (slots.get("edge.length", _NOTHING), slots["label"])
     )
     length = np.array([lengths.get(f"{a:.0f}-{b:.0f}", np.nan) for a, b in edge.T.tolist()])
-    inner, tips = edge[0] > 0, np.setdiff1d(edge[1], edge[0])
+    return _as_phylo(edge, length, edge[0] > 0, labels)
+
+
+def _from_table(columns: dict[str, RValue]) -> dict[str, RValue]:
+    """A tbl_tree has a row for each node. The root is its own parent."""
+    parent, node = columns["parent"], columns["node"]
+    if {parent.kind, node.kind} != {"numbers"}:
+        raise _malformed()
+    given = columns.get("branch.length", _NOTHING)
+    length = given.items if given.kind == "numbers" else np.full(len(node.items), np.nan)
+    texts = map(cell_text, columns.get("label", _NOTHING).items)
+    labels = dict(zip((f"{number:.0f}" for number in node.items), texts, strict=False))
+    edge = np.array([parent.items, node.items])
+    return _as_phylo(edge, length, edge[0] != edge[1], labels)
+
+
+def _as_phylo(
+    edge: Array, length: Array, inner: Array, labels: dict[str, str]
+) -> dict[str, RValue]:
+    """From a branch above every node, of which all but the root's are ``inner``."""
+    tips = np.setdiff1d(edge[1], edge[0])
     return {
         "edge": RValue("numbers", edge[:, inner].ravel()),
         "edge.length": RValue("numbers", length[inner]),

@@ -10,6 +10,8 @@ import numpy as np
 from phylofy.errors import DamagedFileError
 from phylofy.read.streams import decoded
 
+# What errors call an object that came from a running R, and not from a file.
+IN_MEMORY = "the R object"
 # How a .rda or .RData file starts, and how a .rds file does.
 WORKSPACE_MAGIC = tuple(b"RD%c%c" % (kind, version) for kind in b"XAB" for version in b"23")
 OBJECT_MAGIC = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n")

@@ -16,10 +16,8 @@ from phylofy.read.entries import Source
 from phylofy.read.options import Reading
 from phylofy.read.r_data.r_objects import value_entries
 from phylofy.read.r_data.r_trees import is_tree
-from phylofy.read.r_data.r_values import NA_INTEGER, RValue
+from phylofy.read.r_data.r_values import IN_MEMORY, NA_INTEGER, RValue
 from phylofy.values import named_items
-
-PLACE = "the R object"
 
 
 def is_converted(value: Any) -> bool:
@@ -47,8 +45,8 @@ def converted_source(value: Any, options: Reading) -> Source:
             "of trees that share a name. If there were more, call phylofy from R, or fetch "
             "unname(trees)."
         )
-    entries = value_entries({"": restored}, PLACE, None, options)
-    return Source(PLACE, "data", lambda: entries, tuple(notes))
+    entries = value_entries({"": restored}, IN_MEMORY, None, options)
+    return Source(IN_MEMORY, "data", lambda: entries, tuple(notes))
 
 
 def _restored(value: Any, options: Reading) -> RValue:
@@ -101,7 +99,7 @@ def _with_numbered_tips(tree: RValue, options: Reading) -> RValue:
     """``ape::read.nexus`` keeps a set's tip names in an attribute, which no bridge carries."""
     if options.drop or options.clade or options.clades is not None:
         raise PhylofyError(
-            f"{PLACE}: its tips' names were lost on the way from R, so none can be picked. "
+            f"{IN_MEMORY}: its tips' names were lost on the way from R, so none can be picked. "
             "Pass ape::.uncompressTipLabel(trees)."
         )
     edge = tree.members["edge"].items
