@@ -17,7 +17,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, VENV, WINDOWS, pip_install, prepare, program
 
-R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "reticulate")
+R_PACKAGES = ("ape", "nortest", "phylobase", "phytools", "remotes", "reticulate", "testthat")
+NEWEST_R_PACKAGES = (*R_PACKAGES, "tidytree")  # Debian has none
 ABSENT = "for (name in commandArgs(TRUE)) if (!nzchar(system.file(package = name))) cat(name, '')"
 NEWEST = VENV / "newest"
 NEWEST_PYTHON = "3.14"  # the latest for which every dependency has a wheel
@@ -33,9 +34,9 @@ def doctor():
 
 
 def faults(checks):
-    return {
-        check["name"]: check for check in checks if not check["ok"] and check["name"] != "laser"
-    }
+    needless = ("laser", "phylofy")  # the tests install our own R package where they need it
+    failed = [check for check in checks if not check["ok"]]
+    return {check["name"]: check for check in failed if check["name"] not in needless}
 
 
 def r_is_debians_or_absent():
@@ -125,8 +126,9 @@ def on_newest_stack():
     if not shutil.which("micromamba"):
         sys.exit("--newest needs micromamba on the path. Install it, or leave out --newest.")
     conda = NEWEST / "conda"
-    if not (conda / "bin" / "Rscript").exists():
-        packages = [f"python={NEWEST_PYTHON}", "r-base", *(f"r-{name}" for name in R_PACKAGES)]
+    if not all((conda / "lib" / "R" / "library" / name).exists() for name in NEWEST_R_PACKAGES):
+        # With no version given, R is the latest for which these packages have been built.
+        packages = [f"python={NEWEST_PYTHON}", "r-base", *(f"r-{n}" for n in NEWEST_R_PACKAGES)]
         print(f"Installing with micromamba: {' '.join(packages)}", flush=True)
         create = ["micromamba", "create", "--yes", "--quiet", "--prefix", conda]
         if subprocess.call([*create, "--override-channels", "--channel", "conda-forge", *packages]):

@@ -26,7 +26,8 @@ doctor.doctor = cache(doctor.doctor)
 
 
 def r_faults():
-    return [check for check in doctor.doctor() if not check.ok and check.name != "laser"]
+    needless = ("laser", "phylofy")  # the tests install our own R package where they need it
+    return [check for check in doctor.doctor() if not check.ok and check.name not in needless]
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 Every probe runs in a child process, because a mismatched rpy2 can crash its interpreter.
 """
 
+import json
 import os
 import re
 import shutil
@@ -11,8 +12,13 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
+
+from phylofy.version import __version__
 
 PACKAGES = ("ape", "nortest", "phytools", "laser")
+OWN_PACKAGE = Path(__file__).with_name("package")
+OWN_IMPORTS = ("ape", "reticulate")  # those that do not come with R
 INSTALL_R = (
     "Install R: `sudo apt-get install r-base-dev` on Debian or Ubuntu, `brew install r` on macOS, "
     "or `winget install RProject.R` on Windows. If it is installed, set R_HOME to its folder."
@@ -33,13 +39,13 @@ class Check:
 
 
 def doctor() -> list[Check]:
-    """Check R, rpy2, ape, nortest, phytools and laser. None of them is needed to fit a tree."""
+    """Check R, rpy2, ape, nortest, phytools, laser and our own R package. Python needs none."""
     version = r_version()
     if version is None:
-        missing = [Check(name, False, "needs R", INSTALL_R) for name in ("rpy2", *PACKAGES)]
+        names = ("rpy2", *PACKAGES, "phylofy")
+        missing = [Check(name, False, "needs R", INSTALL_R) for name in names]
         return [Check("R", False, "not found", INSTALL_R), *missing]
-    output = _run([r_program("Rscript"), "-e", " ".join(_VERSIONS.split()), *PACKAGES]).stdout
-    found = dict(re.findall(r"found (\S+) (\S+)", output))
+    found = package_versions(*PACKAGES, *OWN_IMPORTS, "phylofy")
     return [
         Check("R", True, ".".join(map(str, version))),
         _rpy2_check(version),
@@ -49,7 +55,31 @@ def doctor() -> list[Check]:
             else Check(name, False, "not installed", package_remedy(name))
             for name in PACKAGES
         ),
+        own_package_check(found),
     ]
+
+
+def package_versions(*names: str) -> dict[str, str]:
+    """Of those R packages that load."""
+    output = _run([r_program("Rscript"), "-e", " ".join(_VERSIONS.split()), *names]).stdout
+    return dict(re.findall(r"found (\S+) (\S+)", output))
+
+
+def own_package_check(found: dict[str, str]) -> Check:
+    """The remedy is a line of R, so that no shell's quoting comes into it."""
+    lacking = [name for name in OWN_IMPORTS if name not in found]
+    calls = [f"install.packages(c({', '.join(map(json.dumps, lacking))}))"] if lacking else []
+    if "phylofy" not in found:
+        detail = "R package not installed"
+    elif found["phylofy"] != __version__:
+        detail = f"R package {found['phylofy']}, but this is phylofy {__version__}"
+    elif lacking:
+        detail = f"R package lacks {' and '.join(lacking)}"
+    else:
+        return Check("phylofy", True, f"R package {__version__}")
+    folder = json.dumps(OWN_PACKAGE.as_posix(), ensure_ascii=False)
+    calls.append(f'install.packages({folder}, repos = NULL, type = "source")')
+    return Check("phylofy", False, detail, f"To use phylofy from R, run `{'; '.join(calls)}` in R.")
 
 
 def r_version() -> tuple[int, ...] | None:
