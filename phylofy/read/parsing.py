@@ -1,7 +1,5 @@
 """From an entry's text to its tree, singly or a chunk at a time."""
 
-from dataclasses import replace
-
 from phylofy.errors import PhylofyError
 from phylofy.read.entries import Entry, TreeText
 from phylofy.read.options import Reading
@@ -9,7 +7,7 @@ from phylofy.read.trees.dendropy_trees import parse_with_dendropy
 from phylofy.read.trees.newick import parse_newick, parse_together
 from phylofy.trees.times import Data
 from phylofy.trees.tree import Tree
-from phylofy.values import Array
+from phylofy.values import Array, copy_with
 
 
 def parsed_content(entry: Entry, options: Reading) -> Tree | Data | Array:
@@ -20,7 +18,7 @@ def parsed_content(entry: Entry, options: Reading) -> Tree | Data | Array:
         parse = parse_newick if options.reader == "phylofy" else parse_with_dendropy
         return parse(content, entry.name)
     if isinstance(content, Tree) and content.name != entry.name:
-        return replace(content, name=entry.name)
+        return copy_with(content, name=entry.name)
     return content
 
 

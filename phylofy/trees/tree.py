@@ -143,19 +143,19 @@ def _postorder_positions(parent: Array) -> Array:
     Each step knows the next. Doubling their reach counts the nodes that remain to be left.
     """
     count = len(parent)
-    by_parent = parent.argsort(kind="stable")
+    by_parent = parent.astype(np.min_scalar_type(-count)).argsort(kind="stable")
     end, nodes = count + by_parent[0], by_parent[1:]
     above = parent[nodes]
     eldest = above != parent[by_parent[:-1]]
     step = np.concatenate([np.arange(count), parent]) + count
     step[above[eldest]] = nodes[eldest]
     step[count + by_parent[:-1][~eldest]] = nodes[~eldest]
-    remaining = np.zeros_like(step)
+    remaining = np.zeros(2 * count, np.intp)
     remaining[count:] = 1
     step[end], remaining[end] = end, 0
     for _ in range(len(step).bit_length()):
-        remaining += remaining.take(step)
-        step = step.take(step)
+        remaining += remaining[step]
+        step = step[step]
     if np.count_nonzero(parent < 0) != 1 or np.count_nonzero(step != end):
         raise PhylofyError("the branches do not join into one rooted tree. Export it again.")
     return count - 1 - remaining[count:]

@@ -45,7 +45,7 @@ def tree_from(value: RValue, shared_labels: RValue | None, name: str) -> Tree:
     labels = named.items if named.kind == "strings" else list(map(cell_text, named.items))
     count = len(edge.items) // 2 + 1
     sound = edge.kind == "numbers" and len(edge.items) % 2 == 0 and len(labels) < count
-    sound = sound and (edge.items == edge.items.clip(1, count).round()).all()
+    sound = sound and (edge.items == np.minimum(np.maximum(np.rint(edge.items), 1), count)).all()
     if not sound or (given.kind == "numbers" and len(given.items) != count - 1):
         raise _malformed()
     above, below = edge.items.astype(np.intp).reshape(2, -1) - 1
