@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from rdata.parser import RObject, RObjectType
 
-from phylofy.read.r_data.r_values import NA_INTEGER
-
 # A workspace may hold 1:1e9, which takes no room until it is written out.
 _MAX_SEQUENCE = 2 * 10**7
 _SEQUENCES = {b"compact_intseq": RObjectType.INT, b"compact_realseq": RObjectType.REAL}
@@ -34,9 +32,7 @@ def _texts(numbers: RObject, scipen: int) -> list[str]:
     """As ``as.character`` gives them."""
     values = numbers.value
     if numbers.info.type == RObjectType.INT:
-        return [
-            "NA" if value == NA_INTEGER else str(value) for value in values.astype(int).tolist()
-        ]
+        return ["NA" if k == -(2**31) else str(k) for k in values.astype(int).tolist()]
     missing = np.isnan(values) & (values.astype(float).view(np.uint64) % 2**32 == _NA_BITS)
     pairs = zip(values.tolist(), missing, strict=True)
     return ["NA" if absent else _double_text(value, scipen) for value, absent in pairs]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from phylofy.errors import DamagedFileError
 from phylofy.read.r_data.r_values import RValue
 from phylofy.read.tables.table import Table, cell_text, typed_table
 
@@ -35,6 +36,8 @@ def r_columns(value: RValue) -> list[tuple[str, Any]]:
         ]
     if not is_r_table(value):
         return [("", value.items)]
+    if np.prod(value.attributes["dim"].items) != len(value.items):
+        raise DamagedFileError("an R matrix does not have the size that it states. Save it again.")
     columns = np.array(value.items, object).reshape(int(value.attributes["dim"].items[1]), -1)
     return list(zip(_dimension_names(value, 1) or [""] * len(columns), columns, strict=False))
 
