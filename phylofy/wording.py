@@ -34,3 +34,7 @@ def listed(items: Iterable[str], last: str = "and") -> str:
 def ranged(values: Iterable[float], form: str) -> str:
     ordered = sorted(values)
     return " to ".join(dict.fromkeys(format(ordered[k], form) for k in (0, -1)))
+
+
+def progress_words(noun: str, done: int, total: int | None) -> str:
+    return noun + (f" {done:,} of {total:,}" if total else f" {done:,}" if done else "")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from phylofy.parallel import Progress
+from phylofy.wording import progress_words
 
 # Where there is no terminal, a run is silent for this many seconds, or a tenth of its time so far.
 QUIET = 10.0
@@ -36,8 +37,8 @@ class Stages:
             while not over.wait(self._due - time.monotonic()):
                 elapsed = time.monotonic() - self._start
                 self._due = self._start + elapsed + max(QUIET, elapsed / 10)
-                count = f" {done:,} of {total:,}" if total else f" {done:,}" if done else ""
-                print(f"progress: {noun}{count}, after {elapsed:.0f} s", file=sys.stderr)
+                words = progress_words(noun, done, total)
+                print(f"progress: {words}, after {elapsed:.0f} s", file=sys.stderr)
 
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()

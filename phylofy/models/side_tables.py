@@ -11,6 +11,7 @@ from phylofy.errors import PhylofyError
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.sampling import checked_sampling, is_written_count
 from phylofy.models.time_dependent.epochs import checked_ages, checked_epochs
+from phylofy.r.host import Serialised
 from phylofy.read.files.paths import split_path
 from phylofy.read.options import Reading
 from phylofy.values import positive
@@ -147,6 +148,6 @@ def _is_table(sampling: Any) -> bool:
     if isinstance(sampling, str):
         spelt = re.fullmatch(r"[-+\d.,eE%/\s]*", sampling)
         return not spelt and bool(split_path(sampling) or re.search(r"\.[a-zA-Z]", sampling))
-    return isinstance(sampling, os.PathLike | Mapping) or any(
+    return isinstance(sampling, os.PathLike | Mapping | Serialised) or any(
         hasattr(sampling, mark) for mark in ("columns", "read")
     )

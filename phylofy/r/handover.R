@@ -2,6 +2,7 @@
 # of members that share a name, turns an integer NA into -2147483648 and a logical one into TRUE,
 # and drops classes, attributes and a function's arguments. So R gets each of phylofy's functions
 # inside a wrapper that hands values over whole. Other Python functions are left as they are.
+# `with_formals` is the R package's, in package/R/callback.R.
 
 is_python <- function(x) inherits(x, "python.builtin.object")
 
@@ -18,19 +19,6 @@ with_gaps_kept <- function(x) {
   if (is.integer(x) || (is.logical(x) && all(is.na(x)))) storage.mode(x) <- "double"
   if (is.logical(x)) storage.mode(x) <- "character"
   x
-}
-
-with_formals <- function(f) {
-  numbers <- function(...) {
-    result <- suppressWarnings(f(...))
-    if (is.integer(result) && !is.factor(result)) as.double(result) else with_gaps_kept(result)
-  }
-  arguments <- if (is.primitive(f)) list() else as.list(formals(f))[-1]
-  arguments <- arguments[names(arguments) != "..."]
-  has_default <- lapply(arguments, function(default) !identical(default, quote(expr = )))
-  handed <- reticulate::r_to_py(numbers, convert = TRUE)
-  reticulate::py_set_attr(handed, "r_has_default", has_default)
-  handed
 }
 
 handed_over <- function(x) {

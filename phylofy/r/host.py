@@ -22,7 +22,13 @@ INTERRUPTED = "phylofy was interrupted"
 
 
 class Serialised(bytes):
-    """An R object as R's ``serialize`` wrote it."""
+    """An R object as R's ``serialize`` wrote it, and what the user calls it, if that is known."""
+
+    name = ""
+
+    def called(self, name: str) -> "Serialised":
+        self.name = name
+        return self
 
 
 def is_hosted() -> bool:
@@ -34,7 +40,8 @@ def prepare_host() -> None:
     """Have R hand values to our functions whole: see handover.R. R runs on one thread only."""
     if is_hosted() and threading.current_thread() is threading.main_thread():
         run = evaluate("function(code) invisible(eval(str2expression(code), new.env()))")
-        run(Path(__file__).with_name("handover.R").read_text("utf-8") + "NULL")
+        files = (Path(__file__).parent / name for name in ("package/R/callback.R", "handover.R"))
+        run("".join(file.read_text("utf-8") for file in files) + "NULL")
 
 
 def evaluate(code: str) -> Any:

@@ -4,12 +4,11 @@ import sys
 from contextvars import ContextVar
 from typing import Any
 
-import numpy as np
-
 from phylofy.errors import PhylofyError
 from phylofy.r.host import is_hosted
 from phylofy.r.session import call, library_path_kept, session
-from phylofy.trees.tree import Tree, child_counts, first_nodes
+from phylofy.trees.ape_order import newick_order
+from phylofy.trees.tree import Tree
 
 _BUILD = """function(above, below, lengths, labels, root) {
   tree <- list(edge = cbind(as.integer(above), as.integer(below)), edge.length = lengths,
@@ -46,12 +45,6 @@ def _robjects() -> Any:
 
 
 def raw_phylo(tree: Tree) -> Any:
-    """ape numbers the tips first, then the other nodes from the root in preorder."""
-    nodes = np.arange(len(tree.parent))
-    preorder = np.lexsort((-nodes, first_nodes(tree)))
-    inner = child_counts(tree)[preorder] > 0
-    number = np.empty_like(nodes)
-    number[preorder[inner.argsort(kind="stable")]] = nodes + 1
-    below = preorder[1:]
+    number, below = newick_order(tree)
     edges = number[tree.parent[below]], number[below], tree.length[below]
     return call(_BUILD, *edges, tree.labels, float(tree.length[-1]))

@@ -58,9 +58,9 @@ def records_frame(columns: Iterable[str], rows: Iterable[Record]) -> Any:
 
 
 def study_plot(study: Any, ax: Any, show: str, parameter: str | None) -> Any:
-    from phylofy.report.figures.study_plots import plot_study
+    from phylofy.report.figures.study_plots import draw_study, study_picture
 
-    return plot_study(study, ax, show, parameter)
+    return draw_study(study_picture(study, show, parameter), ax)
 
 
 def nexus(rates: LineageRates) -> str:

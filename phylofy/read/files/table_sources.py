@@ -9,6 +9,7 @@ from typing import IO, Any
 import numpy as np
 
 from phylofy.errors import PhylofyError, listing
+from phylofy.r.host import Serialised
 from phylofy.read.files import paths
 from phylofy.read.files.kinds import container_kind
 from phylofy.read.r_data.r_tables import is_r_table, r_table
@@ -28,6 +29,8 @@ def open_table(
     if library == "pandas":
         frame = source if source.ndim == 2 else _paired(source)
         return frames.pandas_table(frame, place, decimal), None
+    if isinstance(source, Serialised):
+        return _r_table(source, place, None, decimal)
     if library == "rpy2":
         from phylofy.r.datasets import serialised
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from phylofy.display import Record
 from phylofy.hypotheses.clade_shifts.result import Shift
-from phylofy.hypotheses.tip_rates import LineageRates, TipRate, branches_of
-from phylofy.trees.tree import Tree, child_counts, depths, first_nodes, tip_nodes
+from phylofy.hypotheses.lineages import Lineages
+from phylofy.hypotheses.tip_rates import Branches, LineageRates, TipRate, branches_of
+from phylofy.trees.ape_order import newick_order
+from phylofy.trees.tree import child_counts, depths, first_nodes, tip_nodes
 from phylofy.values import Array
 
 RATE_KEYS = ("speciation", "lower", "upper", "net_rate", "net_lower", "net_upper")
@@ -37,26 +39,27 @@ def shift_rows(shifts: Sequence[Record]) -> Iterator[Record]:
         yield {**shift, "shift": number, "shift_name": shift["name"], "n_tips": len(shift["tips"])}
 
 
-def node_of(shift: Shift, rates: LineageRates) -> int:
+def node_of(shift: Shift, answer: Lineages) -> int:
     """Its root in the `Tree`."""
-    source = branches_of(rates).answer._tree.source
+    source = answer._tree.source
     assert source is not None
     return int(source[shift._node])
 
 
 def regimes_of(rates: LineageRates) -> Array:
     """For each node of the `Tree`, the number of the smallest shift that holds it, or 0."""
-    first = first_nodes(branches_of(rates).tree)
+    tree, answer = branches_of(rates)
+    first = first_nodes(tree)
     regime = np.zeros(len(first), dtype=int)
-    roots = [(node_of(shift, rates), number) for number, shift in enumerate(rates.shifts, 1)]
+    roots = [(node_of(shift, answer), number) for number, shift in enumerate(rates.shifts, 1)]
     for node, number in sorted(roots, reverse=True):
         regime[first[node] : node + 1] = number
     return regime
 
 
-def node_rates(rates: LineageRates) -> Array:
+def node_rates(branches: Branches) -> Array:
     """(nodes of the `Tree`, `RATE_KEYS`), for the branch above each. NaN if there are none."""
-    tree, answer = branches_of(rates)
+    tree, answer = branches
     ranked, found = answer._tree, answer._rates
     values = np.full((len(tree.parent), len(RATE_KEYS)), np.nan)
     if found is not None and ranked.source is not None:
@@ -68,25 +71,27 @@ def node_rates(rates: LineageRates) -> Array:
 
 
 def branch_rows(rates: LineageRates) -> Iterator[Record]:
-    """``node`` and ``parent`` are numbered as ape numbers them when it reads the tree."""
-    tree = branches_of(rates).tree
-    number, depth, tips = _ape_numbers(tree), depths(tree), tip_nodes(tree)
+    """``node`` and ``parent`` are numbered as ape numbers them when it reads the tree's Newick."""
+    number = newick_order(branches_of(rates).tree).number
+    nodes = np.argsort(number)
+    columns = branch_columns(rates, number, nodes[nodes < len(nodes) - 1])  # the root is last
+    cells = (column.tolist() for column in columns.values())
+    return (dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True))
+
+
+def branch_columns(rates: LineageRates, number: Array, nodes: Array) -> dict[str, Array]:
+    """For the branch above each of these nodes of the `Tree`, whose nodes have this ``number``."""
+    tree, regime = branches_of(rates).tree, regimes_of(rates)
+    depth, tips, above = depths(tree), tip_nodes(tree), tree.parent[nodes]
     age = np.maximum(np.median(depth[tips]) - depth, 0) * (child_counts(tree) > 0)
-    values, regime = node_rates(rates).tolist(), regimes_of(rates).tolist()
-    for node in np.argsort(number).tolist():
-        if (above := tree.parent[node]) >= 0:
-            yield {
-                "node": int(number[node]),
-                "parent": int(number[above]),
-                "tip": tree.labels[number[node] - 1] if number[node] <= len(tips) else None,
-                "start_age": float(age[above]),
-                "end_age": float(age[node]),
-                **dict(zip(RATE_KEYS, values[node], strict=True)),
-                "shift": regime[node] or None,
-            }
-
-
-def _ape_numbers(tree: Tree) -> Array:
-    """From 1: the tips from left to right, and then the other nodes in preorder."""
-    nodes = np.arange(len(tree.parent))
-    return np.lexsort((-nodes, first_nodes(tree), child_counts(tree) > 0)).argsort() + 1
+    names = np.full(len(number), None)
+    names[tips] = tree.labels
+    return {
+        "node": number[nodes],
+        "parent": number[above],
+        "tip": names[nodes],
+        "start_age": age[above],
+        "end_age": age[nodes],
+        **dict(zip(RATE_KEYS, node_rates(branches_of(rates))[nodes].T, strict=True)),
+        "shift": np.where(regime > 0, regime, np.array(None))[nodes],
+    }

@@ -27,7 +27,9 @@ def annotations(rates: LineageRates) -> list[Notes]:
     """For each node of the tree."""
     notes: list[Notes] = [
         estimated("speciation", own[:3]) | estimated("net_rate", own[3:]) | {"regime": regime}
-        for own, regime in zip(node_rates(rates).tolist(), regimes_of(rates).tolist(), strict=True)
+        for own, regime in zip(
+            node_rates(branches_of(rates)).tolist(), regimes_of(rates).tolist(), strict=True
+        )
     ]
     tips = rates._tips
     for k, node in enumerate(tip_nodes(branches_of(rates).tree).tolist()):
@@ -35,7 +37,7 @@ def annotations(rates: LineageRates) -> list[Notes]:
         notes[node] |= estimated("tip_net_rate", [part[k] for part in tips.net])
         notes[node]["dr"] = tips.dr[k]
     for number, shift in enumerate(rates.shifts, 1):
-        own = notes[node_of(shift, rates)]
+        own = notes[node_of(shift, branches_of(rates).answer)]
         own |= {"shift": number, "shift_p_value": shift.p_value}
         own |= estimated("shift_ratio", [shift.ratio, shift.lower, shift.upper])
     return notes

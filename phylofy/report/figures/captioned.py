@@ -15,7 +15,12 @@ from phylofy.report.export.declarations import declared_columns, declared_models
 from phylofy.report.export.rows import columns_of, tree_row
 from phylofy.report.figures.axis_labels import model_name
 from phylofy.report.figures.diversity_plot import plot_diversity
-from phylofy.report.figures.fit_plots import plot_quantiles, plot_waits
+from phylofy.report.figures.fit_plots import (
+    plot_quantiles,
+    plot_waits,
+    quantiles_picture,
+    waits_picture,
+)
 from phylofy.report.figures.forest_plot import forest_panel
 from phylofy.report.figures.forest_rows import (
     FREE_NU,
@@ -28,10 +33,10 @@ from phylofy.report.figures.forest_rows import (
 from phylofy.report.figures.ltt_plot import plot_ltt
 from phylofy.report.figures.panels import Panel, Plots, noted, spare
 from phylofy.report.figures.profile_plot import free_parameters, plot_profile
-from phylofy.report.figures.rates_picture import has_rates, pooled_picture
+from phylofy.report.figures.rates_picture import has_rates, picture_of, pooled_picture
 from phylofy.report.figures.rates_plot import STRIP, draw_rates, plot_rates
-from phylofy.report.figures.set_plots import draw_posterior, weight_bars
-from phylofy.report.figures.table_columns import column_of
+from phylofy.report.figures.set_plots import draw_posterior, weight_bars, weights_picture
+from phylofy.report.figures.table_columns import Column, column_of
 from phylofy.report.figures.time_marks import covariates_in, marks_of
 from phylofy.report.figures.tree_plot import tree_plots
 from phylofy.sets.pooling import PooledFit
@@ -50,7 +55,9 @@ def rates_plots(fit: Fit, unit: str) -> Plots:
     plots: Plots = {}
     if has_rates(fit):
         strips = STRIP * len(covariates_in(fit))
-        plots["rates"] = Panel(partial(plot_rates, fit, unit=unit), strips=strips)
+        plots["rates"] = Panel(
+            partial(plot_rates, fit, unit=unit), strips=strips, picture=partial(picture_of, fit)
+        )
     if offers(fit, Diversity):
         plots["diversity"] = Panel(partial(plot_diversity, fit, unit=unit))
     return plots
@@ -61,8 +68,9 @@ def pooled_rates_plots(fit: PooledFit | None, tables: Mapping[str, Covariate], u
         return {}
     marks = marks_of(fit._traits, tables, fit.curve.age[-1])
     picture = pooled_picture(fit, parameters_in(fit._traits), fit.curve, marks)
-    draw = partial(draw_rates, replace(picture, averaged=fit._traits.lineage_specific), unit=unit)
-    return {"rates": Panel(draw, strips=STRIP * len(marks.covariates))}
+    picture = replace(picture, averaged=fit._traits.lineage_specific)
+    draw, strips = partial(draw_rates, picture, unit=unit), STRIP * len(marks.covariates)
+    return {"rates": Panel(draw, strips=strips, picture=lambda: picture)}
 
 
 def lineage_plots(fit: Fit, unit: str) -> Plots:
@@ -70,11 +78,13 @@ def lineage_plots(fit: Fit, unit: str) -> Plots:
 
 
 def quantile_plots(fit: Fit) -> Plots:
-    return {"quantiles": Panel(partial(plot_quantiles, fit))} if offers(fit, WaitLaws) else {}
+    panel = Panel(partial(plot_quantiles, fit), picture=partial(quantiles_picture, fit))
+    return {"quantiles": panel} if offers(fit, WaitLaws) else {}
 
 
 def wait_plots(fit: Fit, unit: str) -> Plots:
-    return {"waits": Panel(partial(plot_waits, fit, unit=unit))}
+    draw = partial(plot_waits, fit, unit=unit)
+    return {"waits": Panel(draw, picture=partial(waits_picture, fit, unit))}
 
 
 def profile_plots(fit: Fit, unit: str) -> Plots:
@@ -108,11 +118,14 @@ def posterior_plots(results: Sequence[TreeResult], unit: str) -> Plots:
     first = good[0].fitted.fits[0]
     declared = declared_columns(good)
     names = [name for name in first.params if name not in first.fixed] or list(first.params)
-    columns = {name: column_of(table, name, unit, declared) for name in names}
     return {
-        name: Panel(partial(draw_posterior, column, model=model_name(first)))
-        for name, column in columns.items()
+        name: _posterior_panel(column_of(table, name, unit, declared), model_name(first))
+        for name in names
     }
+
+
+def _posterior_panel(column: Column, model: str) -> Panel:
+    return Panel(partial(draw_posterior, column, model=model), picture=lambda: column)
 
 
 def of_first(plots: Plots, first: TreeResult) -> Plots:
@@ -144,8 +157,8 @@ def weight_plots(results: Sequence[TreeResult], summary: Summary) -> Plots:
     alone = results[0].comparison if len(results) == 1 else None
     if (comparison := alone or summary.comparison) is None:
         return {}
-    height = 0.8 + 0.17 * max(len(comparison.models), 6)
-    return {"weights": Panel(partial(weight_bars, comparison), height)}
+    picture, height = weights_picture(comparison), 0.8 + 0.17 * max(len(comparison.models), 6)
+    return {"weights": Panel(partial(weight_bars, picture), height, picture=lambda: picture)}
 
 
 def lineages_differ(comparison: Comparison | None) -> bool:

@@ -35,7 +35,7 @@ def plot_forest(
 
 
 def forest_panel(forest: Forest) -> Panel:
-    return Panel(partial(draw_forest, forest), height_of(forest))
+    return Panel(partial(draw_forest, forest), height_of(forest), picture=lambda: forest)
 
 
 def height_of(forest: Forest) -> float:
@@ -43,22 +43,33 @@ def height_of(forest: Forest) -> float:
     return _FRAME + max(0.8, count * (_ROW if count <= _LONG else _TIGHT_ROW))
 
 
-def draw_forest(forest: Forest, ax: Any = None) -> Any:
-    """The highest is at the top, and those with no estimate are at the foot, each saying why."""
+def ranked_rows(forest: Forest) -> tuple[list[Row], Band]:
+    """The highest is first, and those with no estimate are last."""
     rows = sorted(forest.rows, key=lambda row: (1,) if row.lack else (0, -row.estimate, -row.lower))
-    ax = canvas.prepared(ax, forest.title, forest.label, "", height_of(forest))
-    band = Band(*np.array([(row.estimate, row.lower, row.upper) for row in rows], dtype=float).T)
+    numbers = np.array([(row.estimate, row.lower, row.upper) for row in rows], dtype=float)
+    return rows, Band(*numbers.T)
+
+
+def axis_for(forest: Forest, band: Band) -> tuple[float, float, bool]:
+    """Its ends, and whether it is log."""
     low, high, logged = limits_for(band, may_log=not forest.signed)
     if forest.signed:
         low, high = min(low, -0.03 * high), max(high, -0.03 * low)
-        ax.axvline(0, color=INK, linestyle=":", linewidth=1)
     if forest.is_nu:  # its intervals cannot be wide, so they are shown whole
         logged = False
         low = max(0, float(np.fmin.reduce(band.lower - 0.01, initial=low)))
         high = max(high, 1 + 0.04 * (1 - low))
-        ax.axvline(1, color=INK, linestyle=":", linewidth=1)
+    return min(low, forest.shared.lower - 0.01) if forest.shared else low, high, logged
+
+
+def draw_forest(forest: Forest, ax: Any = None) -> Any:
+    """The rows with no estimate each say why."""
+    ax = canvas.prepared(ax, forest.title, forest.label, "", height_of(forest))
+    rows, band = ranked_rows(forest)
+    low, high, logged = axis_for(forest, band)
+    if forest.reference is not None:
+        ax.axvline(forest.reference, color=INK, linestyle=":", linewidth=1)
     if shared := forest.shared:
-        low = min(low, shared.lower - 0.01)
         label = f"shared: {shared.estimate:.3f} ({shared.lower:.3f} to {shared.upper:.3f})"
         ax.axvspan(shared.lower, shared.upper, color=GREEN, alpha=0.2, linewidth=0)
         ax.axvline(shared.estimate, color=GREEN, linewidth=1.2, label=label)
@@ -68,7 +79,7 @@ def draw_forest(forest: Forest, ax: Any = None) -> Any:
     named, shortened = pitch >= SMALLEST or len(rows) == 1, []
     _draw_rows(ax, rows, band, (low, high), float(np.clip(pitch, 2, 7.5)), forest.claim)
     if named:
-        shortened = name_rows(ax, [row.name + " *" * row.ignores_sampling for row in rows])
+        shortened = name_rows(ax, [row.label for row in rows])
         _say_what_is_lacking(ax, rows)
     else:
         ax.set(yticks=[], ylabel=f"{len(rows):,} clades, in order of the estimate")

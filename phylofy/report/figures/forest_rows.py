@@ -49,6 +49,10 @@ class Row(NamedTuple):
     supports: bool = False
     ignores_sampling: bool = False
 
+    @property
+    def label(self) -> str:
+        return self.name + " *" * self.ignores_sampling
+
 
 @dataclass(frozen=True)
 class Forest:
@@ -66,6 +70,11 @@ class Forest:
     claim: str = ""
     shared: Interval | None = None
     signed: bool = False
+
+    @property
+    def reference(self) -> float | None:
+        """The value that means no bursts, or no growth."""
+        return 1 if self.is_nu else 0 if self.signed else None
 
 
 def parameters_of(clades: Sequence[Record], models: DeclaredModels) -> list[str]:

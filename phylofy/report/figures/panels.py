@@ -20,7 +20,8 @@ class Panel:
 
     ``height`` is what it needs whatever its width, and ``strips`` what it needs beyond the usual.
     A ``wide`` one has a row to itself, and a ``spare`` one is drawn only if it is asked for.
-    ``subject`` goes before its title and caption, and ``note`` after the caption.
+    ``subject`` goes before its title and caption, and ``note`` after the caption. ``picture`` gives
+    what it shows as plain numbers, for another program to draw.
     """
 
     draw: Callable[[Any], Any]
@@ -30,6 +31,7 @@ class Panel:
     spare: bool = False
     subject: str = ""
     note: str = ""
+    picture: Callable[[], Any] | None = None
 
     def height_at(self, width: float) -> float:
         return self.height or max(_LOWEST, _SHAPE * width) + self.strips

@@ -1,7 +1,7 @@
 """Speciation, extinction and the pulled rate through time."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,17 +61,27 @@ def plot_rates(source: Any, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
     )
 
 
-def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) -> Any:
-    ages, (bands, caveat) = picture.curve.age, _distinct(picture.curve)
-    rate = "Mean rate" if picture.averaged else "Rate"
-    ax = canvas.prepared(
-        ax,
-        "Rates through time",
-        age_label(unit),
-        f"{rate} per lineage ({per(unit, picture.fractional)})",
-        canvas.PANEL[1] + STRIP * len(picture.marks.covariates),
-    )
+class RateLines(NamedTuple):
+    """The ``bands`` that are drawn, and the axis for them. A lower limit above 0 makes it log."""
+
+    bands: dict[str, Band]
+    limits: tuple[float, float]
+    ylabel: str
+    caption: list[str]
+
+
+def rate_lines(picture: RatesPicture, unit: str) -> RateLines:
+    bands, caveat = _distinct(picture.curve)
     low, high = _limits(list(bands.values()))
+    rate = "Mean rate" if picture.averaged else "Rate"
+    label = f"{rate} per lineage ({per(unit, picture.fractional)})"
+    return RateLines(bands, (low, high), label, [*_caption(picture, bands, high), caveat])
+
+
+def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) -> Any:
+    ages, (bands, (low, high), ylabel, caption) = picture.curve.age, rate_lines(picture, unit)
+    height = canvas.PANEL[1] + STRIP * len(picture.marks.covariates)
+    ax = canvas.prepared(ax, "Rates through time", age_label(unit), ylabel, height)
     keys = dict(
         _draw_band(ax, ages, band, name, len(bands) > 1, (low, high), 0.25 + 0.25 * k)
         for k, (name, band) in enumerate(bands.items())
@@ -82,7 +92,7 @@ def draw_rates(picture: RatesPicture, ax: Any = None, unit: str = DEFAULT_UNIT) 
     mark_ages(ax, picture.marks, picture.found)
     ax.set(xlim=(ages[-1], -0.012 * ages[-1]), ylim=(low or -0.02 * high, high))
     draw_covariates(ax, picture.marks, ages[-1])
-    return finished(ax, *_caption(picture, bands, high), caveat, keys=keys)
+    return finished(ax, *caption, keys=keys)
 
 
 def _caption(picture: RatesPicture, bands: Mapping[str, Band], high: float) -> list[str]:

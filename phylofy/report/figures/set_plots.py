@@ -1,7 +1,7 @@
 """Figures of many models, trees or paths. Each takes matplotlib axes and returns them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,49 +28,73 @@ from phylofy.values import Seed, generator, whole
 
 def plot_weights(comparison: Comparison, ax: Any = None) -> Any:
     """The Akaike weight of each model. The one that the tests chose is in bold."""
-    return weight_bars(comparison, ax)
+    return weight_bars(weights_picture(comparison), ax)
 
 
-def weight_bars(comparison: Comparison | PooledComparison, ax: Any) -> Any:
+class Bar(NamedTuple):
+    """One model. ``sampled`` is false where a fraction was given that it cannot use."""
+
+    name: str
+    weight: float | None
+    fractional: bool
+    sampled: bool
+
+    @property
+    def label(self) -> str:
+        return self.name + " *" * (not self.sampled)
+
+    @property
+    def text(self) -> str:
+        lack = "failed" if self.sampled else "no weight"
+        return lack if self.weight is None else f"{self.weight:.2f}"
+
+
+class WeightsPicture(NamedTuple):
+    """``chosen`` is the place among the ``bars`` of the model that the tests chose."""
+
+    label: str
+    bars: list[Bar]
+    chosen: int | None
+    caption: list[str]
+
+
+def weights_picture(comparison: Comparison | PooledComparison) -> WeightsPicture:
     if isinstance(comparison, Comparison):
-        kind, complete = "Akaike weight", comparison.sampling == 1
-        rows = [
-            (m.name, m.weight, m.fractional, complete or m.uses_sampling) for m in comparison.models
-        ]
-    else:
-        kind = "Mean Akaike weight"
-        rows = [
-            (m.name, m.mean_weight, m._traits.fractional, m.uses_sampling)
+        label, complete = "Akaike weight", comparison.sampling == 1
+        bars = [
+            Bar(m.name, m.weight, m.fractional, complete or m.uses_sampling)
             for m in comparison.models
         ]
-    names, weights, fractional, sampled = zip(*rows, strict=True)
-    ax = prepared(ax, "Model weights", kind, "")
-    for bursty, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
-        if own := [k for k in range(len(rows)) if fractional[k] == bursty]:
-            label, widths = "fractional" if bursty else "classical", [weights[k] or 0 for k in own]
-            bars = ax.barh(own, widths, color=colour, hatch=hatch, edgecolor="white", label=label)
-            texts = [
-                f"{weights[k]:.2f}"
-                if weights[k] is not None
-                else "failed"
-                if sampled[k]
-                else "no weight"
-                for k in own
-            ]
-            ax.bar_label(bars, texts, padding=3, fontsize=SMALLEST)
-    name_rows(ax, [name + " *" * (not own) for name, own in zip(names, sampled, strict=True)])
-    caption = [f"{kind}s of the models."]
-    if comparison.chosen in names:
-        ax.get_yticklabels()[names.index(comparison.chosen)].set_fontweight("bold")
-        caption.append("The one that the tests chose is in bold.")
-    ax.set(xlim=(0, 1.2), xticks=np.linspace(0, 1, 6), ylim=(len(rows) - 0.4, -0.6))
-    ax.spines["bottom"].set_bounds(0, 1)
-    return finished(
-        ax,
-        *caption,
+    else:
+        label = "Mean Akaike weight"
+        bars = [
+            Bar(m.name, m.mean_weight, m._traits.fractional, m.uses_sampling)
+            for m in comparison.models
+        ]
+    chosen = next((k for k, bar in enumerate(bars) if bar.name == comparison.chosen), None)
+    caption = [
+        f"{label}s of the models.",
+        "The one that the tests chose is in bold." * (chosen is not None),
         "AIC too often favours a shift in time, so the tests may choose otherwise.",
-        "A model marked * cannot use the sampling fraction." * (not all(sampled)),
-    )
+        "A model marked * cannot use the sampling fraction." * any(not b.sampled for b in bars),
+    ]
+    return WeightsPicture(label, bars, chosen, caption)
+
+
+def weight_bars(picture: WeightsPicture, ax: Any) -> Any:
+    ax, bars = prepared(ax, "Model weights", picture.label, ""), picture.bars
+    for bursty, colour, hatch in ((False, BLUE, ""), (True, ORANGE, "//")):
+        if own := [k for k, bar in enumerate(bars) if bar.fractional == bursty]:
+            label = "fractional" if bursty else "classical"
+            widths = [bars[k].weight or 0 for k in own]
+            drawn = ax.barh(own, widths, color=colour, hatch=hatch, edgecolor="white", label=label)
+            ax.bar_label(drawn, [bars[k].text for k in own], padding=3, fontsize=SMALLEST)
+    name_rows(ax, [bar.label for bar in bars])
+    if picture.chosen is not None:
+        ax.get_yticklabels()[picture.chosen].set_fontweight("bold")
+    ax.set(xlim=(0, 1.2), xticks=np.linspace(0, 1, 6), ylim=(len(bars) - 0.4, -0.6))
+    ax.spines["bottom"].set_bounds(0, 1)
+    return finished(ax, *picture.caption)
 
 
 def plot_posterior(

@@ -43,7 +43,8 @@ _ROW = 7.5
 
 
 def tree_plots(answer: Lineages, unit: str) -> Plots:
-    return {"tree": Panel(partial(plot_tree_rates, answer, unit=unit), _height(answer), wide=True)}
+    draw = partial(plot_tree_rates, answer, unit=unit)
+    return {"tree": Panel(draw, _height(answer), wide=True, picture=lambda: answer)}
 
 
 def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNIT) -> Any:
@@ -82,7 +83,7 @@ def plot_tree_rates(answer: Lineages, ax: Any = None, *, unit: str = DEFAULT_UNI
             f"the figure is too low to name {tree.n_tips} tips at {SMALLEST:g} points, so they "
             f"have no names. A height of {needed / MM:.0f} mm has room for them."
         )
-    finished(ax, *_caption(answer))
+    finished(ax, *tree_caption(answer))
     _points_high(ax)
     # The names have taken their part of the width by now.
     wrap(ax.xaxis.label, ax.bbox.width * 72 / ax.figure.dpi + 4)
@@ -104,7 +105,8 @@ def _points_high(ax: Any) -> float:
     return float(ax.bbox.height * 72 / figure.dpi)
 
 
-def _caption(answer: Lineages) -> list[str]:
+def tree_caption(answer: Lineages, regimes: bool = True) -> list[str]:
+    """``regimes`` says that, with no rates to show, the shifted clades were coloured."""
     tree, colours = f"The dated tree of {answer._tree.n_tips:,} tips", answer._rates is not None
     shifts = "; ".join(
         f"{number}, {spaced(shift.name)} ({len(shift.tips):,} tips, {ratio_of(shift)})"
@@ -117,7 +119,8 @@ def _caption(answer: Lineages) -> list[str]:
         else f"{tree}.",
         _finding(answer),
         "Differences in colour may be chance." * (colours and not answer.supported),
-        "Faster clades are orange, and slower ones blue." * bool(shifts and not colours),
+        "Faster clades are orange, and slower ones blue."
+        * bool(regimes and shifts and not colours),
         "Numbers mark the clades that shifted, each with its rate of splitting as a multiple of "
         f"that of the lineages around it: {shifts}." * bool(shifts),
     ]

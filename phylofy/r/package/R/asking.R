@@ -1,0 +1,60 @@
+# A call's way to Python and back.
+
+# `arguments` are the user's by name, and NULL stands for one that was left out.
+asked <- function(command, arguments, call, progress) {
+  # `do.call` puts whole trees into a call, which is then no use in a message.
+  shown <- if (utils::object.size(call) < 1e4) call else as.name(command)
+  reply <- tryCatch(
+    exchanged(command, arguments, progress),
+    phylofy_error = function(error) list(error = conditionMessage(error))
+  )
+  if (isTRUE(reply$interrupted)) interrupt()
+  if (!is.null(reply$error)) refuse(reply$error, call = shown, details = reply$details)
+  for (message in reply$warnings) caution(message, call = shown)
+  reply$value
+}
+
+exchanged <- function(command, arguments, progress) {
+  if (!isTRUE(progress) && !isFALSE(progress)) refuse("`progress` must be TRUE or FALSE.")
+  entry <- python_entry()
+  given <- handed_arguments(arguments)
+  meter <- if (progress) progress_meter()
+  if (progress) on.exit(meter$clear())
+  unserialize(reticulate::py_to_r(reticulate::py_call(entry, command, given, meter$show)))
+}
+
+# A console gets one line that is written over. A log gets a line now and then.
+progress_meter <- function() {
+  width <- 0
+  due <- 5
+  show <- function(words, seconds) {
+    line <- sprintf("phylofy: %s, after %.0f s", words, seconds)
+    if (interactive()) {
+      cat("\r", formatC(line, width = -width), sep = "", file = stderr())
+      width <<- max(width, nchar(line))
+    } else if (seconds >= due) {
+      cat(line, "\n", sep = "", file = stderr())
+      due <<- seconds + max(10, seconds / 10)
+    }
+    NULL
+  }
+  clear <- function() if (width) cat("\r", strrep(" ", width), "\r", sep = "", file = stderr())
+  list(show = for_python(show), clear = clear)
+}
+
+# The seed of a run that simulates. Until R's generator has been seeded or used, phylofy chooses.
+seed_for <- function(rng) {
+  if (is.null(rng) && exists(".Random.seed", globalenv())) sample.int(.Machine$integer.max, 1)
+  else rng
+}
+
+# What the user wrote for the source, to name it in titles and messages.
+label_of <- function(expression, source) {
+  if (is.character(source) && length(source) && !anyNA(source) && all(file.exists(source))) {
+    return(toString(basename(source), width = 60))
+  }
+  text <- if (is.language(expression) || is.character(expression)) {
+    deparse(expression, width.cutoff = 60, nlines = 2)
+  }
+  if (length(text) == 1 && nchar(text) <= 60) gsub('^"|"$', "", text) else "the data"
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(phylofy)
+
+test_check("phylofy")
