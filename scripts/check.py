@@ -1,9 +1,10 @@
 """Set everything up, R included where it can, then lint, type-check and test.
 
-    python3 scripts/check.py [--no-r] [--newest] [pytest arguments]
+    python3 scripts/check.py [--no-r] [--r-package] [--newest] [pytest arguments]
     py scripts\\check.py                                      (on Windows)
 
---no-r installs no R. --newest runs on conda-forge's Python and R, and needs micromamba.
+--no-r installs no R. --r-package adds `R CMD check` of the R package. --newest does that too,
+runs on conda-forge's Python and R, and needs micromamba.
 With CI set in the environment, a missing R is a failure.
 """
 
@@ -117,7 +118,9 @@ def steps():
     if "importlinter" in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]:
         yield "lint-imports", [program("lint-imports"), "--no-cache"]
     yield "mypy", [PYTHON, "-m", "mypy"]
-    chosen = [word for word in sys.argv[1:] if word != "--no-r"]
+    if "--r-package" in sys.argv:
+        yield "R CMD check", [PYTHON, ROOT / "scripts" / "r_package_check.py"]
+    chosen = [word for word in sys.argv[1:] if word not in ("--no-r", "--r-package")]
     yield "pytest", [PYTHON, "-m", "pytest", "-q", "-n", "2", *chosen]
 
 
@@ -137,7 +140,7 @@ def on_newest_stack():
     env = {name: value for name, value in os.environ.items() if not name.startswith("R_")}
     env["PATH"] = f"{conda / 'bin'}{os.pathsep}{env['PATH']}"
     env["PHYLOFY_VENV"] = str(NEWEST / "venv")
-    words = [word for word in sys.argv[1:] if word != "--newest"]
+    words = ["--r-package" if word == "--newest" else word for word in sys.argv[1:]]
     return subprocess.call([conda / "bin" / "python", __file__, *words], env=env)
 
 

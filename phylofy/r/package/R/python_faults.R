@@ -34,11 +34,11 @@ refuse_failure <- function(python, error) {
 }
 
 fault_of <- function(found) {
-  details <- paste(found$details, collapse = ", ")
+  details <- paste(utils::head(found$details, 3), collapse = ", ")
   switch(found$state,
     absent = "does not have phylofy",
-    other = "has a release of phylofy that does not match this R package",
-    incomplete = paste("lacks", details),
+    former = "has a release of phylofy that is older than this R package",
+    incomplete = paste0("lacks ", details, if (length(found$details) > 3) " and more"),
     old = paste0("is version ", details, ", and phylofy needs 3.11 or later"),
     new = paste0("is version ", details, ", which this reticulate cannot load"),
     static = "has no shared library, which R needs",
@@ -55,8 +55,8 @@ repair <- function(found) {
   project <- c(origin()$project, ".")[1]
   wanted <- switch(found$state,
     absent = project,
-    other = c("--force-reinstall", "--no-deps", project),
-    incomplete = found$details
+    former = c("--force-reinstall", "--no-deps", project),
+    incomplete = if (length(found$details) > 3) project else found$details
   )
   if (is.null(wanted)) return(NULL)
   words <- c(found$python, "-m", "pip", "install", wanted)

@@ -25,7 +25,7 @@ without_guessing <- function(code, instead) {
 # The first Python that is ready, or else the one that comes closest, as `examined` gives it.
 best_python <- function(folder = origin()$folder) {
   closest <- list(state = "none")
-  states <- c("none", "broken", "old", "static", "absent", "new", "other", "incomplete")
+  states <- c("none", "broken", "old", "static", "absent", "new", "former", "incomplete")
   for (program in programs_to_try(folder)) {
     # The command knows its Python, whether it is a script, a link, a shim or Windows' launcher.
     is_command <- startsWith(basename(program), "phylofy")

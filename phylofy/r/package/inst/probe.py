@@ -18,6 +18,10 @@ LIBRARY = "libpython" + sysconfig.get_python_version()
 RETICULATE = {(3, 12): (1, 33), (3, 13): (1, 40)}
 
 
+def numbers(version: str) -> "tuple[int, ...]":
+    return tuple(map(int, re.findall(r"\d+", version)))
+
+
 def has_shared_library() -> bool:
     """R loads Python as a library. Some Pythons that are not linked to one have it beside them."""
     folders = [*sysconfig.get_config_vars("LIBPL", "LIBDIR"), os.path.join(sys.base_prefix, "lib")]
@@ -46,7 +50,7 @@ def missing_dependencies(folder: str) -> "list[str]":
 def state(version: str, reticulate: str) -> "list[str]":
     if sys.version_info < (3, 11):  # noqa: UP036
         return ["old", VERSION]
-    has = tuple(map(int, re.findall(r"\d+", reticulate)))
+    has = numbers(reticulate)
     if any(sys.version_info >= python and has < least for python, least in RETICULATE.items()):
         return ["new", VERSION]
     if not has_shared_library():
@@ -57,9 +61,9 @@ def state(version: str, reticulate: str) -> "list[str]":
     found = util.find_spec("phylofy")
     if not found or not found.origin:  # a mere folder of that name has no origin
         return ["absent", VERSION]
-    release = getattr(import_module("phylofy"), "__version__", None)
-    if release != version or not util.find_spec("phylofy.from_r"):
-        return ["other"]
+    release = getattr(import_module("phylofy"), "__version__", "")
+    if numbers(release) < numbers(version) or not util.find_spec("phylofy.from_r"):
+        return ["former"]
     missing = missing_dependencies(os.path.dirname(os.path.dirname(found.origin)))
     return ["incomplete", *missing] if missing else ["ready"]
 
