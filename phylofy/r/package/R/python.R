@@ -17,17 +17,17 @@ start_python <- function() {
   if (is.list(choice)) {
     found <- examined(choice$python)
     if (found$state != "ready") refuse_choice(found, choice$forced)
-    return(start_this(found$python))
+    return(start_this(found$python, by_path = identical(choice$forced, "RETICULATE_PYTHON")))
   }
   if (!is.null(choice) || (can_require() && user_has_required())) return(start_required())
   found <- best_python()
-  if (found$state == "ready") {
-    return(start_this(found$python, c(RETICULATE_PYTHON = without_conda(found$python))))
-  }
+  if (found$state == "ready") return(start_this(found$python, by_path = TRUE))
   if (can_require()) start_required(found) else refuse_search(found)
 }
 
-start_this <- function(python, variables = NULL) {
+# Unless `by_path`, reticulate already knows that `python` is the one.
+start_this <- function(python, by_path) {
+  variables <- if (by_path) c(RETICULATE_PYTHON = without_conda(python))
   tryCatch(
     without_guessing(with_variables(variables, reticulate::py_config()), stop("it did not start")),
     error = function(error) refuse_failure(python, error)
