@@ -1,39 +1,46 @@
-"""R's compact vectors (ALTREP), written out in full.
-
-rdata's own expansion cuts a descending sequence short, and misspells numbers held as text.
-"""
+"""R's objects as they are stored, with compact vectors (ALTREP) written out in full."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from rdata.parser import RObject, RObjectType
+
+from phylofy.read.r_data.r_formats import NA_BITS, NA_INTEGER
 
 # A workspace may hold 1:1e9, which takes no room until it is written out.
 _MAX_SEQUENCE = 2 * 10**7
-_SEQUENCES = {b"compact_intseq": RObjectType.INT, b"compact_realseq": RObjectType.REAL}
-_NA_BITS = 1954  # the low word that tells R's NA from any other NaN
+_SEQUENCES = {"compact_intseq": "integer", "compact_realseq": "double"}
 
 
-def expanded(name: bytes, state: RObject) -> tuple[RObjectType, Any]:
-    """The vector's type and values. A form that a package defines is read as NULL."""
-    if name in _SEQUENCES and state.value[0] <= _MAX_SEQUENCE:
-        length, first, step = state.value
-        return _SEQUENCES[name], first + step * np.arange(int(length))
-    if name.startswith(b"wrap_"):
-        return state.value[0].info.type, state.value[0].value
-    if name == b"deferred_string" and state.value[0].value is not None:
-        numbers, scipen = state.value
-        return RObjectType.STR, _texts(numbers, int(scipen.value[0]))
-    return RObjectType.NIL, None
+class Stored(NamedTuple):
+    """``kind`` is as R's ``typeof`` has it. ``attributes`` are the items of a pairlist."""
+
+    kind: str
+    items: Any = ()
+    attributes: Any = ()
 
 
-def _texts(numbers: RObject, scipen: int) -> list[str]:
+NULL = Stored("other")
+
+
+def expanded(form: str, state: Stored) -> tuple[str, Any]:
+    """The vector's kind and items. A form that a package defines is read as NULL."""
+    if form in _SEQUENCES and state.items[0] <= _MAX_SEQUENCE:
+        length, first, step = state.items
+        return _SEQUENCES[form], first + step * np.arange(int(length))
+    if form.startswith("wrap_"):
+        return state.items[0][1][:2]
+    if form == "deferred_string" and len((numbers := state.items[0][1]).items):
+        return "character", _texts(numbers, int(state.items[1][1].items[0]))
+    return NULL[:2]
+
+
+def _texts(numbers: Stored, scipen: int) -> list[str]:
     """As ``as.character`` gives them."""
-    values = numbers.value
-    if numbers.info.type == RObjectType.INT:
-        return ["NA" if k == -(2**31) else str(k) for k in values.astype(int).tolist()]
-    missing = np.isnan(values) & (values.astype(float).view(np.uint64) % 2**32 == _NA_BITS)
+    values = numbers.items
+    if numbers.kind == "integer":
+        return ["NA" if k == NA_INTEGER else str(k) for k in values.astype(int).tolist()]
+    missing = np.isnan(values) & (values.astype(float).view(np.uint64) % 2**32 == NA_BITS)
     pairs = zip(values.tolist(), missing, strict=True)
     return ["NA" if absent else _double_text(value, scipen) for value, absent in pairs]
 

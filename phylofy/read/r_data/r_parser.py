@@ -1,133 +1,152 @@
-"""rdata's parser, taught to step over the kinds of R object that it does not know.
+"""The structure of serialised R data: see "Serialization Formats" in the manual R Internals.
 
-A workspace is one stream, so a model or a function that cannot be parsed would hide the tree
-saved beside it. None of these kinds can hold a tree, so only their length matters.
+A workspace is one stream, so a model or a function that could not be stepped over would hide the
+tree saved beside it. Every kind of object is therefore read, though only vectors are kept.
 """
 
-import re
-import struct
 import sys
 from typing import Any
 
-import numpy as np
-from rdata.parser import _ascii, _binary, _parser, _xdr
+from phylofy.read.r_data.r_compact import NULL, Stored, expanded
+from phylofy.read.r_data.r_formats import Ascii, Binary
+from phylofy.read.streams import decoded
 
-from phylofy.read.r_data.r_compact import expanded
-
-_PAIRS, _CALL, _BYTECODE, _WEAK_REFERENCE, _RAW = 2, 6, 21, 23, 24
-_ATTRIBUTED, _REPEAT, _FIRST_OF_REPEATS = (239, 240), 243, 244
-_NAMESPACE, _GLOBAL_ENVIRONMENT = 249, 253
-# Kinds that are laid out as one that rdata knows: a persistent name and a package's environment,
-# then the base namespace and an unbound value.
-_ALIKE = {247: _NAMESPACE, 248: _NAMESPACE, 250: _GLOBAL_ENVIRONMENT, 252: _GLOBAL_ENVIRONMENT}
-_HAS_ATTRIBUTES = 1 << 9
-# Each object of a workspace lies one level below the last.
+# R's codes for the kinds of object. The low byte of an object's flags is its code.
+_NUMBERS = {10: ("logical", "i4"), 13: ("integer", "i4"), 14: ("double", "f8")}
+_SYMBOL, _ENVIRONMENT, _STRING, _COMPLEX, _STRINGS, _LIST, _EXPRESSIONS = 1, 4, 9, 15, 16, 19, 20
+_BYTECODE, _POINTER, _WEAK_REFERENCE, _RAW, _S4, _ALTREP, _REFERENCE = 21, 22, 23, 24, 25, 238, 255
+_LINKED = (2, 3, 5, 6, 17)  # pairlist, closure, promise, call and dots
+_PRIMITIVES, _NAMED_ENVIRONMENTS = (7, 8), (247, 248, 249)
+_CONSTANTS = (241, 242, 250, 251, 252, 253, 254)  # NULL, the global environment and the like
+_CALLS, _ATTRIBUTED_CALLS, _REPEAT, _FIRST_OF_REPEATS = (2, 6), (239, 240), 243, 244
+_HAS_ATTRIBUTES, _HAS_TAG, _LATIN1, _UTF8 = 1 << 9, 1 << 10, 1 << 14, 1 << 15
+# Environments and lists may nest far deeper than Python's calls usually can.
 _MAX_DEPTH = 30_000
-# In XDR a short ASCII string is these bytes, one for its length, and its text.
-_START = "\0\4\0\t\0\0\0"
-_SIZED = "|".join(rf"\x{size:02x}[^\0]{{{size}}}" for size in range(64))
-_SHORT_STRINGS = re.compile(f"(?:{_START}(?:{_SIZED}))*+".encode())
-_INTEGER, _NULL, _REFERENCE = struct.Struct(">i"), 254, 255
-_NOTHING = _parser.RObject(_parser.parse_r_object_info(_NULL), None, None)
 
 
-def parse(body: bytes) -> Any:
-    """rdata's ``RData`` for a serialised object in any of R's three formats."""
-    mark, _, rest = body.partition(b"\n")
-    base = {b"X": _QuickXDR, b"B": _binary.ParserBinary}.get(mark, _ascii.ParserASCII)
-    parser = type("Parser", (_Tolerant, base), {})(
-        rest, expand_altrep=True, altrep_constructor_dict={}
-    )
+def parse(content: bytes, start: int, encoding: str | None) -> Stored:
+    """The object whose mark of format is at ``start``."""
+    order = {b"X": ">", b"B": "<"}.get(content[start : start + 1])
+    start = content.index(b"\n", start) + 1
+    source = Binary(content, start, order) if order else Ascii(content, start)
+    version, _, _ = source.numbers("i4", 3)
+    if version not in (2, 3):
+        raise ValueError(f"its format has version {version}")
+    declared = source.text(source.integer()).decode() if version == 3 else None
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _MAX_DEPTH))
     try:
-        return parser.parse_all()
+        return _Parser(source, encoding or declared).item()
     finally:
         sys.setrecursionlimit(limit)
 
 
-class _QuickXDR(_xdr.ParserXDR):
-    """R's usual format. A posterior has a million strings, so runs of them are read at once."""
+class _Parser:
+    def __init__(self, source: Binary | Ascii, encoding: str | None) -> None:
+        self.source, self.integer, self.encoding = source, source.integer, encoding
+        # Symbols and environments are written once, and after that by their number from 1.
+        self.seen = [NULL]
 
-    def parse_int(self) -> int:
-        return int(_INTEGER.unpack(self.file.read(4))[0])
+    def item(self, flags: int | None = None) -> Stored:
+        flags = self.integer() if flags is None else flags
+        code = flags & 255
+        if code == _REFERENCE:
+            return self.seen[flags >> 8 or self.integer()]
+        if code in _CONSTANTS:
+            return NULL
+        if code in _LINKED:
+            return self.pairlist(flags)
+        if code == _ALTREP:
+            form, state, attributes = self.item(), self.item(), self.item()
+            return Stored(*expanded(form.items[0][1].items, state), attributes.items)
+        kind, items = self.contents(code)
+        return Stored(kind, items, self.item().items if flags & _HAS_ATTRIBUTES else ())
 
-    def _parse_vector_value(self, references: Any, repeats: Any = None) -> list[Any]:
-        count, content, items = self.parse_int(), self.file.getvalue(), list[Any]()
-        while len(items) < count:
-            if run := _SHORT_STRINGS.match(content, self.file.tell())[0]:  # type: ignore[index]
-                items += re.split(f"(?s){_START}.", self.file.read(len(run)).decode("latin-1"))[1:]
-            else:
-                items.append(self.parse_R_object(references))
-        return items
+    def pairlist(self, flags: int) -> Stored:
+        """Pairs of a name and a value. What ends the chain, usually NULL, is a last value."""
+        pairs = []
+        while flags & 255 in _LINKED:
+            if flags & _HAS_ATTRIBUTES:
+                self.item()
+            pairs.append((self.item().items if flags & _HAS_TAG else None, self.item()))
+            flags = self.integer()
+        return Stored("pairlist", [*pairs, (None, self.item(flags))])
 
+    def contents(self, code: int) -> tuple[str, Any]:
+        if code in _NUMBERS:
+            kind, dtype = _NUMBERS[code]
+            return kind, self.source.numbers(dtype, self.length())
+        if code == _STRINGS:
+            return "character", self.strings(self.length())
+        if code in (_LIST, _EXPRESSIONS):
+            return "list" if code == _LIST else "other", [self.item() for _ in range(self.length())]
+        if code == _SYMBOL:
+            self.seen.append(Stored("symbol", self.string()))
+            return self.seen[-1][:2]
+        if code == _S4:
+            return "S4", ()
+        self.skip(code)
+        return "other", ()
 
-class _Tolerant(_parser.Parser):
-    _unread: int | None = None
+    def length(self) -> int:
+        if (length := self.integer()) == -1:  # a long vector's takes two more words
+            length = self.integer() << 32 | self.integer() % 2**32
+        if length < 0:
+            raise ValueError("a vector has a negative length")
+        return length
 
-    def parse_int(self) -> int:
-        value, self._unread = self._unread, None
-        return super().parse_int() if value is None else value
+    def strings(self, count: int) -> list[str]:
+        texts = self.source.short_strings()
+        while len(texts) < count:
+            texts += [self.string(), *self.source.short_strings()]
+        if len(texts) > count:
+            raise ValueError("a vector has the wrong length")
+        return texts
 
-    def _parse_array(self, dtype: Any) -> Any:
-        """rdata takes a vector that is cut off for a shorter one."""
-        count = self.parse_int()
-        if len(values := self._parse_array_values(dtype, count)) != count:
-            raise EOFError("it is cut off")
-        return values
+    def string(self) -> str:
+        flags, size = self.integer(), self.integer()
+        if flags & 255 != _STRING or size < -1:
+            raise ValueError("a string is damaged")
+        text = b"NA" if size == -1 else self.source.text(size)
+        if flags & _LATIN1:
+            return text.decode("cp1252", "replace")  # as R reads it
+        try:
+            return text.decode("utf-8" if flags & _UTF8 or not self.encoding else self.encoding)
+        except (LookupError, UnicodeError):
+            return decoded(text)
 
-    def parse_nullable_int_array(self, **_: Any) -> Any:
-        """With R's own code for NA, since masking it is slow."""
-        return self._parse_array(np.int32)
-
-    parse_nullable_bool_array = parse_nullable_int_array
-
-    def parse_R_object(
-        self, references: Any = None, repeats: Any = None, info_int: Any = None
-    ) -> Any:
-        """The last two arguments serve rdata's own reading of compiled code, which never runs."""
-        references = [] if references is None else references
-        flags = self.parse_int()
-        kind = flags & 255
-        if kind == _REFERENCE:
-            return references[(flags >> 8 or self.parse_int()) - 1]
-        if kind == _NULL:
-            return _NOTHING
-        if kind not in (_RAW, _BYTECODE, _WEAK_REFERENCE):
-            self._unread = _ALIKE.get(kind, flags)
-            return super().parse_R_object(references)
-        if kind == _RAW:
-            self._skip_bytes(self.parse_int())
-        elif kind == _BYTECODE:
-            self.parse_int()  # how many expressions are repeated
-            self._skip_constant(_BYTECODE, references)
+    def skip(self, code: int) -> None:
+        if code in (_ENVIRONMENT, _POINTER, _WEAK_REFERENCE, *_NAMED_ENVIRONMENTS):
+            self.seen.append(NULL)
+            if code not in (_POINTER, _WEAK_REFERENCE):
+                self.integer()  # whether it is locked
+            if code in _NAMED_ENVIRONMENTS:
+                self.strings(self.length())
+            for _ in range({_ENVIRONMENT: 4, _POINTER: 2}.get(code, 0)):
+                self.item()
+        elif code in (*_PRIMITIVES, _STRING):
+            if (size := self.integer()) >= 0:
+                self.source.text(size)
+        elif code == _COMPLEX:
+            self.source.numbers("f8", 2 * self.length())
+        elif code == _RAW:
+            self.source.numbers("u1", self.length())
+        elif code == _BYTECODE:
+            self.integer()  # how many expressions are repeated
+            self.skip_compiled(_BYTECODE)
         else:
-            references.append(_NOTHING)
-        if flags & _HAS_ATTRIBUTES:
-            self.parse_R_object(references)
-        return _NOTHING
+            raise ValueError(f"no kind of object has the code {code}")
 
-    def _skip_bytes(self, count: int) -> None:
-        if isinstance(self, _ascii.ParserASCII):
-            for _ in range(count):
-                self.parse_string(2)
-        else:
-            self.parse_string(count)
-
-    def _skip_constant(self, kind: int, references: list[Any]) -> None:
-        """Compiled code has its own way to write expressions, with the kind before each part."""
-        if kind == _FIRST_OF_REPEATS:
-            _, kind = self.parse_int(), self.parse_int()
-        if kind == _REPEAT:
-            self.parse_int()
+    def skip_compiled(self, code: int) -> None:
+        """Compiled code has its own way to write expressions, with the code before each part."""
+        if code == _FIRST_OF_REPEATS:
+            _, code = self.integer(), self.integer()
+        if code == _REPEAT:
+            self.integer()
             return
-        if kind in _ATTRIBUTED:
-            self.parse_R_object(references)
-        self.parse_R_object(references)  # the instructions, an expression's tag, or a plain value
-        parts = 2 if kind in (_PAIRS, _CALL, *_ATTRIBUTED) else 0
-        for _ in range(self.parse_int() if kind == _BYTECODE else parts):
-            self._skip_constant(self.parse_int(), references)
-
-    def expand_altrep_to_object(self, info: Any, state: Any) -> tuple[Any, Any]:
-        kind, values = expanded(_parser.get_altrep_name(info), state)
-        return _parser.parse_r_object_info(kind.value), values
+        if code in _ATTRIBUTED_CALLS:
+            self.item()
+        self.item()  # the instructions, an expression's tag, or a plain value
+        parts = 2 if code in (*_CALLS, *_ATTRIBUTED_CALLS) else 0
+        for _ in range(self.integer() if code == _BYTECODE else parts):
+            self.skip_compiled(self.integer())

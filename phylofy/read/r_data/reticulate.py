@@ -14,9 +14,10 @@ from phylofy.errors import PhylofyError, counted
 from phylofy.r.host import is_hosted
 from phylofy.read.entries import Source
 from phylofy.read.options import Reading
+from phylofy.read.r_data.r_formats import NA_INTEGER
 from phylofy.read.r_data.r_objects import value_entries
 from phylofy.read.r_data.r_trees import is_tree
-from phylofy.read.r_data.r_values import IN_MEMORY, NA_INTEGER, RValue
+from phylofy.read.r_data.r_values import IN_MEMORY, RValue
 from phylofy.values import named_items
 
 
