@@ -16,7 +16,6 @@ from phylofy.from_r import frames
 from phylofy.from_r.serialising import Attributed, classed, data_frame, rows_frame
 from phylofy.from_r.sketches import sketches
 from phylofy.from_r.wording import in_r_words
-from phylofy.read.files.paths import split_path
 from phylofy.report.export.serial import SCHEMA
 from phylofy.report.figures import captioned
 from phylofy.report.figures.canvas import DEFAULT_UNIT
@@ -151,8 +150,7 @@ def _result(name: str, job: Job, record: Record, plots: Plots) -> Attributed:
     if summary.clades and (verdict := _verdict_of_clades(job)):
         record["verdict"] = verdict
     brief = [Section(title, [record["verdict"]])] if "verdict" in record else None
-    if tables := [table for table in job.tables if _had_a_choice(table)]:
-        sections.append(Section(notes=table_sentences(tables)))
+    sections += [Section(notes=table_sentences(job.tables))] * bool(job.tables)
     warnings = list(map(in_r_words, job.warnings()))
     emit(warnings)
     tree = getattr(first.data, "topology", None)
@@ -173,11 +171,6 @@ def _verdict_of_clades(job: Job) -> str:
     from phylofy.report.tables.clade_sections import clades_verdict
 
     return clades_verdict(job.summary, job.unit)
-
-
-def _had_a_choice(table: Any) -> bool:
-    """A named vector is read as two columns with no headings, which is not worth a sentence."""
-    return sorted(map(str, table.columns.values())) != ["1", "2"] or bool(split_path(table.source))
 
 
 def _classed(name: str, record: Record) -> Attributed:

@@ -44,12 +44,11 @@ _PHRASES = {
     "--rate, with --start a=1",
     'bounds={"a": (0, 1)}': "--bounds a=0,1",
     "tree=1 (--tree 1)": "--tree 1",
+    "Name one after a colon, or use": "Give one of them, or use",
     ", or use load_all, fit_all, compare_all or lineage_rates_all": "",
     "the seed is": "--seed is",
     " is True.": " is TRUE.",
     " is False.": " is FALSE.",
-    # A condition has the call, which names the source.
-    f"{IN_MEMORY}: ": "",
 }
 
 
@@ -58,6 +57,8 @@ def in_r_words(text: str) -> str:
         text = text.replace(phrase, in_r)
     text = re.sub(r"`phylofy (compare|lineages)`", r"`\1()`", text)
     text = re.sub(rf"{IN_MEMORY}, object (.+?)(?: \(\1\))?: ", r"the member \1: ", text)
+    # A condition has the call, which names the source.
+    text = re.sub(rf"{IN_MEMORY}(?:\[\d+\](?: \(.+?\))?)?: ", "", text)
     text = _FLAG.sub(_argument, text).replace("` `", ", ") if "--" in text else text
     return _PICK.sub(lambda pick: f"`{_picked(pick)}`", text) if "FILE:" in text else text
 

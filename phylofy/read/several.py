@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Sequence
 
+from phylofy.r.host import Serialised
 from phylofy.read.files import archives, paths, triage
 
 
@@ -25,7 +26,9 @@ def named_sources(texts: Sequence[str]) -> str | dict[str, str]:
 
 
 def lone_name(source: object) -> str | None:
-    """The name that a source of one file would have as a clade among others."""
+    """The name that one file, or one R object, would have as a clade among others."""
+    if isinstance(source, Serialised):
+        return source.name or None
     if not isinstance(source, str | os.PathLike):
         return None
     located = paths.split_path(os.fsdecode(source))

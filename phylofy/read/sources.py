@@ -45,7 +45,7 @@ def open_source(source: Any, options: Reading, stack: ExitStack) -> Source:
         source = source.encode(errors="replace")
     if isinstance(source, Serialised):
         found = r_entries(source, IN_MEMORY, None, options)
-        return Source(IN_MEMORY, "data", lambda: found)
+        return Source(IN_MEMORY, source.name or "data", lambda: found)
     if isinstance(source, bytes):
         return _stream(io.BytesIO(source), "the text", "tree", opener)
     if hasattr(source, "read") and paths.library_of(source) != "dendropy":

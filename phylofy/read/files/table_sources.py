@@ -25,6 +25,8 @@ def open_table(
     source: Any, place: str, decimal: str | None, encoding: str | None
 ) -> tuple[Table, str | None]:
     """The table, and the column named after a colon. ``place`` names one that has no file."""
+    if isinstance(source, Table):
+        return source, None
     library = paths.library_of(source)
     if library == "pandas":
         frame = source if source.ndim == 2 else _paired(source)

@@ -9,6 +9,7 @@ from phylofy.errors import PhylofyError, listing, shorten
 from phylofy.read.options import name_key
 from phylofy.read.side_tables.opening import (
     Columns,
+    Pairs,
     Picks,
     is_columns,
     is_list,
@@ -55,11 +56,11 @@ def read_membership(source: Any, flag: str = "--clades") -> Membership:
     """From a table of tips and clades, a taxonomy, BAMM's sampling file or a mapping."""
     given = Columns(source)
     if isinstance(given.source, Mapping) and not is_columns(given.source, given.picks):
-        given.source = [
+        given.source = Pairs(
             pair
             for key, value in given.source.items()
             for pair in ([(tip, key) for tip in value] if is_list(value) else [(key, value)])
-        ]
+        )
         given.picks = {"tip": "1", "clade": "2"}
     table, picks = opened(given, "the table of clades", ("tip", "clade", "fraction"), ".")
     return membership(*taxon_table(table), picks, flag)

@@ -16,6 +16,10 @@ Picks = dict[str, str]
 _HOW_TO_READ = ("decimal", "encoding")
 
 
+class Pairs(list[tuple[Any, Any]]):
+    """Rows from a mapping. None of them is a heading, whatever its words."""
+
+
 class Columns:
     """A side table's source, with what the user says of it.
 
@@ -47,7 +51,9 @@ def opened(
             raise PhylofyError(f"{place}: its columns differ in length. Give a value in each row.")
         rows = zip(*source.values(), strict=True)
         return typed_table(rows, place, decimal, list(map(str, source))), picks
-    source = list(source.items()) if isinstance(source, Mapping) else source
+    if isinstance(source, Mapping | Pairs):
+        pairs = source.items() if isinstance(source, Mapping) else source
+        source = typed_table(pairs, place, decimal, [])
     table, selector = open_table(source, place, decimal, picks.get("encoding"))
     if not table.rows:
         raise PhylofyError(f"{table.place}: it is empty. Give a table with rows.")

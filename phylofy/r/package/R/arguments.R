@@ -44,7 +44,7 @@ handed <- function(x, name) {
 handed_source <- function(x) {
   if (is.character(x) && !is.null(names(x)) && length(x) > 1) x <- as.list(x)
   if (is.character(x)) return(handed_paths(x, "source"))
-  if (is_plain_list(x) && any(vapply(x, is_path, NA))) {
+  if (is_plain_list(x) && holds_paths(x)) {
     return(lapply(if (is.null(names(x))) x else named_members(x, "source"), handed_source))
   }
   if (is.function(x) || is.environment(x) || inherits(x, c("phylofy", "connection"))) {
@@ -61,15 +61,24 @@ handed_table <- function(x, name) {
     picks <- lapply(x[names(x) != "table"], plain_vector, name)
     return(c(list(table = handed_table(x[["table"]], name)), picks))
   }
-  if (is.table(x) && length(dim(x)) == 2 || is.data.frame(x) || is.matrix(x)) {
-    return(serialize(x, NULL))
-  }
-  if (is.atomic(x) && !is.null(names(x))) return(serialize(stats::setNames(c(x), names(x)), NULL))
+  if (is.data.frame(x) || is.matrix(x)) return(serialize(x, NULL))
+  if (is.atomic(x) && !is.null(names(x))) return(serialize(two_columns(x, name), NULL))
   if (length(x) != 1) {
     refuse("`", name, "` has ", length(x), " values and no names. Name each after its clade or ",
            "its tip, as with setNames().")
   }
   if (is.character(x)) handed_paths(x, name) else plain_vector(x, name)
+}
+
+# A named vector, under headings that leave no doubt about its names and its values.
+two_columns <- function(x, name) {
+  headings <- switch(name,
+    species = if (is.numeric(x)) c("clade", "total") else c("species", "clade"),
+    sampling = c("name", "fraction"),
+    covariates = c("age", "value"),
+    c("tip", "clade")
+  )
+  stats::setNames(data.frame(names(x), as.vector(x)), headings)
 }
 
 handed_covariates <- function(x) {
@@ -128,4 +137,8 @@ formula_text <- function(x) {
 
 is_plain_list <- function(x) is.list(x) && !is.object(x)
 
-is_path <- function(x) is.character(x) && length(x) == 1 && !grepl("^\\s*[([]", x)
+holds_paths <- function(x) {
+  is_text <- vapply(x, function(member) is.character(member) && length(member) == 1, NA)
+  paths <- grep("^\\s*[([]", as.character(x[is_text]), value = TRUE, invert = TRUE)
+  length(paths) && (all(is_text) || any(file.exists(paths)))
+}

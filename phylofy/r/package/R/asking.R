@@ -48,13 +48,15 @@ seed_for <- function(rng) {
   else rng
 }
 
-# What the user wrote for the source, to name it in titles and messages.
+# The source's name, for titles and for its row in a table: a file's, or else a variable's.
 label_of <- function(expression, source) {
-  if (is.character(source) && length(source) && !anyNA(source) && all(file.exists(source))) {
-    return(toString(basename(source), width = 60))
+  if (is.character(source) && length(source) && !anyNA(source)) {
+    return(if (any(grepl("[(;]", source) & !file.exists(source))) "tree"
+           else toString(basename(source), width = 60))
   }
-  text <- if (is.language(expression) || is.character(expression)) {
-    deparse(expression, width.cutoff = 60, nlines = 2)
+  while (is.call(expression) && identical(expression[[1]], quote(`$`))) {
+    expression <- expression[[if (identical(expression[[3]], quote(phy))) 2 else 3]]
   }
-  if (length(text) == 1 && nchar(text) <= 60) gsub('^"|"$', "", text) else "the data"
+  if (is.name(expression) && !startsWith(as.character(expression), "..")) as.character(expression)
+  else "tree"
 }

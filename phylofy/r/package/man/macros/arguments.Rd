@@ -1,5 +1,5 @@
 % What several pages say of an argument. Each macro must stay on one line.
-\newcommand{\aboutSource}{A dated tree (\code{phylo}, \code{treedata} or \code{phylo4}), a posterior (\code{multiPhylo}), a named list of clades, a vector of branching times, or a path. A clade may be any of the others.}
+\newcommand{\aboutSource}{A dated tree (\code{phylo}, \code{treedata} or \code{phylo4}), a posterior (\code{multiPhylo}), a named list of clades, a vector of branching times, or a path. The clades are trees, posteriors or paths, or else are all branching times.}
 \newcommand{\aboutOptions}{More options, by name: see \code{\link{phylofy_options}}.}
 \newcommand{\aboutSampling}{The number of species in the whole clade, or the share of them in the tree. For several clades, or for those within a tree, a named vector or a data frame.}
 \newcommand{\aboutFamily}{Your own rate family. With \code{j} lineages, the log of the whole clade's rate is \code{m(theta) + q(j)} in case 1, and \code{m(theta) * q(j)} in case 2. \code{m} must be monotone. Each is a function, or a formula in \code{theta} or \code{j} as text or after a tilde.}

@@ -38,6 +38,25 @@ test_that("a side table may be a named vector or a data frame, of any type", {
   expect_refusal(fit(clades, model = "yule", species = c(old = 80, old = 90)), "twice")
 })
 
+test_that("names that are numbers, or that could be headings, are names", {
+  shares <- c(`1` = 0.5, `2` = 0.25)
+  wanted <- c(`1` = yule_rate(tree, sampling = 0.5), `2` = yule_rate(other, sampling = 0.25))
+  clades <- list(`1` = tree, `2` = other)
+  expect_equal(coef(fit(clades, model = "yule", sampling = shares))[, 1], wanted)
+  expect_equal(coef(fit(clades, model = "yule", species = c(40, 25) / shares))[, 1], wanted)
+  for (homes in list(setNames(rep("group", 40), tree$tip.label), as.list(setNames(rep("all", 40), tree$tip.label)))) {
+    expect_equal(as.data.frame(fit(tree, model = "yule", clades = homes), rows = "trees")$n_tips, 40)
+  }
+})
+
+test_that("one tree finds its row by its name, or else is the whole table", {
+  totals <- c(tree = 80, other = 100)
+  expect_equal(coef(fit(other, model = "yule", species = totals))[[1]], yule_rate(other, species = 100))
+  renamed <- other
+  expect_warning(whole <- fit(renamed, model = "yule", species = totals), class = "phylofy_warning")
+  expect_equal(whole$sampling, 25 / 180)
+})
+
 test_that("a factor of clades cuts a tree", {
   whole <- two_speeds()
   homes <- stats::setNames(factor(sub("_.*", "", whole$tip.label)), whole$tip.label)
