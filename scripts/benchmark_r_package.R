@@ -9,7 +9,7 @@ library(phylofy)
 set.seed(1)
 invisible(fit(ape::rphylo(20, 1, 0), model = "yule"))
 reticulate::py_run_string("
-import time, warnings, phylofy
+import time, warnings, numpy as np, phylofy
 def seconds(code):
     with warnings.catch_warnings():
         warnings.simplefilter('ignore')
@@ -29,7 +29,7 @@ race <- function(name, in_r, in_python, times = 9) {
   }
   python <- function() vapply(in_python, reticulate::py$seconds, 0)
   best <- 1000 * apply(replicate(times, c(r_seconds(), python())), 1, min)
-  cat(sprintf("%-34s R %6.0f ms; Python %s; %+.0f ms, x%.2f\n", name, best[1],
+  cat(sprintf("%-36s R %6.0f ms; Python %s; %+.0f ms, x%.2f\n", name, best[1],
               paste(sprintf("%.0f ms", best[-1]), collapse = ", or bare "),
               best[1] - best[2], best[1] / best[2]))
 }
@@ -54,11 +54,16 @@ for (tips in c(200, 10000)) {
          fits(path, sprintf("model='%s'", model)))
   }
   race(sprintf("fit, own m and q, %d tips", tips), fit(tree, m = log, q = log, case = 1),
-       fits(path, "rates=phylofy.Case1(__import__('numpy').log, __import__('numpy').log)"))
+       fits(path, "rates=phylofy.Case1(np.log, np.log)"))
 }
 
 tree <- ape::rphylo(100, 0.3, 0)
 path <- written(tree)
+race("fit, birth and death in R, 100 tips",
+     fit(tree, birth = function(t, a, b) a * exp(b * t), death = function(t, m) m,
+         start = c(a = 0.3, b = 0, m = 0.01)),
+     fits(path, "model=phylofy.BirthDeath(lambda t, a, b: a * np.exp(b * t), lambda t, m: m,
+                 dict(a=0.3, b=0, m=0.01))"))
 whole <- function(call) paste0(sprintf(call, path), c(".to_dict()", ""))
 race("compare, 100 tips", compare(tree, rng = 1), whole("phylofy.compare('%s', rng=1)"), 5)
 race("lineages, 100 tips", lineages(tree, rng = 1), whole("phylofy.lineage_rates('%s', rng=1)"), 5)

@@ -1,14 +1,14 @@
 """Calling users' functions, and inverting a monotone one."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.r.functions import is_r_function, python_callable, r_arguments
+from phylofy.r.functions import FIRST, can_map, is_r_function, mapped, python_callable, r_arguments
 from phylofy.values import Array
 
 Bounds = tuple[float, float]
@@ -87,7 +87,25 @@ class Elementwise:
                 return result
         if self.takes_arrays:
             return function(values.copy())
+        if self.maps:
+            return self.at_each(values, {name: [own] for name, own in parameters.items()})[0]
         return [function(value) for value in values]
+
+    @property
+    def maps(self) -> bool:
+        """Whether `at_each` can be used."""
+        return self.takes_arrays is not None and can_map(self.function)
+
+    def at_each(self, values: Array, versions: Mapping[str, Sequence[float]]) -> Array:
+        """A row for each version of the parameters, from one call to R."""
+        by_value = {FIRST: values} | {name: at(values) for name, at in self.alongside.items()}
+        each = {name: np.array(own, dtype=float) for name, own in versions.items()}
+        if self.takes_arrays:
+            return mapped(self.function, each, by_value, len(values))
+        count = len(next(iter(each.values()), [0]))
+        each = {name: own.repeat(len(values)) for name, own in each.items()}
+        each |= {name: np.tile(own, count) for name, own in by_value.items()}
+        return mapped(self.function, each, {}, 1).reshape(count, len(values))
 
 
 def _agrees_one_by_one(function: Callable[..., Any], values: Array, result: Array) -> bool:

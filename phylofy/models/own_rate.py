@@ -78,16 +78,26 @@ class OwnRate:
             value = np.asarray(self.function(t, **own), dtype=float)
             return value.reshape(value.shape or (1, 1, 1, 1))
         rows, versions = np.broadcast_shapes(t.shape, *(value.shape for value in own.values()))[:2]
-        columns = [np.broadcast_to(v[:, :, 0, 0], (rows, versions)).tolist() for v in own.values()]
+        # (rows, versions, parameters)
+        points = np.empty((rows, versions, len(own)))
+        for k, value in enumerate(own.values()):
+            points[:, :, k] = value[:, :, 0, 0]
         result = np.empty((rows, versions, *t.shape[2:]))
-        for row in range(rows):
-            ages, seen = t[row % len(t)].ravel(), dict[tuple[float, ...], Array]()
-            for version in range(versions):
-                values = tuple(column[row][version] for column in columns)
-                if values not in seen:
-                    seen[values] = self._one(ages, dict(zip(own, values, strict=True)))
-                result[row, version] = seen[values].reshape(t.shape[2:])
+        for row, ages in enumerate(t):  # one row of ages may serve them all
+            served = np.s_[row :: len(t)]
+            wanted = [tuple(point) for part in points[served].tolist() for point in part]
+            places = {point: k for k, point in enumerate(dict.fromkeys(wanted))}
+            found = self._at_each(ages.ravel(), list(own), list(places))
+            result[served] = found[[places[point] for point in wanted]].reshape(
+                -1, *result.shape[1:]
+            )
         return result
+
+    def _at_each(self, ages: Array, names: list[str], versions: list[tuple[float, ...]]) -> Array:
+        if len(versions) > 1 and self._each.maps:
+            columns = zip(*versions, strict=True)
+            return self._each.at_each(ages, dict(zip(names, columns, strict=True)))
+        return np.array([self._one(ages, dict(zip(names, own, strict=True))) for own in versions])
 
     def _one(self, ages: Array, params: dict[str, float]) -> Array:
         try:

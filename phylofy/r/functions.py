@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,10 @@ import numpy as np
 from phylofy.errors import PhylofyError
 from phylofy.r import session
 from phylofy.r.host import evaluate, is_hosted, plain, r_errors
+from phylofy.values import Array
 
+# In R, an argument with no name goes by its position.
+FIRST = ""
 _APPLY = """function(f, x, names, ...) {
   result <- do.call(f, c(list(x), setNames(list(...), names)))
   if (!is.numeric(result) && !(is.logical(result) && all(is.na(result))))
@@ -69,6 +72,23 @@ def python_callable(function: Any) -> Callable[..., Any]:
         return result.reshape(()) if result.size == 1 else result
 
     return called
+
+
+def can_map(function: Any) -> bool:
+    """Whether R handed the function over with a way to call it many times at once."""
+    return hasattr(function, "r_mapped")
+
+
+def mapped(function: Any, each: Mapping[str, Any], shared: Mapping[str, Any], size: int) -> Array:
+    """A row of ``size`` values for each call. `FIRST` is the name of the first argument.
+
+    ``each`` has the arguments that differ from call to call, and ``shared`` the others.
+    """
+    arguments = ({name: plain(own) for name, own in part.items()} for part in (each, shared))
+    with r_errors():
+        content = function.r_mapped(*arguments, size)
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+        return np.frombuffer(content).reshape(-1, size) + 0.0
 
 
 def r_arguments(function: Any) -> dict[str, bool]:

@@ -71,6 +71,8 @@ test_that("birth and death may be functions of age, of diversity and of a covari
   in_time <- loglik(model = "exp-birth", fixed = c(mu = 0))
   start <- c(a = 0.3, b = 0)
   expect_equal(loglik(birth = function(t, a, b) a * exp(b * t), start = start), in_time)
+  one_by_one <- function(t, a, b) if (t < 0) 0 else a * exp(b * t)
+  expect_equal(loglik(birth = one_by_one, start = start), in_time)
   clock <- data.frame(age = 0:30, hours = 0:30)
   expect_equal(
     loglik(birth = function(t, a, b, x) a * exp(b * x), start = start, covariates = list(x = clock)),

@@ -49,12 +49,11 @@ test_that("names that are numbers, or that could be headings, are names", {
   }
 })
 
-test_that("one tree finds its row by its name, or else is the whole table", {
+test_that("one tree finds its row by its name", {
   totals <- c(tree = 80, other = 100)
   expect_equal(coef(fit(other, model = "yule", species = totals))[[1]], yule_rate(other, species = 100))
   renamed <- other
-  expect_warning(whole <- fit(renamed, model = "yule", species = totals), class = "phylofy_warning")
-  expect_equal(whole$sampling, 25 / 180)
+  expect_warning(fit(renamed, model = "yule", species = totals), "renamed is not in the table")
 })
 
 test_that("a factor of clades cuts a tree", {
