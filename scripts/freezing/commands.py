@@ -20,6 +20,7 @@ MODELS = (
 )
 POSTERIOR = "example:posterior --thin 50"
 CLADES = "example:slowdown example:yule example:bursty --species totals.csv"
+STUDY = "study --model birth-death --param lambda=1,mu=0.5 --tips 30 --replicates 10 --seed 1"
 _SIMULATED = {
     "yule": "--model yule --param lambda=0.3 --sampling 0.5",
     "birth-death": "--model birth-death --param lambda=0.3,mu=0.1 --sampling 0.6",

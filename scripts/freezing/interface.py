@@ -14,12 +14,12 @@ import numpy as np
 import phylofy
 
 from . import lineages
-from .commands import CLADES, INPUTS, MODELS, POSTERIOR, run
+from .commands import CLADES, INPUTS, MODELS, POSTERIOR, STUDY, run
 
 COMMANDS = ("fit", "compare", "diagnose", "report", "times", "simulate", "crosscheck", "lineages")
-COMMANDS += ("datasets", "doctor")
+COMMANDS += ("datasets", "doctor", "study")
 # Only the library makes these, so their constructors are no promise.
-RESULTS = ("Fit", "Comparison", "Diagnosis", "Crosscheck", "LineageRates")
+RESULTS = ("Fit", "Comparison", "Diagnosis", "Crosscheck", "LineageRates", "Study")
 # Each is run with --json and with --csv. Those that start with NEEDS_R call R.
 LAYOUTS = (
     "fit bursty.nwk --bootstrap 20 --seed 1",
@@ -43,6 +43,7 @@ LAYOUTS = (
     "times bursty.nwk slowdown.nwk",
     "simulate --model birth-death --param lambda=1,mu=0.5 --tips 5 --seed 1",
     "simulate --param lambda=1 --tips 5 --seed 1",
+    STUDY,
     "datasets",
     "crosscheck bursty.nwk",
     "doctor",
@@ -135,6 +136,8 @@ def results() -> dict[str, Any]:
         "Rates": phylofy.Rates(lambda j, a: a * j, start={"a": 1}),
         "RateClasses": phylofy.RateClasses(birth=["slow", "fast"]),
         "LineageRates": lineages.rates(),
+        "DiversityDependent": phylofy.DiversityDependent("a/N", start={"a": 1}),
+        "Study": phylofy.study(params={"lambda": 1}, tips=20, replicates=5, rng=1),
     }
 
 

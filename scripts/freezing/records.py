@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from .commands import CLADES, POSTERIOR, run
+from .commands import CLADES, POSTERIOR, STUDY, run
 
 _WORDS = {"version", "warnings", "notes", "note", "normality_note", "verdict", "error", "skipped"}
 _ROW = ("k", "loglik", "aic", "aicc", "params", "uses_sampling", "fractional")
@@ -45,6 +45,9 @@ LINES = (
     "fit bursty.nwk --case 1 --m theta^3 --q log(j)",
     "fit bursty.nwk --case 2 --m theta^2 --q log(j) --bounds theta=0,",
     "fit bursty.nwk --rate a*j^b --start a=1,b=1 --bounds b=0,3",
+    "fit slowdown.nwk --model logistic-extinction --fix mu=0.1",
+    "fit slowdown.nwk --birth max(0,a*(1-N/K)) --death 0.1 --start a=1,K=60",
+    STUDY,
     # Sets
     f"fit {POSTERIOR} --model fractional-yule",
     "fit set.nwk --model yule --sampling 0.5",
