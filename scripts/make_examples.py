@@ -1,4 +1,4 @@
-"""Write the simulated trees that ship as ``example:NAME``.
+"""Write the simulated trees that ship as ``example:NAME``, and the R package's.
 
 python scripts/make_examples.py
 """
@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+from lineage_truths import fast_clade
 
 import phylofy
 from phylofy.read.sources import EXAMPLES
@@ -15,11 +16,14 @@ from phylofy.trees.tree import from_ordered_ages
 FOLDER = Path(phylofy.__file__).parent / "examples"
 
 
+def newick(tree):
+    return re.sub(r":([^,();]+)", lambda m: f":{float(m[1]):.12g}", tree.to_newick())
+
+
 def write(name, trees):
     lines = ["#NEXUS", f"[Not real data: {EXAMPLES[name]}.]", "Begin trees;"]
     for label, tree in trees.items():
-        text = re.sub(r":([^,();]+)", lambda m: f":{float(m[1]):.12g}", tree.to_newick())
-        lines.append(f"tree {label} = [&R] {text}")
+        lines.append(f"tree {label} = [&R] {newick(tree)}")
     (FOLDER / f"{name}.nex").write_text("\n".join([*lines, "End;", ""]))
 
 
@@ -44,6 +48,8 @@ def main():
     slowdown = phylofy.simulate_tree(model="exp-birth", params=rates, tips=150, species=200, rng=1)
     write("slowdown", {"simulated_slowdown": slowdown})
     write("posterior", dict(posterior(np.random.default_rng(1))))
+    uneven = fast_clade(60, np.random.default_rng(1), fold=6, turnover=0).times.topology
+    (FOLDER.parent / "r" / "package" / "inst" / "simulated.tre").write_text(f"{newick(uneven)}\n")
 
 
 if __name__ == "__main__":

@@ -39,8 +39,9 @@ A list of class \code{phylofy_lineages}. Among its parts are:
 }
 \seealso{\seeMethods}
 \examples{
+# In this simulated tree, one clade splits six times as fast as the rest.
+tree <- ape::read.tree(system.file("simulated.tre", package = "phylofy"))
 set.seed(1)
-tree <- ape::rphylo(30, birth = 0.3, death = 0)
 rates <- lineages(tree)
 rates
 head(rates$tip_rates)
