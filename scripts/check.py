@@ -1,10 +1,9 @@
 """Set everything up, R included where it can, then lint, type-check and test.
 
-    python3 scripts/check.py [--no-r] [--r-package] [--newest] [pytest arguments]
+    python3 scripts/check.py [--no-r] [--newest] [pytest arguments]
     py scripts\\check.py                                      (on Windows)
 
---no-r installs no R. --r-package adds `R CMD check` of the R package. --newest does that too,
-runs on conda-forge's Python and R, and needs micromamba.
+--no-r installs no R. --newest runs on conda-forge's Python and R, and needs micromamba.
 With CI set in the environment, a missing R is a failure.
 """
 
@@ -110,7 +109,7 @@ def install_for_reticulate():
         pip_install(*place, "--no-compile", *older, "scipy")
 
 
-def steps():
+def steps(has_r):
     import tomllib  # new in Python 3.11, which `prepare` has checked for
 
     yield "ruff check", [PYTHON, "-m", "ruff", "check", "."]
@@ -118,9 +117,9 @@ def steps():
     if "importlinter" in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]:
         yield "lint-imports", [program("lint-imports"), "--no-cache"]
     yield "mypy", [PYTHON, "-m", "mypy"]
-    if "--r-package" in sys.argv:
+    if has_r:
         yield "R CMD check", [PYTHON, ROOT / "scripts" / "r_package_check.py"]
-    chosen = [word for word in sys.argv[1:] if word not in ("--no-r", "--r-package")]
+    chosen = [word for word in sys.argv[1:] if word != "--no-r"]
     yield "pytest", [PYTHON, "-m", "pytest", "-q", "-n", "2", *chosen]
 
 
@@ -140,7 +139,7 @@ def on_newest_stack():
     env = {name: value for name, value in os.environ.items() if not name.startswith("R_")}
     env["PATH"] = f"{conda / 'bin'}{os.pathsep}{env['PATH']}"
     env["PHYLOFY_VENV"] = str(NEWEST / "venv")
-    words = ["--r-package" if word == "--newest" else word for word in sys.argv[1:]]
+    words = [word for word in sys.argv[1:] if word != "--newest"]
     return subprocess.call([conda / "bin" / "python", __file__, *words], env=env)
 
 
@@ -165,7 +164,8 @@ def main():
     checks = doctor()
     found = ", ".join(f"{check['name']} {check['detail']}" for check in checks if check["ok"])
     print(f"Python {platform.python_version()}; {found or 'no R'}", flush=True)
-    failed = [name for name, command in steps() if subprocess.run(command, cwd=ROOT).returncode]
+    each = steps(with_r and not faults(checks))
+    failed = [name for name, command in each if subprocess.run(command, cwd=ROOT).returncode]
     for name, check in faults(checks).items():
         print(f"The R tests did not run. {name}: {check['detail']}. {check['remedy']}")
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

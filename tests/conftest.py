@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import subprocess
 from functools import cache
 from types import SimpleNamespace
 
@@ -39,6 +40,16 @@ def r(request):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     with library_path_kept():  # some tests import rpy2 themselves
         yield
+
+
+@pytest.fixture
+def r_library(r, tmp_path_factory):
+    """A value for R_LIBS, under which R has our package."""
+    library = tmp_path_factory.getbasetemp() / "r-library"
+    if not library.exists():
+        library.mkdir()
+        subprocess.run(["R", "CMD", "INSTALL", "-l", library, doctor.OWN_PACKAGE], check=True)
+    return os.pathsep.join(filter(None, [str(library), os.environ.get("R_LIBS")]))
 
 
 def pytest_collection_modifyitems(config, items):

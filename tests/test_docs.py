@@ -55,10 +55,15 @@ def test_examples_run(page, cli, request, tmp_path, monkeypatch):
     for shown in blocks(page, "text"):
         assert shown in printed
     exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "r")], ids=lambda page: page.name)
+def test_examples_in_r_run(page, r_library, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for code in blocks(page, "r"):
-        env = reticulate_environment() | {"PATH": path}
-        subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env)
+    env = reticulate_environment() | {"PATH": path, "R_LIBS": r_library}
+    code = "\n".join(blocks(page, "r"))
+    subprocess.run(["Rscript", "-"], input=code, text=True, check=True, env=env, cwd=tmp_path)
 
 
 @pytest.mark.parametrize("words", sorted(CROSSCHECKS), ids=" ".join)

@@ -28,6 +28,8 @@ _FLAG = re.compile(
 _PICK = re.compile(r"(?:NAME=)?FILE:(?:(\w+)=)?(\w+)")
 _PHRASES = {
     "--csv, or .table(),": "`as.data.frame()`",
+    "(--csv)": "(`as.data.frame()`)",
+    ", or what `times --json` wrote": "",
     "The CSV and the JSON have": "`as.data.frame()` has",
     "The JSON lists": "`$tables` lists",
     "Give it as --model, or model=.": "Give it as --model.",
