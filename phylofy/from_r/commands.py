@@ -11,7 +11,7 @@ from phylofy.errors import PhylofyError, emit
 from phylofy.fitting.problem import FitOptions
 from phylofy.from_r import results
 from phylofy.from_r.arguments import EPOCHS, READING, SAMPLING, TIES, Arguments
-from phylofy.from_r.descriptions import PARTS, described, labelled, listed_models
+from phylofy.from_r.descriptions import PARTS, Described, described, labelled, listed_models
 from phylofy.from_r.wording import in_r_words
 from phylofy.models.catalogue import can_sample
 from phylofy.models.described import names_in
@@ -23,11 +23,17 @@ from phylofy.values import named_numbers, seed_from
 
 if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
+    from phylofy.hypotheses.own_rows import Fixed
 
 _FITTING = ("method", "level", "bootstrap", "first_index")
 _SHARED = (*READING, *SAMPLING, *TIES, "fixed", "unit", "rng", "jobs")
 _ON_TREES = (*_SHARED, *EPOCHS, "stem_age", *PARTS)
 _DRAWING = ("nu", "params", "tips", "events", "age", "max_events", "replicates", "power")
+_STUDY_OPTIONS = (
+    *(*_DRAWING, *SAMPLING, *EPOCHS, *TIES, "n0", "fixed", "method", "level", "bootstrap"),
+    *("simulations", "rng", "jobs"),
+)
+_COMPARING = (*_ON_TREES, "models", "families", "simulations")
 
 
 def _job(given: Arguments, stage: Stage, inputs: Inputs, seed: int | None) -> Job:
@@ -67,14 +73,15 @@ def diagnose(given: Arguments, stage: Stage) -> Any:
     return results.of_diagnoses(job)
 
 
-def _comparing(given: Arguments, stage: Stage, *, holds: bool) -> tuple[Job, CompareOptions, Any]:
-    """``holds`` says that what is fixed in the user's family is fixed in its rows too."""
+def _comparing(
+    given: Arguments, stage: Stage, own: Described, in_model: Fixed, in_family: Fixed
+) -> tuple[Job, CompareOptions]:
+    """With rows for the user's ``own`` model and family, and these values fixed in them."""
     from phylofy.hypotheses.candidates import CompareOptions
     from phylofy.hypotheses.own_rows import with_own_rows
 
-    fixed, models = _fixed(given), listed_models(given)
-    model, rates = own = described(given, fixed)
-    inputs = given.inputs(model, *models or ())
+    models = listed_models(given)
+    inputs = given.inputs(own.model, *models or ())
     job = _job(given, stage, inputs, given_seed(given.get("rng")))
     options = CompareOptions(
         models,
@@ -82,19 +89,20 @@ def _comparing(given: Arguments, stage: Stage, *, holds: bool) -> tuple[Job, Com
         only_if_leading=not job.single,
         **given.only("simulations", "unit", *TIES),
     )
-    in_family = holds and "birth" not in given and not isinstance(rates, str | None)
-    in_model = "birth" in given or (holds and not in_family)
-    options = with_own_rows(
-        options, model, fixed if in_model else {}, [(rates, fixed if in_family else {})]
-    )
+    options = with_own_rows(options, own.model, in_model, [(own.rates, in_family)])
     if more := labelled("families", given):
         first = {getattr(family, "name", str(family)): family for family in options.families}
         options = replace(options, families=first | more)
-    return job, options, own
+    return job, options
 
 
 def compare(given: Arguments, stage: Stage) -> Any:
-    job, options, _ = _comparing(given, stage, holds=True)
+    fixed = _fixed(given)
+    own = described(given, fixed)
+    if own.model is None and not isinstance(own.rates, str | None):
+        job, options = _comparing(given, stage, own, {}, fixed)
+    else:
+        job, options = _comparing(given, stage, own, fixed, {})
     job.simulate(partial(compared, options), options.simulations, options.assumptions, options)
     return results.of_comparisons(job)
 
@@ -120,10 +128,13 @@ def report(given: Arguments, stage: Stage) -> Any:
 
     inputs = {name: value for name, value in given.items() if name not in ("file", "label")}
     check_destinations([given["file"]], input_files(_texts_in(inputs)), reads_stdin=False)
-    job, comparing, (model, rates) = _comparing(given, stage, holds=False)
+    fixed = _fixed(given)
+    model, rates = own = described(given, fixed)
     if model is not None and rates is not None:
         raise PhylofyError("give a model (--model, --birth) or a rate family (--rates), not both.")
-    options = asked_of_report(comparing, model, [(rates, _fixed(given))], **given.only(*_FITTING))
+    # What is fixed in anything else is fixed only in the fit that the report features.
+    job, comparing = _comparing(given, stage, own, fixed if "birth" in given else {}, {})
+    options = asked_of_report(comparing, model, [(rates, fixed)], **given.only(*_FITTING))
     html, verdict = report_of(job, options, given["label"], call, in_r_words)
     with atomic(given["file"]) as handle:
         handle.write(html.encode(errors="backslashreplace"))
@@ -168,11 +179,6 @@ def _names(rate: Any, offered: Collection[str]) -> tuple[str, ...]:
     return () if rate is None or isinstance(rate, list) else names_in(rate, "t", offered)
 
 
-_STUDY_OPTIONS = (
-    *(*_DRAWING, *SAMPLING, *EPOCHS, *TIES, "n0", "fixed", "method", "level", "bootstrap"),
-    *("simulations", "rng", "jobs"),
-)
-_COMPARING = (*_ON_TREES, "models", "families", "simulations")
 # With the arguments that each takes.
 COMMANDS: dict[str, tuple[Callable[[Arguments, Stage], Any], Collection[str]]] = {
     "fit": (fit, ("model", "curves", *_ON_TREES, *_FITTING)),

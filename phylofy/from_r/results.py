@@ -7,6 +7,7 @@ Users save these, so a key keeps its meaning. ``display`` has all that ``print``
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from phylofy.display import Record
@@ -47,8 +48,7 @@ def of_fits(job: Job, seeded: bool) -> Attributed:
         record["estimates"] = frames.of_set_fits(summary)
         if summary.fits and summary.fits[0].curve:
             record["curve"] = data_frame(summary.fits[0].curve.columns())
-    result = _result("fit", job, record, plots)
-    return result if seeded else Attributed(result.value | {"seed": None}, result.attributes)
+    return _result("fit", job, record, plots, seeded)
 
 
 def _fit_fields(fit: Fit) -> Record:
@@ -142,7 +142,7 @@ def of_study(study: Study) -> Attributed:
     return _classed("study", record)
 
 
-def _result(name: str, job: Job, record: Record, plots: Plots) -> Attributed:
+def _result(name: str, job: Job, record: Record, plots: Plots, seeded: bool = True) -> Attributed:
     """With what every analysis of trees has."""
     summary, first, unit = job.summary, job.first, job.unit
     sections = list(tree_sections(first, unit) if job.single else set_sections(summary, unit))
@@ -161,7 +161,7 @@ def _result(name: str, job: Job, record: Record, plots: Plots) -> Attributed:
         **({"clades": frames.of_clades(summary.clades)} if summary.clades else {}),
         "tables": frames.in_r(job.tables),
         "warnings": warnings,
-        "seed": job.seed,
+        "seed": job.seed if seeded else None,
         "display": _display(sections, brief, sketches(plots, unit or DEFAULT_UNIT, tree)),
     }
     return _classed(name, record)
@@ -189,9 +189,7 @@ def _lines(sections: Iterable[Section]) -> list[str]:
     """A table's lines are indented. R wraps the others to the width of its console."""
     lines = []
     for own in sections:
-        table = as_text(
-            [Section("", (), own.header, own.rows, own.align, (), own.folds, own.spare)]
-        ).splitlines()
+        table = as_text([replace(own, title="", lead=(), notes=())]).splitlines()
         lead, notes = ([printable(in_r_words(p)) for p in part] for part in (own.lead, own.notes))
         title = [printable(own.title)] * bool(own.title)
         lines += ["", *title, *lead, *table * bool(own.rows), *notes]

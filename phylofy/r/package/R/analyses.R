@@ -35,6 +35,7 @@ lineages <- function(source, ..., species = NULL, sampling = NULL, groups = NULL
     result$tree <- source
     result$branches[c("parent", "node")] <- as.data.frame(source$edge)
   }
+  if (is.null(result[["tree"]])) result["tree"] <- list(NULL)  # or `$tree` would find `trees`
   result
 }
 
@@ -49,7 +50,7 @@ diagnose <- function(fit, ..., model = NULL, species = NULL, sampling = NULL, si
            call = sys.call())
   }
   again <- arguments_of(fit, "Give diagnose() the trees and the model.")
-  again[c(running, "bootstrap")] <- NULL
+  again[c(running, "bootstrap", "curves")] <- NULL
   again$method <- fit$method
   result <- analysis("diagnose", c(again, arguments[intersect(running, names(arguments))]),
                      match.call(), progress)

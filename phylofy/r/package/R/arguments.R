@@ -10,7 +10,8 @@ handed_arguments <- function(arguments) {
     refuse("an argument has no name. Name each one, as in `model = \"yule\"`.")
   }
   refuse_repeats(names(arguments), "the call")
-  arguments <- Filter(Negate(is.null), arguments)
+  empty <- vapply(arguments, identical, NA, list()) & names(arguments) != "source"
+  arguments <- arguments[!empty]
   # `totals["whales"]` is a number, unless there are clades for its name to pick from.
   has_clades <- !is.null(arguments$clades) || is_plain_list(arguments$source)
   for (name in intersect(c("species", "sampling"), names(arguments))) {
@@ -110,7 +111,6 @@ plain_vector <- function(x, name) {
 }
 
 named_numbers <- function(x, name) {
-  if (!length(x)) return(list())
   x <- named_members(as.list(x), name, "c(nu = 1)")
   Map(plain_vector, x, sprintf('%s["%s"]', name, names(x)))
 }

@@ -51,7 +51,7 @@ seed_for <- function(rng) {
 # The source's name, for titles and for its row in a table: a file's, or else a variable's.
 label_of <- function(expression, source) {
   if (is.character(source) && length(source) && !anyNA(source)) {
-    return(if (any(grepl("[(;]", source) & !file.exists(source))) "tree"
+    return(if (any(grepl(";", source, fixed = TRUE))) "tree"
            else toString(basename(source), width = 60))
   }
   while (is.call(expression) && identical(expression[[1]], quote(`$`))) {
