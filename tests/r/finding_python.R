@@ -27,7 +27,8 @@ say("folders", c(own$as_url("/our trees/100%"), own$as_url("C:\\Users\\A B")))
 
 set.seed(1)
 before <- list(.Random.seed, Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_FALLBACK"), NA))
-say("entry", reticulate::py_to_r(reticulate::py_get_attr(own$python_entry(), "__name__")))
+entry <- own$python_entry()  # first, or an old reticulate would start a Python of its own choice
+say("entry", reticulate::py_to_r(reticulate::py_get_attr(entry, "__name__")))
 say("library", reticulate::import("phylofy")$`__file__`)
 after <- list(.Random.seed, Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_FALLBACK"), NA))
 say("unchanged", identical(before, after))
