@@ -8,7 +8,7 @@ from phylofy.errors import PhylofyError
 from phylofy.fitting.maximum import Solved
 from phylofy.fitting.solving import Fitter, drawn
 from phylofy.hypotheses.parametric_bootstrap import Batch
-from phylofy.hypotheses.ranking import is_sound
+from phylofy.hypotheses.ranking import aic_of, is_sound
 from phylofy.models.contract import Model, Needs
 from phylofy.values import Array
 
@@ -56,11 +56,6 @@ class DeltaAic:
                     matched[rows] = ~(replace(self, nulls=nulls).values(fitter) < least)
                     converged[rows] &= fitter.converged()
         return matched, converged
-
-
-def aic_of(fitter: Fitter, model: Model) -> float:
-    """Rounded, so that among models that tie the first one wins."""
-    return round(float(fitter[model].aic[0]), 7)
 
 
 def best_of(fitter: Fitter, models: tuple[Model, ...]) -> Model:

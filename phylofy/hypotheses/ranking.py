@@ -53,12 +53,14 @@ def sound_fit(fitter: Fitter, model: Model) -> Solved:
     return solved
 
 
-def cost_of(fitter: Fitter, model: Model) -> float:
-    """By AIC alone, a searched shift would describe most gradual changes too.
+def aic_of(fitter: Fitter, model: Model) -> float:
+    """Rounded, so that among models that tie the first one wins."""
+    return round(float(fitter[model].aic[0]), 7)
 
-    It is rounded, so that among models that tie the first one wins.
-    """
-    return round(float(fitter[model].aic[0]), 7) + model.search_cost
+
+def cost_of(fitter: Fitter, model: Model) -> float:
+    """By AIC alone, a searched shift would describe most gradual changes too."""
+    return aic_of(fitter, model) + model.search_cost
 
 
 def is_sound(fitter: Fitter, model: Model) -> bool:
