@@ -42,6 +42,12 @@ def r(request):
         yield
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """For what R makes once for a module's tests. They cannot share `r`, which marks each one."""
+    return tmp_path_factory.mktemp("made")
+
+
 @pytest.fixture
 def r_library(r, tmp_path_factory):
     """A value for R_LIBS, under which R has our package."""

@@ -42,11 +42,6 @@ keep('phylo4', new('phylo4', edge = edge, edge.length = lengths,
 KINDS = "cladewise postorder ladderized rotated shuffled polytomies singles repeated compressed"
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("orders")
-
-
 @pytest.fixture
 def made(r, folder):
     if not any(folder.iterdir()):

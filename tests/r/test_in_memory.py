@@ -35,11 +35,6 @@ writeBin(serialize(objects$words, NULL, xdr = FALSE), "native")
 """
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("objects")
-
-
 @pytest.fixture
 def sent(r, folder):
     if not any(folder.iterdir()):

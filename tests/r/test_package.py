@@ -21,12 +21,6 @@ HERE = Path(__file__).parent
 STORED = sorted((ROOT / "fixtures" / "release").glob("*/results.rds"))
 
 
-@pytest.fixture(scope="module")
-def kept(tmp_path_factory):
-    """What the tests share. They cannot share `r`, which marks each test that needs R."""
-    return {"folder": tmp_path_factory.mktemp("package")}
-
-
 @pytest.fixture
 def rscript(r_library):
     """Run a script in an R that has the package, with this Python's own NumPy and pandas."""
@@ -43,16 +37,16 @@ def rscript(r_library):
 
 
 @pytest.fixture
-def both(rscript, kept):
+def both(rscript, folder):
     """R's numbers, and the files of its tree and its posterior."""
-    if "numbers" not in kept:
-        paths = kept["folder"] / "tree.tre", kept["folder"] / "posterior.tre"
+    numbers, tree, posterior = (folder / name for name in ("r.json", "tree.tre", "posterior.tre"))
+    if not numbers.exists():
         options = {"model": "birth-death", "params": {"lambda": 1, "mu": 0.5}, "tips": 40}
         trees = [phylofy.simulate_tree(**options, rng=k).to_newick() for k in range(4)]
-        paths[0].write_text(trees[0])
-        paths[1].write_text("\n".join(trees))
-        kept["numbers"] = json.loads(rscript(HERE / "same_numbers.R", *paths)), *paths
-    return kept["numbers"]
+        tree.write_text(trees[0])
+        posterior.write_text("\n".join(trees))
+        numbers.write_text(rscript(HERE / "same_numbers.R", tree, posterior))
+    return json.loads(numbers.read_text()), tree, posterior
 
 
 def rising(t, a, b):

@@ -49,11 +49,6 @@ saveRDS(tree, "native.rds", compress = FALSE);
 """
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("r")
-
-
 @pytest.fixture
 def saved(r, folder):
     if not any(folder.iterdir()):
