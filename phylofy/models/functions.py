@@ -1,14 +1,15 @@
 """Calling users' functions, and inverting a monotone one."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
-from phylofy.r.functions import FIRST, can_map, is_r_function, mapped, python_callable, r_arguments
+from phylofy.r.elementwise import RElementwise
+from phylofy.r.functions import is_r_function, r_arguments
 from phylofy.values import Array
 
 Bounds = tuple[float, float]
@@ -46,8 +47,8 @@ def _python_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
 class Elementwise:
     """A user's function applied to an array, whether it was written for arrays or for numbers.
 
-    The first call settles which. Exceptions from a Python function pass through untouched, and an
-    R function's errors become ours.
+    For a Python function the first call settles which, and exceptions pass through untouched. An
+    R function is called ``in_r``, and its errors become ours.
     """
 
     def __init__(
@@ -57,10 +58,12 @@ class Elementwise:
     ) -> None:
         """``alongside`` gives further arguments by name, each a function of the same values."""
         self.function, self.alongside = function, alongside or {}
-        self.from_r = is_r_function(function)
+        self.in_r = RElementwise(function, self.alongside) if is_r_function(function) else None
         self.takes_arrays: bool | None = None
 
     def __call__(self, values: Array, /, **parameters: float) -> Array:
+        if self.in_r:
+            return self.in_r.at_each(values, {name: [own] for name, own in parameters.items()})[0]
         with np.errstate(all="ignore"):
             result = np.asarray(self._apply(values, parameters))
         if result.dtype.kind not in "iuf" or result.shape not in ((), values.shape):
@@ -71,49 +74,20 @@ class Elementwise:
         return result.astype(float) if result.shape else np.full(values.shape, result, dtype=float)
 
     def _apply(self, values: Array, parameters: dict[str, float]) -> Any:
-        own = python_callable(self.function) if self.from_r else self.function
-
         def function(x: Any) -> Any:
-            return own(x, **parameters, **{name: at(x) for name, at in self.alongside.items()})
+            others = {name: at(x) for name, at in self.alongside.items()}
+            return self.function(x, **parameters, **others)
 
         if self.takes_arrays is None and len(values) > 1:
             try:
-                result = function(values.copy())
-                self.takes_arrays = not self.from_r or _agrees_one_by_one(function, values, result)
+                result, self.takes_arrays = function(values.copy()), True
+                return result
             except (TypeError, ValueError):
                 # math.log and `if` refuse arrays. A real fault is raised again just below.
                 self.takes_arrays = False
-            if self.takes_arrays:
-                return result
         if self.takes_arrays:
             return function(values.copy())
-        if self.maps:
-            return self.at_each(values, {name: [own] for name, own in parameters.items()})[0]
         return [function(value) for value in values]
-
-    @property
-    def maps(self) -> bool:
-        """Whether `at_each` can be used."""
-        return self.takes_arrays is not None and can_map(self.function)
-
-    def at_each(self, values: Array, versions: Mapping[str, Sequence[float]]) -> Array:
-        """A row for each version of the parameters, from one call to R."""
-        by_value = {FIRST: values} | {name: at(values) for name, at in self.alongside.items()}
-        each = {name: np.array(own, dtype=float) for name, own in versions.items()}
-        if self.takes_arrays:
-            return mapped(self.function, each, by_value, len(values))
-        count = len(next(iter(each.values()), [0]))
-        each = {name: own.repeat(len(values)) for name, own in each.items()}
-        each |= {name: np.tile(own, count) for name, own in by_value.items()}
-        return mapped(self.function, each, {}, 1).reshape(count, len(values))
-
-
-def _agrees_one_by_one(function: Callable[..., Any], values: Array, result: Array) -> bool:
-    """R's ``min`` and ``max`` take a vector without complaint, and give one number for it all."""
-    chosen = np.unique(np.linspace(0, len(values) - 1, 7).astype(int))
-    alone = [function(value) for value in values[chosen]]
-    together = np.broadcast_to(result, values.shape)[chosen]
-    return bool(np.allclose(together, alone, rtol=1e-9, atol=0, equal_nan=True))
 
 
 class Monotone:

@@ -94,9 +94,9 @@ class OwnRate:
         return result
 
     def _at_each(self, ages: Array, names: list[str], versions: list[tuple[float, ...]]) -> Array:
-        if len(versions) > 1 and self._each.maps:
+        if self._each.in_r:
             columns = zip(*versions, strict=True)
-            return self._each.at_each(ages, dict(zip(names, columns, strict=True)))
+            return self._each.in_r.at_each(ages, dict(zip(names, columns, strict=True)))
         return np.array([self._one(ages, dict(zip(names, own, strict=True))) for own in versions])
 
     def _one(self, ages: Array, params: dict[str, float]) -> Array:

@@ -2,23 +2,21 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from phylofy.errors import PhylofyError
 from phylofy.r import session
-from phylofy.r.host import evaluate, is_hosted, plain, r_errors
+from phylofy.r.host import callback_code, evaluate, is_hosted, plain, r_errors
 from phylofy.values import Array
 
 # In R, an argument with no name goes by its position.
 FIRST = ""
-_APPLY = """function(f, x, names, ...) {
-  result <- do.call(f, c(list(x), setNames(list(...), names)))
-  if (!is.numeric(result) && !(is.logical(result) && all(is.na(result))))
-    stop("your function returned ", class(result)[1], ", not numbers")
-  as.double(result)
+_THROUGH_RPY2 = """function(f, names, count, size, ...) {
+  given <- setNames(list(...), names)
+  mapped(f)(given[seq_along(given) <= count], given[seq_along(given) > count], size)
 }"""
 _FORMALS = """function(f)
   if (is.primitive(f)) character() else setdiff(names(formals(f))[-1], "...")"""
@@ -47,48 +45,43 @@ def _is_primitive(value: Any) -> bool:
     return is_hosted() and type(value).__name__ == "PyCapsule"
 
 
-def python_callable(function: Any) -> Callable[..., Any]:
-    """The R function, taking NumPy's numbers and giving them back, and raising R's errors as ours.
+def mapped(
+    function: Any, each: Mapping[str, Array], shared: Mapping[str, Array], size: int
+) -> Array:
+    """A row of ``size`` values for each call, with R's errors raised as ours.
 
-    It goes round rpy2's conversion rules, so it is the same in any context and any thread.
+    ``each`` has the arguments that differ from call to call, and ``shared`` the others. `FIRST`
+    names the first. It goes round rpy2's conversion rules, so it is the same in any context.
     """
-
-    def through_rpy2(values: Any, /, **parameters: Any) -> Any:
-        return session.numbers(_APPLY, function, values, tuple(parameters), *parameters.values())
-
-    def through_reticulate(values: Any, /, **parameters: Any) -> Any:
+    if _is_from_rpy2(function):
+        names, values = (*each, *shared), (*each.values(), *shared.values())
+        code = f"local({{{callback_code()}\n{_THROUGH_RPY2}}})"
+        found = np.array(session.numbers(code, function, names, len(each), size, *values))
+    elif hasattr(function, "r_mapped"):
+        arguments = ({name: plain(own) for name, own in part.items()} for part in (each, shared))
         with r_errors():
-            if _is_primitive(function):
-                return evaluate("function(f, x) f(x)")(function, plain(values))
-            return function(plain(values), **{k: plain(v) for k, v in parameters.items()})
-
-    through = through_rpy2 if _is_from_rpy2(function) else through_reticulate
-
-    def called(values: Any, /, **parameters: Any) -> Any:
-        result = np.asarray(through(values, **parameters))
-        if result.dtype.kind == "f":
-            # R leaves the processor's error flags set, and NumPy would warn of them later.
-            result = np.asarray(result + 0.0)
-        return result.reshape(()) if result.size == 1 else result
-
-    return called
+            found = np.frombuffer(function.r_mapped(*arguments, size))
+    else:
+        calls = [dict(zip(each, own, strict=True)) for own in zip(*each.values(), strict=True)]
+        found = np.array([_fetched(function, {**own, **shared}, size) for own in calls or [{}]])
+    # R's NA is a signalling NaN. R also leaves the processor's error flags set, and NumPy would
+    # warn of them later.
+    with np.errstate(invalid="ignore"):
+        return found.reshape(-1, size) + 0.0
 
 
-def can_map(function: Any) -> bool:
-    """Whether R handed the function over with a way to call it many times at once."""
-    return hasattr(function, "r_mapped")
-
-
-def mapped(function: Any, each: Mapping[str, Any], shared: Mapping[str, Any], size: int) -> Array:
-    """A row of ``size`` values for each call. `FIRST` is the name of the first argument.
-
-    ``each`` has the arguments that differ from call to call, and ``shared`` the others.
-    """
-    arguments = ({name: plain(own) for name, own in part.items()} for part in (each, shared))
+def _fetched(function: Any, arguments: Mapping[str, Any], size: int = 1) -> Array:
+    """One call of a function that Python fetched from R by itself, as in ``r.f``."""
+    named = {name: plain(value) for name, value in arguments.items()}
+    first = named.pop(FIRST)
     with r_errors():
-        content = function.r_mapped(*arguments, size)
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
-        return np.frombuffer(content).reshape(-1, size) + 0.0
+        if _is_primitive(function):
+            result = np.ravel(evaluate("function(f, x) f(x)")(function, first))
+        else:
+            result = np.ravel(function(first, **named))
+    if result.dtype.kind not in "iuf" or len(result) not in (1, size):
+        raise PhylofyError("your function must return one real number for each input.")
+    return np.broadcast_to(result.astype(float), size)
 
 
 def r_arguments(function: Any) -> dict[str, bool]:
@@ -101,7 +94,7 @@ def r_arguments(function: Any) -> dict[str, bool]:
     if _is_from_py_func(function):
         arguments = list(inspect.signature(function).parameters.values())[1:]
         return {a.name: a.default is not a.empty for a in arguments}
-    return dict.fromkeys(_names_asked_for(python_callable(function)), False)
+    return dict.fromkeys(_names_asked_for(function), False)
 
 
 def r_variable(function: Any) -> str:
@@ -109,7 +102,7 @@ def r_variable(function: Any) -> str:
     return str(getattr(function, "r_variable", ""))
 
 
-def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:
+def _names_asked_for(function: Any) -> tuple[str, ...]:
     """A function fetched as ``r.f`` hides its arguments, but R's error quotes each missing one.
 
     An argument may be used only for some values, so a wide range is tried, and both ways round.
@@ -122,9 +115,9 @@ def _names_asked_for(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _missing_name(function: Callable[..., Any], first: float, given: dict[str, float]) -> str:
+def _missing_name(function: Any, first: float, given: dict[str, float]) -> str:
     try:
-        function(first, **given)
+        _fetched(function, {FIRST: first, **given})
     except PhylofyError as error:
         # R's translations keep the plain quotes, which its other messages seldom use.
         quoted = re.search(r'"([\w.]+)"', str(error))
@@ -133,9 +126,9 @@ def _missing_name(function: Callable[..., Any], first: float, given: dict[str, f
     return ""
 
 
-def _is_refused(function: Callable[..., Any], given: dict[str, float], name: str) -> bool:
+def _is_refused(function: Any, given: dict[str, float], name: str) -> bool:
     try:
-        function(1.0, **given, **{name: 1.0})
+        _fetched(function, {FIRST: 1.0, **given, name: 1.0})
     except PhylofyError as error:
         return f"{name} = 1" in str(error)
     return False

@@ -40,8 +40,13 @@ def prepare_host() -> None:
     """Have R hand values to our functions whole: see handover.R. R runs on one thread only."""
     if is_hosted() and threading.current_thread() is threading.main_thread():
         run = evaluate("function(code) invisible(eval(str2expression(code), new.env()))")
-        files = (Path(__file__).parent / name for name in ("package/R/callback.R", "handover.R"))
-        run("".join(file.read_text("utf-8") for file in files) + "NULL")
+        run(callback_code() + Path(__file__).with_name("handover.R").read_text("utf-8") + "NULL")
+
+
+@cache
+def callback_code() -> str:
+    """The R package's way to call users' functions, which serves every way into R."""
+    return (Path(__file__).parent / "package" / "R" / "callback.R").read_text("utf-8")
 
 
 def evaluate(code: str) -> Any:

@@ -86,6 +86,31 @@ def test_an_r_function_gets_arguments_that_vary_with_its_first(run, smaller):
     assert rate(np.array([1.0, 2, 3]), a=2).tolist() == [2, 8, 10]
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "{max}(0, a + b * t)",
+        "{min}(1, a * exp(b * t))",
+        "a * exp(t / 100) + {max}(0, b * t)",
+        "{max}(0, a - b * (t > 5 & t < 6))",
+    ],
+)
+def test_a_bound_that_is_flat_at_the_start_is_no_constant(run, body):
+    """At b = 0 a vector gets the right answer from max, and at no other b."""
+    ages = np.linspace(0, 30, 200)
+    alone, whole = (
+        Elementwise(run(f"function(t, a, b) {body.format(max=p + 'max', min=p + 'min')}"))
+        for p in ("", "p")
+    )
+    for b in (0, 0.01):
+        assert alone(ages, a=0.1, b=b).tolist() == whole(ages, a=0.1, b=b).tolist()
+
+
+def test_a_function_of_the_whole_vector_is_not_changed_in_silence(run):
+    with pytest.warns(phylofy.PhylofyWarning, match="one value at a time"):
+        Elementwise(run("function(j) log(j) - mean(log(j))"))(np.arange(2.0, 9))
+
+
 def test_na_from_an_r_function_is_no_number(run):
     for body in ("ifelse(j > 5, NA_integer_, 1L)", "if (j > 5) NA else 1"):
         with pytest.raises(PhylofyError, match="not finite at j = 6"):
