@@ -142,14 +142,15 @@ def mixture_ends(band: Band, weights: Array, level: float, logged: bool) -> Arra
         centre, lower, upper = (np.where(logs, np.log(part), part) for part in band)
         shares, z = np.array([[1 - level], [1 + level]]) / 2, normal_quantile(level)
         low, high = np.nanmin(lower, axis=0) + 0 * shares, np.nanmax(upper, axis=0) + 0 * shares
-        say = np.where(np.isnan(centre + lower + upper), 0, weights[:, None])
+        least, say = low, np.where(np.isnan(centre + lower + upper), 0, weights[:, None])
         for _ in range(30):  # bisection, to a billionth of the range
             middle = (low + high) / 2
             gap = middle[:, None] - centre
             width = np.maximum(np.where(gap < 0, centre - lower, upper - centre) / z, 1e-290)
             short = np.nansum(say * _normal_cdf(gap / width), axis=1) < shares * say.sum(axis=0)
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(logs, np.exp(high), high)
+        ends = np.where(low == least, least, high)  # on a boundary, such as a rate of 0
+        return np.where(logs, np.exp(ends), ends)
 
 
 def _normal_cdf(x: Array) -> Array:
