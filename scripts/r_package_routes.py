@@ -8,6 +8,7 @@ on the path if reticulate has `py_require`. Without `py_require`, it follows the
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -77,7 +78,8 @@ class Machine:
             if noise := self.r(START, check=False).stderr:
                 print(f"  A second start printed: {noise.strip()}")
             return library
-        self.r(re.search("`(.*)`", self.r(START, check=False).stderr)[1])
+        for command in re.findall("`(.*?)`", self.r(START, check=False).stderr):
+            self.run(*shlex.split(command))
         self.expect(f"{route}, by the remedy", self.env["WORKON_HOME"])
         shutil.rmtree(self.env["WORKON_HOME"])
         return None

@@ -63,7 +63,7 @@ def checked_arguments(command: str, given: Mapping[str, Any], names: Collection[
 def require_known(taker: str, given: Collection[str], names: Collection[str]) -> None:
     for name in (name for name in given if name not in names):
         hint = suggestion(ARGUMENT_OF_FLAG.get(name, name), names)
-        raise PhylofyError(f"{taker} has no argument `{name}`. {hint}")
+        raise PhylofyError(f"{taker} has no argument `{name}`. {hint} See ?phylofy_options.")
 
 
 def _arrived(value: Any) -> Any:

@@ -14,7 +14,6 @@ from phylofy.from_r.arguments import EPOCHS, READING, SAMPLING, TIES, Arguments
 from phylofy.from_r.descriptions import PARTS, Described, described, labelled, listed_models
 from phylofy.from_r.wording import in_r_words
 from phylofy.models.catalogue import can_sample
-from phylofy.models.described import names_in
 from phylofy.models.side_tables import Inputs
 from phylofy.sets.analyses import compared, diagnosed, fitted, with_lineages
 from phylofy.sets.job import Job, Stage
@@ -155,12 +154,9 @@ def study(given: Arguments, stage: Stage) -> Any:
     from phylofy.read.options import checked_reading
     from phylofy.read.pipeline import times_of
     from phylofy.studies import running
+    from phylofy.studies.design import checked_sizes
 
     truth, options = named_numbers("params", given.get("params")), given.only(*_STUDY_OPTIONS)
-    if "birth" in given:  # the truth stands in only for a start that is not given
-        used = {name for key in ("birth", "death") for name in _names(given.get(key), truth)}
-        starts = {name: value for name, value in truth.items() if name in used}
-        given["start"] = starts | named_numbers("start", given.get("start"))
     model, rates = described(given, truth | _fixed(given))
     options |= {"model": model} | ({} if rates is None else {"rates": rates})
     options |= {"fit": labelled("fit", given)} if "fit" in given else {}
@@ -171,12 +167,10 @@ def study(given: Arguments, stage: Stage) -> Any:
         emit(options["source"].warnings)
     elif reading.keys() - {"n0"}:
         raise PhylofyError("the options that read a tree need one. Give it, or leave them out.")
-    with stage("replicates") as advance:
+    count = running.replicate_count(given.get("replicates"), given.get("power", False))
+    sizes = len(checked_sizes("the size", given.get("tips", given.get("events")), 1)) or 1
+    with stage("replicates", count * sizes) as advance:
         return results.of_study(running.study(**options, progress=advance))
-
-
-def _names(rate: Any, offered: Collection[str]) -> tuple[str, ...]:
-    return () if rate is None or isinstance(rate, list) else names_in(rate, "t", offered)
 
 
 # With the arguments that each takes.

@@ -1,15 +1,16 @@
 """Models and rate families, as R describes them: by arguments, or by lists of the same."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from phylofy.errors import PhylofyError
+from phylofy.errors import PhylofyError, emit
 from phylofy.from_r.arguments import require_known
 from phylofy.models.catalogue import find_model
-from phylofy.models.described import FAMILY_PARTS, own_family, own_model
+from phylofy.models.described import FAMILY_PARTS, names_in, own_family, own_model
 from phylofy.models.functions import is_function
 from phylofy.models.rate_families.rates import Family
+from phylofy.r.functions import r_arguments
 from phylofy.read.side_tables.opening import Columns
 from phylofy.values import named_numbers
 
@@ -34,6 +35,7 @@ def described(parts: Mapping[str, Any], known: Mapping[str, float]) -> Described
     if not isinstance(bounds, Mapping):
         raise PhylofyError("give --bounds by name, as in --bounds a=0,1.")
     own = _own_model(parts, start, bounds, known)
+    emit(_at_defaults(parts, {*start, *known, *parts.get("covariates", ())}))
     if own is not None and "model" in parts:
         raise PhylofyError("give --model or your own --birth and --death, not both.")
     for name in ("model", "rates"):
@@ -47,6 +49,17 @@ def described(parts: Mapping[str, Any], known: Mapping[str, float]) -> Described
     )
 
 
+def _at_defaults(parts: Mapping[str, Any], valued: Collection[str]) -> Iterator[str]:
+    """Elsewhere in R, as in ``stats4::mle``, a default is a starting value."""
+    for part in (part for part in ("birth", "death", "rate") if is_function(parts.get(part))):
+        for name, has_default in r_arguments(parts[part]).items():
+            if has_default and name not in valued:
+                yield (
+                    f"`{name}` of `{part}` is held at its default. Name it in --start to estimate "
+                    "it, or in --fix to say that it is known."
+                )
+
+
 def _own_model(
     parts: Mapping[str, Any], start: Mapping[str, float], bounds: Any, known: Mapping[str, float]
 ) -> Any:
@@ -57,6 +70,10 @@ def _own_model(
         raise PhylofyError("give --covariate by name, as in --covariate temp=FILE.")
     how = {key: parts.get(key) for key in ("decimal", "encoding")}
     tables = {name: Columns(table, **how) for name, table in given.items()}
+    # A known value stands in for a start that is not given.
+    rates = [parts[part] for part in ("birth", "death") if part in parts]
+    used = {name for rate in rates for name in names_in(rate, "t", known)}
+    start = {name: value for name, value in known.items() if name in used} | dict(start)
     return own_model(parts, start, bounds, tables, known, parts.get("name", "custom"))
 
 

@@ -1,6 +1,7 @@
 """Rates among lineages, lined up with the tree as R has it."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from phylofy.hypotheses.tip_rates import LineageRates, branches_of
 from phylofy.report.export import lineage_rows
 from phylofy.report.export.lineage_sets import lineage_table
 from phylofy.sets.results import TreeResult
+from phylofy.sets.shared_shifts import tip_key
 from phylofy.sets.summary import Summary
 from phylofy.trees.ape_order import ApeOrder, ape_order
 from phylofy.trees.tree import Tree, tip_nodes
@@ -37,10 +39,24 @@ def of_tree(rates: LineageRates) -> Record:
 
 
 def of_set(results: Sequence[TreeResult], summary: Summary) -> Record:
-    """Pooled over each clade's trees, which differ in their branches."""
+    """Pooled over each clade's trees, which differ in their branches.
+
+    Tips are in the order of the first tree's ``tip.label``.
+    """
     tips, shifts = (lineage_table(results, summary, rows) for rows in ("tips", "shifts"))
+    places: dict[tuple[str, str], int] = {}
+    for result in results:
+        if tree := getattr(result.data, "topology", None):
+            clade = result.clade if summary.clades else ""
+            for label in _labels(tree, ape_order(tree)):
+                places.setdefault((clade, tip_key(label)), len(places))
+    rows = [
+        in_r(row)
+        for clade, own in groupby(tips.rows, lambda row: row.get("clade", ""))
+        for row in sorted(own, key=lambda row: places.get((clade, tip_key(row.get("tip", ""))), 0))
+    ]
     return {
-        **_of_tips(tips.columns, list(map(in_r, tips.rows))),
+        **_of_tips(tips.columns, rows),
         "shifts": rows_frame(shifts.columns, map(in_r, shifts.rows)),
     }
 
@@ -57,14 +73,17 @@ def is_whole(tree: Tree, order: ApeOrder) -> bool:
     return len(order.edges) == len(tree.parent) - 1
 
 
+def _labels(tree: Tree, order: ApeOrder) -> list[str]:
+    return [tree.labels[k] for k in order.number[tip_nodes(tree)].argsort().tolist()]
+
+
 def phylo(tree: Tree, order: ApeOrder) -> Attributed:
     number, below = order
-    labels = np.array(tree.labels, dtype=object)[number[tip_nodes(tree)].argsort()]
     parts = {
         "edge": np.column_stack([number[tree.parent[below]], number[below]]),
         "edge.length": tree.length[below],
         "Nnode": len(number) - tree.n_tips,
-        "tip.label": labels,
+        "tip.label": _labels(tree, order),
     }
     stem = float(tree.length[-1])
     return classed(parts | ({"root.edge": stem} if stem > 0 else {}), "phylo")

@@ -26,6 +26,7 @@ from phylofy.report.tables.set_sections import set_sections, set_title
 from phylofy.report.tables.tree_sections import tree_sections, tree_title
 from phylofy.report.text import Section, as_text, printable, table_sentences
 from phylofy.sets.job import Job
+from phylofy.trees.waits import with_censored
 from phylofy.version import __version__
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def _fit_fields(fit: Fit) -> Record:
     record = frames.in_r(fit_record(fit, None))
     names = list(fit.params)
     record |= {key: getattr(fit, key) for key in ("model", "k", "conditioning", "scheme")}
+    record["age"] = with_censored(fit.waits)[0].sum()
     record |= {"params": Attributed([*fit.params.values()], {"names": names})}
     record |= {"estimates": frames.of_fits([fit]), "covariance": None}
     if fit.covariance is not None:
@@ -151,8 +153,7 @@ def _result(name: str, job: Job, record: Record, plots: Plots, seeded: bool = Tr
         record["verdict"] = verdict
     brief = [Section(title, [record["verdict"]])] if "verdict" in record else None
     sections += [Section(notes=table_sentences(job.tables))] * bool(job.tables)
-    warnings = list(map(in_r_words, job.warnings()))
-    emit(warnings)
+    emit(job.warnings())
     tree = getattr(first.data, "topology", None)
     record |= {
         "kind": "tree" if job.single else summary.kind,
@@ -160,7 +161,6 @@ def _result(name: str, job: Job, record: Record, plots: Plots, seeded: bool = Tr
         **({} if job.single else {"summary": frames.in_r(summary.to_dict())}),
         **({"clades": frames.of_clades(summary.clades)} if summary.clades else {}),
         "tables": frames.in_r(job.tables),
-        "warnings": warnings,
         "seed": job.seed if seeded else None,
         "display": _display(sections, brief, sketches(plots, unit or DEFAULT_UNIT, tree)),
     }

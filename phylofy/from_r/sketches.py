@@ -44,7 +44,7 @@ def sketches(plots: Plots, unit: str, tree: Tree | None = None) -> Record:
             else:
                 own = _sketch(picture, unit)
             caption = " ".join(filter(None, [*own["caption"], panel.note]))
-            found[name] = own | {"caption": printable(caption)}
+            found[name] = own | {"caption": printable(caption), "note": printable(panel.note)}
     return found
 
 
@@ -76,11 +76,13 @@ def _rates(picture: RatesPicture, unit: str) -> Record:
         lower, upper = np.clip([band.lower, band.upper], low, high)
         if colour == INK:
             edges = (np.where(edge < high, edge, np.nan) for edge in (lower, upper))
-            layers += [_layer("line", colour, x=ages, y=edge, lty=3) for edge in edges]
+            labels = ("pulled rate's band", None)
+            for edge, label in zip(edges, labels, strict=True):
+                layers.append(_layer("line", colour, label, x=ages, y=edge, lty=3))
         else:
             layers.append(_layer("band", colour, x=ages, lower=lower, upper=upper))
-        label = name.replace("pulled", "pulled rate")
-        layers.append(_layer("line", colour, label, x=ages, y=band.estimate, lty=dashes, lwd=2))
+        name = name.replace("pulled", "pulled rate")
+        layers.append(_layer("line", colour, name, x=ages, y=band.estimate, lty=dashes, lwd=2))
         if len(over := ages[band.upper > high]):
             layers.append(_points(over[(k + 1) * len(over) // 4], high, colour, pch=_TRIANGLE))
     layers += _marks(picture, low)

@@ -48,6 +48,7 @@ _PHRASES = {
     "tree=1 (--tree 1)": "--tree 1",
     "Name one after a colon, or use": "Give one of them, or use",
     ", or use load_all, fit_all, compare_all or lineage_rates_all": "",
+    "as if it had them all.": "as if it had them all. Add its row, or give one tree a number.",
     "the seed is": "--seed is",
     " is True.": " is TRUE.",
     " is False.": " is FALSE.",
@@ -61,6 +62,7 @@ def in_r_words(text: str) -> str:
     text = re.sub(rf"{IN_MEMORY}, object (.+?)(?: \(\1\))?: ", r"the member \1: ", text)
     # A condition has the call, which names the source.
     text = re.sub(rf"{IN_MEMORY}(?:\[\d+\](?: \(.+?\))?)?: ", "", text)
+    text += " Or give an R function." * text.startswith("formula ")
     text = _FLAG.sub(_argument, text).replace("` `", ", ") if "--" in text else text
     return _PICK.sub(lambda pick: f"`{_picked(pick)}`", text) if "FILE:" in text else text
 

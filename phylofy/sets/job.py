@@ -13,6 +13,7 @@ from phylofy.fitting.problem import FitOptions
 from phylofy.models.catalogue import Assumptions
 from phylofy.models.side_tables import Inputs
 from phylofy.parallel import Progress, Workers
+from phylofy.r.host import Serialised
 from phylofy.read.chunks import CHUNK_TREES
 from phylofy.read.entries import Entry
 from phylofy.read.parsing import parsed_chunk
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from phylofy.hypotheses.candidates import CompareOptions
     from phylofy.sets.side_by_side import Side
 
-# Up to this many clades are read ahead, so that progress can say how many are left.
+# Up to this many clades, or trees from R, are read ahead, to say how many are left.
 _MOST_COUNTED = 1000
 
 
@@ -65,7 +66,7 @@ class Job:
         rest = noting_tables(selected_entries(source, self.reading), self.tables)
         first = list(islice(rest, 2))
         self.single, ahead = len(first) == 1, 2
-        if first[0].clade != first[-1].clade:
+        if first[0].clade != first[-1].clade or isinstance(source, Serialised):
             first, ahead = [*first, *islice(rest, _MOST_COUNTED - 1)], _MOST_COUNTED + 1
         self._total = len(first) if len(first) < ahead else None
         self._entries: Iterator[Entry] = chain(first, rest)

@@ -163,9 +163,11 @@ def test_the_users_choice_is_kept_and_its_fault_named(user, said, case, cause, r
 
 
 @posix
-def test_no_python_at_all_has_a_remedy(said):
+def test_no_python_at_all_has_a_remedy(user, said):
     assert "/no/python" in said["nowhere"]
-    assert 'virtualenv_create("r-phylofy"' in said["none"]
+    make, fill = map(shlex.split, re.findall("`(.*?)`", said["none"]))
+    assert make[1:] == ["-m", "venv", str(user.home / "r-phylofy")]
+    assert fill == [f"{make[-1]}/bin/python", "-m", "pip", "install", "CHECKOUT"]
 
 
 @posix

@@ -30,12 +30,21 @@ lineages <- function(source, ..., species = NULL, sampling = NULL, groups = NULL
   rng <- seed_for(rng)
   arguments <- gathered(environment(), substitute(source), ...)
   result <- analysis("lineages", arguments, match.call(), progress)
-  # phylofy keeps no node of one child, so it cannot give back a tree that has them.
-  if (result$kind == "tree" && is.null(result[["tree"]]) && inherits(source, "phylo")) {
-    result$tree <- source
-    result$branches[c("parent", "node")] <- as.data.frame(source$edge)
+  if (result$kind == "tree" && inherits(source, "phylo") &&
+      length(source$tip.label) == length(result$tip_rates)) {
+    result <- on_tree(result, source)
   }
   if (is.null(result[["tree"]])) result["tree"] <- list(NULL)  # or `$tree` would find `trees`
+  result
+}
+
+# In the very terms of the user's tree. phylofy keeps no node of one child, and no NA as a label.
+on_tree <- function(result, tree) {
+  if (is.null(result[["tree"]])) result$tree <- tree
+  labels <- as.character(tree$tip.label)
+  result$tree$tip.label <- result$tips$tip <- names(result$tip_rates) <- labels
+  result$branches[c("parent", "node")] <- as.data.frame(tree$edge)
+  result$branches$tip <- labels[tree$edge[, 2]]
   result
 }
 

@@ -25,7 +25,7 @@ handed <- function(x, name) {
   if (name == "source") return(handed_source(x))
   if (name %in% TABLES) return(handed_table(x, name))
   if (name == "covariates") return(handed_covariates(x))
-  if (is.function(x)) return(with_formals(x))
+  if (is.function(x)) return(with_formals(x, name))
   if (is.language(x)) return(formula_text(x))
   if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
   if (name %in% BY_NAME) return(named_numbers(x, name))
@@ -64,7 +64,8 @@ handed_table <- function(x, name) {
   }
   if (is.data.frame(x) || is.matrix(x)) return(serialize(x, NULL))
   if (is.atomic(x) && !is.null(names(x))) return(serialize(two_columns(x, name), NULL))
-  if (length(x) != 1) {
+  if (!length(x)) refuse("`", name, "` is empty. Give a value, or leave it out.")
+  if (length(x) > 1) {
     refuse("`", name, "` has ", length(x), " values and no names. Name each after its clade or ",
            "its tip, as with setNames().")
   }
@@ -107,7 +108,15 @@ plain_vector <- function(x, name) {
            if (name == "bounds") ", such as Inf." else ", or leave it out.")
   }
   x <- as.vector(x)
-  if (is.character(x)) enc2utf8(x) else x
+  if (is.character(x)) as_utf8(x) else x
+}
+
+# A C locale knows no letters but ASCII's, and would spell out the bytes of the others.
+as_utf8 <- function(x) {
+  if (!any(unlist(l10n_info()[c("MBCS", "Latin-1")])) && length(x)) {
+    Encoding(x)[Encoding(x) == "unknown" & validUTF8(x)] <- "UTF-8"
+  }
+  enc2utf8(x)
 }
 
 named_numbers <- function(x, name) {

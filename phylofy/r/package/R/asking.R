@@ -11,6 +11,7 @@ asked <- function(command, arguments, call, progress) {
   if (isTRUE(reply$interrupted)) interrupt()
   if (!is.null(reply$error)) refuse(reply$error, call = shown, details = reply$details)
   for (message in reply$warnings) caution(message, call = shown)
+  if (is.list(reply$value)) reply$value$warnings <- as.character(reply$warnings)
   reply$value
 }
 
@@ -54,8 +55,12 @@ label_of <- function(expression, source) {
     return(if (any(grepl(";", source, fixed = TRUE))) "tree"
            else toString(basename(source), width = 60))
   }
-  while (is.call(expression) && identical(expression[[1]], quote(`$`))) {
-    expression <- expression[[if (identical(expression[[3]], quote(phy))) 2 else 3]]
+  picks <- function(x) {
+    identical(x[[1]], quote(`$`)) || (identical(x[[1]], quote(`[[`)) && is.character(x[[3]]))
+  }
+  while (is.call(expression) && picks(expression)) {
+    member <- as.character(expression[[3]])[1]
+    expression <- if (member == "phy") expression[[2]] else if (nzchar(member)) as.name(member)
   }
   if (is.name(expression) && !startsWith(as.character(expression), "..")) as.character(expression)
   else "tree"

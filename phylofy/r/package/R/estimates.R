@@ -3,7 +3,7 @@
 # A row for each estimate, with its `parameter` and, among clades, its `clade`.
 estimates_of <- function(x) {
   if (inherits(x, "phylofy_lineages")) {
-    tips <- x$tips[!is.na(x$tips$tip), ]
+    tips <- x$tips[!is.na(x$tips$dr), ]  # a clade that failed has a row with no tip
     return(data.frame(parameter = tips$tip, estimate = as.double(tips$speciation),
                       lower = as.double(tips$lower), upper = as.double(tips$upper)))
   }
@@ -56,6 +56,7 @@ confint.phylofy <- function(object, parm, level = object$level, ..., bootstrap =
   intervals <- matrix(as.double(unlist(estimates[ends])), ncol = 2,
                       dimnames = list(row_names(estimates), paste(tails, "%")))
   if (missing(parm)) return(intervals)
+  if (is.numeric(parm) && !is.null(estimates[["clade"]])) parm <- unique(estimates$parameter)[parm]
   if (is.character(parm)) {
     for (name in setdiff(parm, rownames(intervals))) one_of(name, unique(estimates$parameter), "parm")
     parm <- unlist(lapply(parm, function(name) {
@@ -86,8 +87,8 @@ vcov.phylofy <- function(object, ...) {
   }
   fit <- one_fit(object)
   if (is.matrix(fit$covariance)) return(fit$covariance)
-  caution("this fit has no asymptotic covariance, as when an estimate is on a boundary. ",
-          "Use confint().", call = sys.call())
+  caution("this fit has no asymptotic covariance, as with an estimate on a boundary or a ",
+          "shift that was searched for. Use confint().", call = sys.call())
   names <- names(fit$params)
   matrix(NA_real_, length(names), length(names), dimnames = list(names, names))
 }
@@ -125,9 +126,11 @@ BIC.phylofy <- function(object, ...) {
 # Likelihoods can be compared only if they are of the same data, in the same form.
 caution_about_footing <- function(objects) {
   fits <- lapply(Filter(function(x) inherits(x, "phylofy"), objects), one_fit)
-  differs <- function(key) length(unique(lapply(fits, `[[`, key))) > 1
+  differs <- function(key) {
+    !all(vapply(fits, function(fit) isTRUE(all.equal(fit[[key]], fits[[1]][[key]], 1e-5)), NA))
+  }
   tied <- any(vapply(fits, function(fit) fit$n_ties > 0, NA))
-  keys <- Filter(differs, c("conditioning", "scheme", if (tied) c("ties", "resolution")))
+  keys <- Filter(differs, c("age", "conditioning", "scheme", if (tied) c("ties", "resolution")))
   if (length(keys)) {
     caution("these fits differ in their ", toString(keys), ", so they cannot be compared.",
             call = sys.call(-1))
@@ -142,7 +145,11 @@ caution_about_footing <- function(objects) {
 
 # ape gives these likelihoods no method, so that `AIC(ours, theirs)` would fail.
 logLik.yule <- function(object, ...) {
-  structure(object$loglik, df = length(object$se), class = "logLik")
+  # With a constant rate, the standard error is the rate over the root of the number of waits.
+  waits <- if (!is.null(object[["lambda"]])) round((object$lambda / object$se)^2)
+  structure(object$loglik, df = length(object$se), nobs = waits, class = "logLik")
 }
 
-logLik.birthdeath <- function(object, ...) structure(-object$dev / 2, df = 2, class = "logLik")
+logLik.birthdeath <- function(object, ...) {
+  structure(-object$dev / 2, df = 2, nobs = object$N - 2, class = "logLik")
+}

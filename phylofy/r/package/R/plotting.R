@@ -13,51 +13,61 @@ plot.phylofy <- function(x, which = 1, ...) {
   invisible(captions)
 }
 
-draw_sketch <- function(sketch, ..., main = NULL, legend = TRUE) {
+draw_sketch <- function(sketch, ..., main = NULL, legend = TRUE, log = sketch[["log"]]) {
   rows <- sketch[["rows"]]
-  log <- if (is.null(sketch[["log"]])) "" else sketch$log
+  log <- c(log, "")[1]
   frame <- utils::modifyList(
     list(xlab = sketch$xlab, ylab = sketch$ylab, log = log, bty = "l",
-         xlim = limits(sketch, "xlim", c("x", "x0", "x1", "v"), grepl("x", log)),
+         xlim = limits(sketch, "x", grepl("x", log)),
          ylim = if (length(rows)) c(length(rows) + 0.5, 0.5)
-                else limits(sketch, "ylim", c("y", "y0", "y1", "h", "lower", "upper"),
-                            grepl("y", log))),
+                else limits(sketch, "y", grepl("y", log))),
     list(...)
   )
-  keyed <- if (legend) Filter(function(layer) !is.null(layer[["label"]]), sketch$layers)
-  size <- min(1, 0.8 * graphics::par("fin")[2] / graphics::par("csi") / (length(rows) + 5))
+  size <- min(1, 0.8 * graphics::par("fin")[2] / line_height() / (length(rows) + 5))
   if (length(rows)) {
     # The names need a margin of their own, which must not outlast this figure.
-    margins <- graphics::par("mai")
-    on.exit(graphics::par(mai = margins))
+    margins <- graphics::par("mar")
+    on.exit(graphics::par(mar = margins))
     widest <- max(graphics::strwidth(rows, "inches", cex = size, font = 2)) + 0.25
-    graphics::par(mai = replace(margins, 2, min(widest, graphics::par("fin")[1] / 2)))
+    lines <- min(widest, graphics::par("fin")[1] / 2) / line_height() / graphics::par("mex")
+    graphics::par(mar = replace(margins, 2, lines))
   }
   do.call(graphics::plot.default, c(list(NA, type = "n", xaxt = "n", yaxt = "n"), frame))
-  plain_axis(1, sketch[["xticks"]])
+  of_axes <- frame[grepl("^las$|[.]axis$", names(frame))]
+  plain_axis(1, sketch[["xticks"]], of_axes)
   if (length(rows)) {
     graphics::mtext(rows, 2, 0.5, at = seq_along(rows), las = 1, cex = size * graphics::par("cex"),
                     font = 1 + if (is.null(sketch[["bold"]])) 0 else sketch$bold)
   } else {
-    plain_axis(2)
+    plain_axis(2, NULL, of_axes)
   }
   is_band <- vapply(sketch$layers, function(layer) layer$type == "band", NA)
   for (layer in sketch$layers[order(!is_band)]) draw_layer(layer, size)
-  draw_legend(keyed)
+  if (legend) draw_legend(Filter(function(layer) !is.null(layer[["label"]]), sketch$layers))
   graphics::title(main, line = graphics::par("mar")[3] - 1.3)
+  if (is.null(frame[["sub"]])) draw_note(sketch$note)
 }
 
-# As the sketch gives them, or else wide enough for its layers.
-limits <- function(sketch, name, keys, logged) {
-  if (!is.null(sketch[[name]])) return(sketch[[name]])
+# In inches.
+line_height <- function() graphics::par("cin")[2] * graphics::par("cex")
+
+draw_note <- function(note) graphics::title(sub = note, cex.sub = 0.75)
+
+# Of the "x" or "y" axis: as the sketch gives them, or else wide enough for its layers.
+limits <- function(sketch, axis, logged) {
+  given <- sketch[[paste0(axis, "lim")]]
+  if (length(given) && (!logged || all(given > 0))) return(given)
+  keys <- c(paste0(axis, c("", 0, 1)), if (axis == "x") "v" else c("h", "lower", "upper"))
   values <- unlist(lapply(sketch$layers, `[`, keys))
-  values <- values[is.finite(values) & (values > 0 | !logged)]
-  if (length(values)) range(values) else c(1, 2)
+  values <- values[is.finite(values)]
+  if (logged) values <- values[values > if (length(given)) 1e-4 * max(given) else 0]
+  ends <- if (length(values)) range(values) else c(1, 2)
+  if (isTRUE(given[1] > given[2])) rev(ends) else ends
 }
 
-plain_axis <- function(side, at = NULL) {
+plain_axis <- function(side, at, options) {
   if (is.null(at)) at <- graphics::axTicks(side)
-  graphics::axis(side, at, plain_numbers(at))
+  do.call(graphics::axis, c(list(side, at, plain_numbers(at)), options))
 }
 
 plain_numbers <- function(x) trimws(formatC(x, digits = 6, format = "g", big.mark = ","))
@@ -67,6 +77,7 @@ draw_layer <- function(layer, text_size) {
   switch(layer$type,
     band = {
       known <- !is.na(layer$lower + layer$upper)
+      if (graphics::par("ylog")) layer$lower <- pmax(layer$lower, 10^graphics::par("usr")[3])
       graphics::polygon(c(layer$x[known], rev(layer$x[known])),
                         c(layer$lower[known], rev(layer$upper[known])),
                         col = tint(layer$col), border = NA)
@@ -96,7 +107,7 @@ draw_legend <- function(layers) {
   type <- part("type")
   labels <- paste0(part("label"), "   ")
   colours <- ifelse(type == "band", vapply(part("col"), tint, ""), part("col"))
-  each <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 3 * 0.8 * graphics::par("cin")[1]
+  each <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 3 * 0.8 * 0.75 * line_height()
   across <- max(1, min(length(layers), floor(graphics::par("pin")[1] / each)))
   graphics::legend(
     "bottom", inset = 1, xpd = NA, bty = "n", cex = 0.8, ncol = across, legend = labels,

@@ -59,11 +59,8 @@ repair <- function(found) {
     incomplete = if (length(found$details) > 3) project else found$details
   )
   if (is.null(wanted)) return(NULL)
-  words <- c(found$python, "-m", "pip", "install", wanted)
-  needs_quotes <- grepl("[^[:alnum:]_./:+@-]", words)
-  words[needs_quotes] <- shQuote(words[needs_quotes])
   paste0(
-    "run `", paste(words, collapse = " "), "` in a terminal",
+    "run ", in_shell(found$python, "-m", "pip", "install", wanted), " in a terminal",
     if ("." %in% wanted) ", in a checkout of phylofy",
     if (reticulate::py_available()) ", and restart R"
   )
@@ -76,13 +73,22 @@ new_environment <- function(found) {
     if (is.null(python)) "PYTHON is the path of a Python 3.11 or later that has a shared library",
     if (is.null(project)) "CHECKOUT is the folder of phylofy's source"
   )
+  # Not from R, whose library path can make pip load the wrong libpython and lose HTTPS.
   paste0(
-    "run `reticulate::virtualenv_create(\"r-phylofy\", ", in_r(c(python, "PYTHON")[1]),
-    ", packages = ", in_r(c(project, "CHECKOUT")[1]), ")`",
+    "run ", in_shell(c(python, "PYTHON")[1], "-m", "venv", dirname(dirname(own_environment()))),
+    " and ", in_shell(own_environment(), "-m", "pip", "install", c(project, "CHECKOUT")[1]),
+    " in a terminal",
     if (length(blanks)) paste0(", where ", paste(blanks, collapse = ", and "))
   )
 }
 
 first_line <- function(error) sub("[.]?(\n.*)?$", "", trimws(conditionMessage(error)))
+
+in_shell <- function(...) {
+  words <- c(...)
+  needs_quotes <- grepl("[^[:alnum:]_./:+@-]", words)
+  words[needs_quotes] <- shQuote(words[needs_quotes])
+  paste0("`", paste(words, collapse = " "), "`")
+}
 
 in_r <- function(text) encodeString(unname(text), quote = "\"")

@@ -39,7 +39,8 @@ A list of class \code{phylofy_comparison}. Among its parts are:
     for bursts. For clades, they are columns of \code{clades}.}
   \item{models}{A data frame with a row for each model.}
   \item{chosen, fit}{The model that the tests chose, and for one tree its \code{\link{fit}}.
-    \code{logLik} and \code{AIC} give that model's.}
+    \code{logLik} and \code{AIC} give that model's. Its rates take that one model and its best
+    parameters as right, so they differ from the verdict's.}
 }
 \seealso{\seeMethods}
 \examples{

@@ -27,8 +27,9 @@ lineages(source, ..., species = NULL, sampling = NULL, groups = NULL,
 \value{
 A list of class \code{phylofy_lineages}. Among its parts are:
   \item{verdict, supported, p_value}{Whether lineages differ.}
-  \item{tip_rates}{Speciation at the present, named by the tips, and for one tree in the order of
-    \code{tip.label}. \code{coef} gives the same, and \code{confint} its intervals.}
+  \item{tip_rates}{Speciation at the present, named by the tips, in the order of the first tree's
+    \code{tip.label}. \code{coef} gives the same, and \code{confint} its intervals. Each is a
+    geometric mean over what the rate may be, so they average less than a verdict's plain mean.}
   \item{tips, shifts}{Data frames with more of each tip, and of each clade that shifted. A
     posterior's are pooled over its trees.}
   \item{branch_rates, branches}{For one tree, each branch's speciation rate, and a data frame with
@@ -47,4 +48,7 @@ rates
 head(rates$tip_rates)
 plot(rates)
 plot(tree, edge.width = 2 * rates$branch_rates / mean(rates$branch_rates))
+\dontrun{
+phytools::plotBranchbyTrait(tree, rates$branch_rates, mode = "edges")
+}
 }

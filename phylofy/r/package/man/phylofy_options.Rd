@@ -50,11 +50,14 @@ function cannot use is an error.
     the rate at which a lineage draws its class afresh.}
   \item{\code{name}}{A label for your model or family.}
 }
-A function may be written for vectors or for one value. A formula is read and never evaluated, so it
+A function may be written for vectors, which is quicker, or for one value. Each result must depend
+on its own input alone. Its warnings are not shown, since the search tries wild values. An argument
+with a default is a parameter only if \code{start} or \code{fixed} names it. A formula is read and never evaluated, so it
 knows only arithmetic and functions such as \code{log}, \code{exp} and \code{max}, and any other
 name in it is a parameter.
 }
 \section{Tables}{
 A table is a data frame, a named vector or a path. Where its columns are in doubt, name them, as in
-\code{list(table = climate, age = "Ma", value = "temp")}.
+\code{list(table = climate, age = "Ma", value = "temp")}. A clade finds its row in \code{species} by
+its name in the list, and a lone tree by that of its variable or its file.
 }

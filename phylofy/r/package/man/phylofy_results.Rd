@@ -36,13 +36,14 @@ A result is a plain list. It can be saved, and its methods then work in an R wit
     Python.}
   \item{bootstrap}{Whether to give the bootstrap's intervals.}
   \item{k}{The penalty for each parameter.}
-  \item{which}{The figures to draw, by number or name. A name that is wrong brings the list.}
+  \item{which}{The figures to draw, by number or name: see below.}
   \item{rows}{The name of any data frame in the result. By default it is the main table of one tree,
     \code{"trees"} for a set, and \code{"tips"} for \code{\link{lineages}}.}
   \item{row.names, optional}{As in \code{\link{as.data.frame}}.}
   \item{\dots}{For \code{AIC}, more fits. For \code{plot}, \code{legend = FALSE} and the arguments
-    of \code{\link{plot.default}}; or for a tree, a \code{palette} and those of
-    \code{\link[ape]{plot.phylo}}.}
+    of \code{\link{plot.default}} for the frame, such as \code{main}, \code{ylim} and \code{log}. A
+    tree takes those of \code{\link[ape]{plot.phylo}}, and a \code{palette}: some colours, a function
+    such as \code{heat.colors}, or a name in \code{\link[grDevices]{hcl.pals}}.}
 }
 \details{
 \code{coef} includes parameters that were fixed, or that follow from the others, as
@@ -56,11 +57,23 @@ method for \code{\link[ape]{yule}}, \code{\link[ape]{yule.time}} and \code{\link
 so that \code{AIC} can list those beside ours. It warns where fits cannot be compared. That includes
 a tree with tied ages, which other packages take as exact.
 }
+\section{Figures}{
+The first that a result has is drawn by default.
+\tabular{ll}{
+  A fit of one tree \tab \code{rates}, \code{waits}, \code{quantiles} \cr
+  A fit of a set \tab \code{rates}, with \code{curves = TRUE}; and each parameter \cr
+  A comparison \tab \code{tree}, if lineages differ; \code{weights}; \code{rates} \cr
+  A comparison of clades \tab \code{rate}, \code{net_rate}, \code{nu} \cr
+  Lineages \tab \code{tree}, or for clades \code{rate} \cr
+  A diagnosis \tab \code{quantiles} \cr
+  A study \tab \code{power} or \code{coverage}; each parameter, as \code{mu} and \code{mu-coverage}
+}
+}
 \value{
 \code{plot} returns its figures' captions, invisibly.
 
 Every result has its \code{call}, \code{warnings}, \code{seed} and \code{version}, and the keys that
-the manual lists for the JSON, with \code{NA} for null. One that is not a study also has:
+\file{docs/reference.md} in phylofy's source lists for the JSON, with \code{NA} for null. One that is not a study also has:
   \item{kind}{\code{"tree"}, \code{"posterior"} or \code{"clades"}.}
   \item{trees}{A data frame with a row for each tree, and the \code{error} of any that failed.}
   \item{clades}{For clades, a data frame with a row for each.}
@@ -78,5 +91,5 @@ AIC(yule, ape::yule(tree))
 plot(yule, "quantiles")
 
 posterior <- c(tree, tree, tree)
-as.data.frame(fit(posterior, model = "yule"))[c("name", "lambda", "aic")]
+as.data.frame(fit(posterior, model = "yule", burnin = 1))[c("name", "lambda", "aic")]
 }

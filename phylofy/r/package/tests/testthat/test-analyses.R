@@ -37,6 +37,15 @@ test_that("they line up with a pruned tree, and with one that has nodes of one c
   expect_setequal(signif(kept$branch_rates, 6), signif(pruned$branch_rates, 6))
 })
 
+test_that("tips keep their order and their very names, in a posterior too", {
+  odd <- other
+  odd$tip.label[1:2] <- c(NA, rawToChar(as.raw(c(0xc3, 0x91))))
+  one_rate <- function(x) quietly(lineages(x, model = "rate-jumps", fixed = c(turnover = 0)))
+  expect_identical(names(coef(one_rate(odd))), odd$tip.label)
+  expect_equal(yule_rate(odd, drop = odd$tip.label[2]), ape_rate(ape::drop.tip(other, 2)))
+  expect_identical(names(one_rate(c(other, stretched(other, 2)))$tip_rates), other$tip.label)
+})
+
 compared <- quietly(compare(tree, simulations = 0, models = list("yule", "birth-death"),
                             families = list(mine = list(m = log, q = log, case = 1))))
 
@@ -76,6 +85,7 @@ test_that("every result is plain data, and shows itself", {
   ))
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
+  graphics::par(cex = 0.7)
   margins <- graphics::par("mar")
   for (result in results) {
     expect_identical(unserialize(serialize(result, NULL)), result)

@@ -7,6 +7,7 @@ test_that("a Yule fit is ape's", {
   expect_identical(nobs(ours), 38L)
   expect_equal(BIC(ours), log(38) - 2 * theirs$loglik)
   table <- expect_silent(AIC(ours, theirs))
+  expect_equal(BIC(ours), BIC(theirs))
   expect_identical(rownames(table), c("ours", "theirs"))
   expect_equal(table$AIC, rep(2 - 2 * theirs$loglik, 2))
 })
@@ -25,6 +26,8 @@ test_that("AIC says when fits cannot be compared", {
     suppressWarnings(AIC(crown, fit(tree, model = "yule", stem_age = 50)), "simpleWarning"),
     "conditioning"
   )
+  expect_warning(AIC(crown, fit(tree, model = "yule", scale = 2)), "age")
+  expect_warning(AIC(crown, ape::yule(other)), "number of observations")
   data(bird.orders, package = "ape", envir = environment())
   tied <- quietly(fit(bird.orders, model = "yule"))
   expect_warning(AIC(tied, ape::yule(bird.orders)), "resolution = 1e-8")
@@ -73,6 +76,8 @@ test_that("birth and death may be functions of age, of diversity and of a covari
   expect_equal(loglik(birth = function(t, a, b) a * exp(b * t), start = start), in_time)
   one_by_one <- function(t, a, b) if (t < 0) 0 else a * exp(b * t)
   expect_equal(loglik(birth = one_by_one, start = start), in_time)
+  bounded <- function(t, a, b) min(9, a * exp(b * t))
+  expect_equal(loglik(birth = bounded, start = start), in_time)
   clock <- data.frame(age = 0:30, hours = 0:30)
   expect_equal(
     loglik(birth = function(t, a, b, x) a * exp(b * x), start = start, covariates = list(x = clock)),
@@ -81,6 +86,12 @@ test_that("birth and death may be functions of age, of diversity and of a covari
   power <- function(N, a, b) a * N^b
   expect_equal(loglik(birth = power, start = start), loglik(model = "power"), tolerance = 1e-6)
   expect_refusal(loglik(birth = power, death = function(t) 0, start = start), "only one")
+})
+
+test_that("an argument that is held at its default is named", {
+  rate <- function(t, a, b = 0) a * exp(b * t)
+  expect_warning(fit(tree, birth = rate, start = c(a = 0.3)), "`b` of `birth`")
+  expect_silent(fit(tree, birth = rate, start = c(a = 0.3), fixed = c(b = 0)))
 })
 
 test_that("a posterior has a row for each tree, and a median", {
