@@ -2,7 +2,7 @@
 #
 #     Rscript scripts/benchmark_r_package.R
 #
-# Python reads Newick files, and R hands over its objects. Python's `fit` finds its intervals and
+# Python reads files, and R hands over its objects. Python's `fit` finds its intervals and
 # its curve only when they are asked for, and R's result holds them, so both are timed.
 
 library(phylofy)
@@ -73,11 +73,14 @@ race("study, 1,000 replicates", study(params = c(lambda = 1), model = "yule", ti
      "phylofy.study(params={'lambda': 1}, model='yule', tips=50, rng=1)", 5)
 
 for (tips in c(100, 500)) {
-  trees <- ape::read.tree(written(do.call(c, replicate(1000, ape::rcoal(tips), simplify = FALSE))))
-  path <- written(trees)
-  for (model in c("yule", "birth-death")) {
-    race(sprintf("1,000 trees, %s, %d tips", model, tips),
-         fit(trees, model = model, progress = FALSE),
-         sprintf("phylofy.fit_all('%s', model='%s')", path, model), 5)
+  trees <- do.call(c, replicate(1000, ape::rcoal(tips), simplify = FALSE))
+  nexus <- normalizePath(tempfile(fileext = ".nex"), "/", mustWork = FALSE)
+  ape::write.nexus(trees, file = nexus)
+  for (format in c("Newick", "Nexus")) {
+    path <- if (format == "Nexus") nexus else written(trees)
+    read <- if (format == "Nexus") ape::read.nexus(path) else ape::read.tree(path)
+    race(sprintf("1,000 trees of %d tips, %s", tips, format),
+         fit(read, model = "yule", progress = FALSE),
+         sprintf("phylofy.fit_all('%s', model='yule')", path), 5)
   }
 }
