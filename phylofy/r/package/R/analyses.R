@@ -5,7 +5,7 @@ fit <- function(source, rates = NULL, ..., model = NULL, species = NULL, samplin
                 start = NULL, fixed = NULL, method = "ml", level = 0.95, bootstrap = 0, unit = NULL,
                 rng = NULL, jobs = 1, progress = TRUE) {
   arguments <- gathered(environment(), substitute(source), ...)
-  if (isTRUE(bootstrap > 0)) arguments$rng <- seed_for(rng)
+  if (isTRUE(bootstrap > 0)) arguments <- seeded(arguments)
   result <- analysis("fit", arguments, match.call(), progress)
   # `confint` at another level and `diagnose` start again from these.
   if (result$kind == "tree") {
@@ -21,15 +21,14 @@ compare <- function(source, ..., species = NULL, sampling = NULL, models = NULL,
                     m = NULL, q = NULL, case = NULL, birth = NULL, death = NULL, start = NULL,
                     fixed = NULL, simulations = NULL, unit = NULL, rng = NULL, jobs = 1,
                     progress = TRUE) {
-  rng <- seed_for(rng)
-  analysis("compare", gathered(environment(), substitute(source), ...), match.call(), progress)
+  arguments <- gathered(environment(), substitute(source), ...)
+  analysis("compare", seeded(arguments), match.call(), progress)
 }
 
 lineages <- function(source, ..., species = NULL, sampling = NULL, groups = NULL, model = NULL,
                      fixed = NULL, unit = NULL, rng = NULL, jobs = 1, progress = TRUE) {
-  rng <- seed_for(rng)
   arguments <- gathered(environment(), substitute(source), ...)
-  result <- analysis("lineages", arguments, match.call(), progress)
+  result <- analysis("lineages", seeded(arguments), match.call(), progress)
   if (result$kind == "tree" && inherits(source, "phylo") &&
       length(source$tip.label) == length(result$tip_rates)) {
     result <- on_tree(result, source)
@@ -50,8 +49,8 @@ on_tree <- function(result, tree) {
 
 diagnose <- function(fit, ..., model = NULL, species = NULL, sampling = NULL, simulations = NULL,
                      rng = NULL, jobs = 1, progress = TRUE) {
-  rng <- seed_for(rng)
   arguments <- gathered(environment(), substitute(fit), ...)
+  arguments <- seeded(arguments)
   if (!inherits(fit, "phylofy_fit")) return(analysis("diagnose", arguments, match.call(), progress))
   running <- c("simulations", "rng", "jobs")
   if (length(setdiff(names(arguments), c("source", "label", running)))) {
@@ -71,8 +70,8 @@ study <- function(source = NULL, rates = NULL, ..., model = NULL, params = NULL,
                   tips = NULL, events = NULL, m = NULL, q = NULL, case = NULL, rate = NULL,
                   birth = NULL, death = NULL, replicates = NULL, fit = NULL, power = FALSE,
                   rng = NULL, jobs = 1, progress = TRUE) {
-  rng <- seed_for(rng)
-  analysis("study", gathered(environment(), substitute(source), ...), match.call(), progress)
+  arguments <- gathered(environment(), substitute(source), ...)
+  analysis("study", seeded(arguments), match.call(), progress)
 }
 
 report <- function(source, file = "report.html", ..., species = NULL, sampling = NULL,
@@ -84,10 +83,9 @@ report <- function(source, file = "report.html", ..., species = NULL, sampling =
     refuse("`file` must be one path, such as \"report.html\".", call = call)
   }
   file <- path.expand(file)
-  rng <- seed_for(rng)
   arguments <- gathered(environment(), substitute(source), ...)
   arguments$call <- call_text(call, "report")
-  invisible(structure(file, verdict = asked("report", arguments, call, progress)))
+  invisible(structure(file, verdict = asked("report", seeded(arguments), call, progress)))
 }
 
 # The caller's named arguments and its `...`, without those that are NULL. Its first is the source.

@@ -43,10 +43,12 @@ progress_meter <- function() {
   list(show = for_python(show), clear = clear)
 }
 
-# The seed of a run that simulates. Until R's generator has been seeded or used, phylofy chooses.
-seed_for <- function(rng) {
-  if (is.null(rng) && exists(".Random.seed", globalenv())) sample.int(.Machine$integer.max, 1)
-  else rng
+# For a run that simulates. Until R's generator has been seeded or used, phylofy chooses.
+seeded <- function(arguments) {
+  if (is.null(arguments[["rng"]]) && exists(".Random.seed", globalenv())) {
+    arguments$rng <- sample.int(.Machine$integer.max, 1)
+  }
+  arguments
 }
 
 # The source's name, for titles and for its row in a table: a file's, or else a variable's.

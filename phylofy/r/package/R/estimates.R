@@ -3,7 +3,7 @@
 # A row for each estimate, with its `parameter` and, among clades, its `clade`.
 estimates_of <- function(x) {
   if (inherits(x, "phylofy_lineages")) {
-    tips <- x$tips[!is.na(x$tips$dr), ]  # a clade that failed has a row with no tip
+    tips <- x$tips[x$kind != "clades" | !is.na(x$tips$tip), ]  # a failed clade has an empty row
     return(data.frame(parameter = tips$tip, estimate = as.double(tips$speciation),
                       lower = as.double(tips$lower), upper = as.double(tips$upper)))
   }

@@ -9,6 +9,12 @@ test_that("set.seed fixes a result, and its seed gives it again", {
   expect_identical(drawn(2, rng = first$seed)$checks, first$checks)
 })
 
+test_that("a tree that is drawn within the call is the one that the seed gives", {
+  set.seed(1)
+  within <- diagnose(ape::rphylo(40, birth = 0.3, death = 0), model = "yule", simulations = 19)
+  expect_equal(coef(within$fit)[[1]], ape_rate(tree))
+})
+
 test_that("only a run that simulates moves R's generator", {
   set.seed(1)
   before <- .Random.seed
