@@ -111,6 +111,7 @@ def test_the_manuals_model_is_yule_at_shape_1(extended):
         phylofy.diagnose("example:yule", model="weibull")
 
 
+@pytest.mark.slow
 def test_the_manuals_test_reaches_every_output(extended, cli, tmp_path):
     quick = ("--simulations", 19, "--seed", 1)
     comparison = cli("compare", "example:yule", *quick, "--json").tree["comparison"]

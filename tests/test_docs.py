@@ -82,6 +82,7 @@ def test_the_readmes_first_commands_take_lasers_data(words, cli, request):
     assert "plethodon: 26 tips" in result.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda module: module.__name__)
 def test_help_examples_run(command, cli, capsys, request, tmp_path, monkeypatch):
     name = command.__name__.rpartition(".")[2]

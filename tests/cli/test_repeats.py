@@ -197,6 +197,7 @@ def test_unnamed_families_are_numbered_in_python(ages):
         assert rows[f"fractional-custom-{k}"] == pytest.approx(phylofy.fit(ages, family).loglik)
 
 
+@pytest.mark.slow
 def test_the_figure_and_the_report_name_each(cli, ages, tmp_path):
     figure, page = tmp_path / "fits.svg", tmp_path / "report.html"
     assert cli("fit", *CLADES, *TWO, "--method", "ml", "--plot", figure).status == 0

@@ -45,6 +45,7 @@ def test_ties_are_dropped_and_the_other_waits_keep_their_j():
     assert result.params["nu"] == pytest.approx(-1 / line.slope)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rates", "method"),
     [

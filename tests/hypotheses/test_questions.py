@@ -170,6 +170,7 @@ def test_a_small_tree_cannot_tell_and_a_large_one_can():
     assert "cannot tell" not in compare(typical("yule", 300), simulations=0).verdict
 
 
+@pytest.mark.slow
 def test_the_other_answers_allow_for_unequal_lineages_or_say_that_they_do_not():
     times = lineage_truths.fast_clade(80, np.random.default_rng(SEED + 1), fold=8).times
     result, plain = (compare(times, simulations=0, models=own) for own in (None, "birth-death"))

@@ -37,6 +37,7 @@ def test_the_fold_change_is_at_least_as_wide_as_its_profile():
     assert fold.lower <= 1.02 * lower < upper <= 1.02 * fold.upper
 
 
+@pytest.mark.slow
 def test_the_rate_covers_where_the_chosen_models_does_not():
     rng = np.random.default_rng(SEED)
     trees = [truths.history(40, 1, 0.5, rng).ages for _ in range(25)]

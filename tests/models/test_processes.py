@@ -15,6 +15,7 @@ def test_reference_table():
         assert value == pytest.approx(float(row["value"]), rel=1e-8, abs=1e-13), row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["linear-death", "sublinear-death"])
 @pytest.mark.parametrize("nu", [0.1, 0.75, 0.9999])
 def test_a_population_of_a_thousand_is_stable(kind, nu):

@@ -27,6 +27,7 @@ def test_a_seed_repeats_a_run():
     assert first == again != other
 
 
+@pytest.mark.slow
 def test_population_by_age_has_the_process_mean():
     rng = np.random.default_rng(SEED + 2)
     sizes = [simulate_path(nu=0.8, params=UNIT, age=1, rng=rng).sizes[-1] for _ in range(10_000)]

@@ -158,6 +158,7 @@ def test_limits(monkeypatch):
         load(b"((" + b"a:1,\n" * 2**19)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [*"\n ()[]',\"1;:\t#", "[&", "1\n", ",'", "a:", '"\n', "(1,"])
 def test_long_runs_of_one_mark_end_in_our_errors(unit):
     """A pattern that backtracks would take hours over these."""

@@ -57,6 +57,7 @@ def figures_labels(name, role):
     return [text.replace(name, "NAME") for text in drawn]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("role", "label"),
     [(Role.SPECIATION, "NAME (per Myr)"), (Role.COUNT, "NAME (lineages)"), (Role.OTHER, "NAME")],
@@ -110,6 +111,7 @@ def report(cli, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_a_model_of_the_whole_tree_with_no_capability(cli, report, source, tmp_path, monkeypatch):
     model = Minimal(name="minimal", needs=Needs.TREE)
     monkeypatch.setattr(catalogue, "MODELS", {**catalogue.MODELS, "minimal": model})
@@ -166,6 +168,7 @@ def one_more_test():
     TESTS.pop()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("one_more_test")
 def test_a_new_test_shows_everywhere(cli, report, source):
     words = ("compare", source, "--models", "yule", "--simulations", 0)

@@ -58,6 +58,7 @@ def test_the_report_is_self_contained_ordered_and_escaped(cli, hostile_tree, tmp
         assert words in page.text
 
 
+@pytest.mark.slow
 def test_the_report_of_a_set_and_of_a_tiny_tree(cli, tmp_path):
     cli(
         "report",

@@ -103,6 +103,7 @@ def test_clades_each_have_a_linked_section_and_failures_their_reason(report, tmp
     assert "from 2 clades" in page.methods
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "title"),
     [
@@ -139,6 +140,7 @@ def with_a_fast_clade(seed):
     return f"({old}:{slow.ages[0]},{young}:{1.875 * slow.ages[0]});"
 
 
+@pytest.mark.slow
 def test_where_lineages_differ_the_report_leads_with_them_and_its_methods_are_true(report):
     page = report(with_a_fast_clade(1), "--models", "yule,rate-jumps")
     assert re.search('<h2 id="part-1">(.*?)<', page.source)[1] == "Rates among lineages"

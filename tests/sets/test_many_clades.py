@@ -68,6 +68,7 @@ def test_trees_with_different_tips_are_never_one_clade():
     assert [row["n_trees"] for row in rows(fit_all({"a": mixed, "b": SMALL})).values()] == [2, 1, 1]
 
 
+@pytest.mark.slow
 def test_a_bad_clade_is_named_in_every_format(folder, cli):
     command = ("compare", folder, "--simulations", 0, "--seed", 1)
     text = cli(*command)

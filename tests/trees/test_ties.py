@@ -94,6 +94,7 @@ def test_a_tie_that_six_digits_turn_into_a_short_wait_is_a_tie(text):
     assert "1 of 2 waits is zero" in load(text).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tiny", "pattern"), [(0, ".2f"), (0.001, ".3f")])
 def test_resolved_polytomies_in_a_rounded_tree_are_not_taken_for_bursts(tiny, pattern):
     tree = phylofy.simulate_tree(params={"lambda": 0.15}, tips=150, rng=SEED + 5)
