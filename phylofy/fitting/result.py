@@ -219,8 +219,13 @@ def estimates(fit: Fit) -> dict[str, Estimate]:
     }
 
 
+def shown_parts(fit: Fit) -> tuple[str, ...]:
+    """The fields of an `Estimate`, without the bootstrap's unless there was one."""
+    return Estimate._fields[: None if fit.bootstrap else -2]
+
+
 def fit_record(fit: Fit, curve: Curve | None) -> Record:
-    shown = Estimate._fields[: None if fit.bootstrap else -2]
+    shown = shown_parts(fit)
     params = {
         name: dict(zip(shown, values, strict=False)) for name, values in estimates(fit).items()
     }

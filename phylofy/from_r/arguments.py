@@ -8,10 +8,9 @@ from phylofy.from_r.wording import ARGUMENT_OF_FLAG, SWITCHES
 from phylofy.models.side_tables import Inputs, covariate_tables, read_inputs
 from phylofy.r.host import Serialised
 from phylofy.read.files.paths import split_dataset, split_path
-from phylofy.read.options import ReadingOptions, checked_reading
+from phylofy.read.options import READING, checked_reading
 from phylofy.read.several import named_sources
 
-READING = (*ReadingOptions.__annotations__, "burnin", "thin")
 SAMPLING = ("sampling", "species", "groups", "scheme")
 EPOCHS = ("shift_ages", "shifts", "shifting", "mass_extinction")
 TIES = ("ties", "resolution")

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 from phylofy.errors import PhylofyError, emit
 from phylofy.fitting.problem import FitOptions
 from phylofy.from_r import results
-from phylofy.from_r.arguments import EPOCHS, READING, SAMPLING, TIES, Arguments
+from phylofy.from_r.arguments import EPOCHS, SAMPLING, TIES, Arguments
 from phylofy.from_r.descriptions import PARTS, Described, described, labelled, listed_models
 from phylofy.from_r.wording import in_r_words
 from phylofy.models.catalogue import can_sample
 from phylofy.models.side_tables import Inputs
+from phylofy.read.options import READING, checked_reading
 from phylofy.sets.analyses import compared, diagnosed, fitted, with_lineages
 from phylofy.sets.job import Job, Stage
 from phylofy.sets.streaming import given_seed
@@ -151,7 +152,6 @@ def _texts_in(value: Any) -> list[str]:
 
 def study(given: Arguments, stage: Stage) -> Any:
     from phylofy.read.loading import only_entry
-    from phylofy.read.options import checked_reading
     from phylofy.read.pipeline import times_of
     from phylofy.studies import running
     from phylofy.studies.design import checked_sizes

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from phylofy.display import Record
 from phylofy.fitting.rate_summary import Quantity, quantity
-from phylofy.fitting.result import Estimate, Fit, estimates
+from phylofy.fitting.result import Fit, estimates, shown_parts
 from phylofy.from_r.serialising import Attributed, rows_frame
 from phylofy.from_r.wording import in_r_words
-from phylofy.report.export.rows import columns_of, estimate_of, result_rows, tree_row
+from phylofy.report.export.rows import columns_of, estimate_of, result_rows, tree_rows
+from phylofy.report.figures.forest_rows import VERDICT_RATES
 from phylofy.sets.results import TreeResult
 from phylofy.sets.summary import Summary
 
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 # Text under these keys is ours, and may give advice. Any other may be a user's name for something.
 _ADVICE = ("warnings", "error", "notes", "note", "message", "verdict", "cause")
 _ESTIMATE = ("parameter", "estimate", "lower", "upper")
-_VERDICT_RATES = ("rate", "net_rate")
 
 
 def in_r(value: Any, key: str = "") -> Any:
@@ -44,13 +44,12 @@ def frame_of(rows: Iterable[Mapping[str, Any]]) -> Attributed:
 
 def of_trees(results: Sequence[TreeResult], summary: Summary) -> Attributed:
     """The rows of the CSV."""
-    clades = {clade.name: clade for clade in summary.clades or ()}
-    return frame_of(tree_row(result, clades.get(result.clade)) for result in results)
+    return frame_of(tree_rows(results, summary.clades))
 
 
 def of_fits(fits: Sequence[Fit]) -> Attributed:
     """``method`` is there if there are several."""
-    parts = Estimate._fields[: None if fits[0].bootstrap else -2]
+    parts = shown_parts(fits[0])
     rows = (
         {"method": fit.method, "parameter": name, **own._asdict()}
         for fit in fits
@@ -77,14 +76,14 @@ def of_set_fits(summary: Summary) -> Attributed:
 
 
 def of_verdict(comparison: Comparison | PooledComparison) -> Attributed:
-    rates = {name: getattr(comparison, name) for name in _VERDICT_RATES}
+    rates = {name: getattr(comparison, name) for name in VERDICT_RATES}
     return rows_frame(_ESTIMATE, ({"parameter": k, **(own or {})} for k, own in rates.items()))
 
 
 def of_clade_verdicts(clades: Sequence[Clade]) -> Attributed:
     return _of_clade_quantities(
         {
-            clade.name: {name: clade[name] for name in _VERDICT_RATES if clade._headline}
+            clade.name: {name: clade[name] for name in VERDICT_RATES if clade._headline}
             for clade in clades
         }
     )

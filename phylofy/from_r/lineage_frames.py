@@ -23,7 +23,7 @@ def of_tree(rates: LineageRates) -> Record:
     tree, answer = branches_of(rates)
     order = ape_order(tree)
     own = list(lineage_rows.tip_rows(rates))
-    tips = [own[k] for k in order.number[tip_nodes(tree)].argsort().tolist()]
+    tips = [own[k] for k in _tip_order(tree, order)]
     branches = lineage_rows.branch_columns(rates, order.number, order.edges)
     shifts = (
         row | {"node": order.number[lineage_rows.node_of(shift, answer)]}
@@ -73,8 +73,13 @@ def is_whole(tree: Tree, order: ApeOrder) -> bool:
     return len(order.edges) == len(tree.parent) - 1
 
 
+def _tip_order(tree: Tree, order: ApeOrder) -> list[int]:
+    """For each place in ``tip.label``, that tip's place among the `Tree`'s."""
+    return order.number[tip_nodes(tree)].argsort().tolist()
+
+
 def _labels(tree: Tree, order: ApeOrder) -> list[str]:
-    return [tree.labels[k] for k in order.number[tip_nodes(tree)].argsort().tolist()]
+    return [tree.labels[k] for k in _tip_order(tree, order)]
 
 
 def phylo(tree: Tree, order: ApeOrder) -> Attributed:

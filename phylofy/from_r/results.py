@@ -17,6 +17,7 @@ from phylofy.from_r import frames
 from phylofy.from_r.serialising import Attributed, classed, data_frame, rows_frame
 from phylofy.from_r.sketches import sketches
 from phylofy.from_r.wording import in_r_words
+from phylofy.hypotheses.headline import LEVEL
 from phylofy.report.export.serial import SCHEMA
 from phylofy.report.figures import captioned
 from phylofy.report.figures.canvas import DEFAULT_UNIT
@@ -86,7 +87,7 @@ def of_comparisons(job: Job) -> Attributed:
         record["estimates"] = frames.of_clade_verdicts(summary.clades or ())
     if job.single:
         record["fit"] = _fit_alone(comparison.fit, job.unit)
-    record["level"] = 0.95
+    record["level"] = LEVEL
     plots = captioned.compared_plots(job.results, summary, job.unit or DEFAULT_UNIT)
     return _result("comparison", job, record, plots)
 

@@ -32,6 +32,10 @@ class ReadingOptions(TypedDict, total=False):
     clades: Any
 
 
+# The names that `checked_reading` takes.
+READING = (*ReadingOptions.__annotations__, "burnin", "thin")
+
+
 @dataclass(frozen=True)
 class Reading:
     """``table`` is no option: an entry from a table keeps its `TableUse` there."""
@@ -59,9 +63,8 @@ class Reading:
 def checked_reading(
     *, burnin: float = 0, thin: int = 1, **given: Unpack[ReadingOptions]
 ) -> Reading:
-    known = (*ReadingOptions.__annotations__, "burnin", "thin")
-    for name in given.keys() - set(known):
-        raise TypeError(f"unknown option {name!r}. {suggestion(name, known)}")
+    for name in given.keys() - set(READING):
+        raise TypeError(f"unknown option {name!r}. {suggestion(name, READING)}")
     raw = Reading(burnin=burnin, **given)  # type: ignore[arg-type]  # put in order just below
     options = replace(
         raw,

@@ -13,7 +13,7 @@ from phylofy.report.export import lineage_sets
 from phylofy.report.export.declarations import as_attrs
 from phylofy.report.export.lineage_rows import SHIFT_COLUMNS, branch_rows, shift_rows, tip_rows
 from phylofy.report.export.nexus import annotations, nexus_pieces
-from phylofy.report.export.rows import columns_of, result_rows, tree_row
+from phylofy.report.export.rows import columns_of, result_rows, tree_rows
 from phylofy.report.figures.time_marks import marks_of_set
 from phylofy.report.tables.tree_sections import result_sections
 from phylofy.report.text import as_text
@@ -71,8 +71,7 @@ def nexus(rates: LineageRates) -> str:
 def frame(results: Sequence[TreeResult], summary: Summary) -> Any:
     import pandas
 
-    clades = {clade.name: clade for clade in summary.clades or ()}
-    rows = [tree_row(result, clades.get(result.clade)) for result in results]
+    rows = tree_rows(results, summary.clades)
     table = pandas.DataFrame(rows, columns=columns_of(rows))
     table.attrs.update(as_attrs(results, summary))
     if marks := marks_of_set(results, summary):

@@ -14,7 +14,7 @@ from phylofy.report.export.lineage_rows import (
     tip_row,
     tip_rows,
 )
-from phylofy.report.export.rows import columns_of, tree_row
+from phylofy.report.export.rows import columns_of, tree_rows
 from phylofy.sets.lineages import PooledLineages
 from phylofy.sets.results import TreeResult
 from phylofy.sets.shared_shifts import tip_key
@@ -35,8 +35,7 @@ class Table(NamedTuple):
 def lineage_table(results: Sequence[TreeResult], summary: Summary, kind: str) -> Table:
     """With a row for each of the ``tips``, ``shifts`` or ``trees``."""
     if kind == "trees":
-        clades = {clade.name: clade for clade in summary.clades or ()}
-        rows = [tree_row(result, clades.get(result.clade)) for result in results]
+        rows = tree_rows(results, summary.clades)
         return Table(columns_of(rows), rows)
     tips = kind == "tips"
     if len(results) == 1 and (rates := results[0].lineages):

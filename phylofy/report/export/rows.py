@@ -59,6 +59,11 @@ def tree_row(result: TreeResult, clade: Clade | None = None) -> Record:
     return row | {"warnings": " | ".join(result.warnings), "error": result.error}
 
 
+def tree_rows(results: Iterable[TreeResult], clades: Iterable[Clade] | None) -> list[Record]:
+    by_name = {clade.name: clade for clade in clades or ()}
+    return [tree_row(result, by_name.get(result.clade)) for result in results]
+
+
 def columns_of(rows: Iterable[Record]) -> list[str]:
     names = {name: None for row in rows for name in row}
     return sorted(names, key=lambda name: _LAST.index(name) + 1 if name in _LAST else 0)
